@@ -1,0 +1,83 @@
+/** Every code that an answer can carry, with its HTTP status. */
+export const ERROR_STATUS = {
+  BAD_REQUEST: 400,
+  UNAUTHENTICATED: 401,
+  INVALID_CREDENTIALS: 401,
+  OTP_REQUIRED: 401,
+  FORBIDDEN: 403,
+  ACCOUNT_BANNED: 403,
+  REGISTRATION_DISABLED: 403,
+  HTTPS_REQUIRED: 403,
+  NOT_FOUND: 404,
+  CONFLICT: 409,
+  PAYLOAD_TOO_LARGE: 413,
+  UNSUPPORTED_MEDIA_TYPE: 415,
+  VALIDATION_ERROR: 422,
+  RATE_LIMITED: 429,
+  INTERNAL_ERROR: 500,
+  UNAVAILABLE: 503,
+} as const;
+
+export type ErrorCode = keyof typeof ERROR_STATUS;
+
+/** The reason for a refusal, as plain data: hot paths return one, because an Error costs a stack trace. */
+export interface Refusal {
+  readonly code: ErrorCode;
+  readonly message: string;
+  /** What is wrong with each field, for `VALIDATION_ERROR`. */
+  readonly fields?: Record<string, string[]> | undefined;
+  /** Whole seconds to wait, for `RATE_LIMITED` and `UNAVAILABLE`. */
+  readonly retryAfter?: number | undefined;
+}
+
+/** A refusal whose message is safe to show to the caller. */
+export class NarthexError extends Error implements Refusal {
+  override readonly name = "NarthexError";
+  readonly code: ErrorCode;
+  readonly status: number;
+  readonly fields: Record<string, string[]> | undefined;
+  readonly retryAfter: number | undefined;
+
+  constructor(
+    code: ErrorCode,
+    message: string,
+    extra: Pick<Refusal, "fields" | "retryAfter"> & { cause?: unknown } = {},
+  ) {
+    super(message, { cause: extra.cause });
+    this.code = code;
+    this.status = ERROR_STATUS[code];
+    this.fields = extra.fields;
+    this.retryAfter = extra.retryAfter;
+  }
+}
+
+/** Something that the operator must mend, said in one sentence. Never shown to an API caller. */
+export class SetupError extends Error {
+  override readonly name = "SetupError";
+}
+
+export function invalidFields(fields: Record<string, string[]>): NarthexError {
+  return new NarthexError("VALIDATION_ERROR", Object.values(fields).flat().join(" "), { fields });
+}
+
+export function invalidField(field: string, message: string): NarthexError {
+  return invalidFields({ [field]: [message] });
+}
+
+export function notFound(what: string): NarthexError {
+  return new NarthexError("NOT_FOUND", `${what} not found.`);
+}
+
+export function unavailable(message: string, cause?: unknown): NarthexError {
+  return new NarthexError("UNAVAILABLE", message, { retryAfter: 2, cause });
+}
+
+export function messageOf(error: unknown): string {
+  if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0]);
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `code` that Node and the database drivers put on their errors, or "". */
+export function codeOf(error: unknown): string {
+  return error instanceof Error && "code" in error ? String(error.code) : "";
+}

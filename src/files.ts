@@ -1,0 +1,47 @@
+import { accessSync, constants, mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { codeOf, messageOf, SetupError } from "./errors.js";
+
+const REASONS: Record<string, string> = {
+  EACCES: "permission denied",
+  EPERM: "permission denied",
+  EROFS: "the file system is read-only",
+  ENOENT: "no such file or folder",
+  ENOSPC: "the disk is full",
+  ENOTDIR: "a part of the path is not a folder",
+  EEXIST: "a file is in the way",
+  EISDIR: "it is a folder",
+};
+
+/** One sentence for a failed file operation: `Cannot <attempt>: <reason>.` */
+export function fileError(attempt: string, error: unknown): SetupError {
+  return new SetupError(`Cannot ${attempt}: ${REASONS[codeOf(error)] ?? messageOf(error)}.`);
+}
+
+/** Makes a folder that only its owner can enter and that git ignores. An existing folder is left as it is. */
+export function makePrivateFolder(path: string): void {
+  try {
+    if (mkdirSync(path, { recursive: true, mode: 0o700 })) createPrivateFile(join(path, ".gitignore"), "*\n");
+  } catch (error) {
+    throw fileError(`create the folder ${path}`, error);
+  }
+}
+
+/** Creates a file that only its owner can read. Gives false, and changes nothing, if it exists. */
+export function createPrivateFile(path: string, content: string): boolean {
+  try {
+    writeFileSync(path, content, { flag: "wx", mode: 0o600, flush: true });
+    return true;
+  } catch (error) {
+    if (codeOf(error) === "EEXIST") return false;
+    throw fileError(`create ${path}`, error);
+  }
+}
+
+export function requireWritable(folder: string): void {
+  try {
+    accessSync(folder, constants.W_OK);
+  } catch (error) {
+    throw fileError(`write to the folder ${folder}`, error);
+  }
+}

@@ -1,0 +1,45 @@
+import { pino } from "pino";
+import { codeOf, messageOf } from "./errors.js";
+
+export const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
+export type LogLevel = (typeof LOG_LEVELS)[number];
+
+type Write = (fields: Record<string, unknown>, message: string) => void;
+
+export interface Log {
+  debug: Write;
+  info: Write;
+  warn: Write;
+  error: Write;
+}
+
+/** A reader that has stopped must cost log lines, not the process's memory. */
+const MOST_UNWRITTEN_BYTES = 8 * 1024 * 1024;
+
+/** One write for each turn of the event loop, so a flood of refusals costs few system calls. */
+function standardError(): (line: string) => void {
+  let lines = "";
+  const flush = (): void => {
+    if (process.stderr.writableLength < MOST_UNWRITTEN_BYTES) process.stderr.write(lines);
+    lines = "";
+  };
+  return (line) => {
+    if (!lines) setImmediate(flush);
+    lines += line;
+  };
+}
+
+/** Drivers hang queries and rows on their errors, so only these parts are logged. */
+function describeError(error: unknown): Record<string, unknown> {
+  if (!(error instanceof Error)) return { message: messageOf(error) };
+  if (error.cause !== undefined) return { message: error.message, cause: describeError(error.cause) };
+  return { message: messageOf(error), code: codeOf(error) || undefined, stack: error.stack };
+}
+
+/** JSON lines. Pass an error as the field `error`. */
+export function createLog(level: LogLevel, write: (line: string) => void = standardError()): Log {
+  return pino(
+    { level, base: null, formatters: { level: (label) => ({ level: label }) }, serializers: { error: describeError } },
+    { write },
+  );
+}

@@ -1,0 +1,11 @@
+import { hash, randomBytes } from "node:crypto";
+
+/** What the database holds in place of a token, link or code. */
+export function sha256(secret: string): string {
+  return hash("sha256", secret, "hex");
+}
+
+/** 256 random bits that are safe in a URL or a cookie. */
+export function randomSecret(): string {
+  return randomBytes(32).toString("base64url");
+}
