@@ -1,0 +1,53 @@
+import { Migrator, sql } from "kysely";
+import { MIGRATIONS } from "./migrations/index.js";
+import type { Db, Dialect, Store } from "./store.js";
+
+export const MIGRATION_TABLES = { applied: "narthex_migrations", lock: "narthex_migration_lock" };
+
+/** Any number will do, as long as every instance takes the same. */
+const ADVISORY_LOCK = 0x6e617274;
+
+export async function tableNames(db: Db, dialect: Dialect): Promise<string[]> {
+  const query =
+    dialect === "sqlite"
+      ? sql<{ name: string }>`select name from sqlite_schema where type = 'table' and name not like 'sqlite_%'`
+      : sql<{ name: string }>`select tablename as name from pg_tables where schemaname = current_schema()`;
+  return (await query.execute(db)).rows.map((row) => row.name);
+}
+
+/** Throws for a database that this release must not touch. */
+export async function isCurrent({ read, dialect }: Store): Promise<boolean> {
+  const tables = await tableNames(read, dialect);
+  if (!tables.includes(MIGRATION_TABLES.applied)) {
+    if (!tables.includes("users")) return false;
+    throw new Error("it holds another application's users table, and Narthex needs a database of its own");
+  }
+  const { rows } = await sql<{ name: string }>`select name from ${sql.table(MIGRATION_TABLES.applied)}`.execute(read);
+  const unknown = rows.find((row) => !Object.hasOwn(MIGRATIONS, row.name));
+  if (unknown) throw new Error(`a newer Narthex has written it (migration ${unknown.name}), so upgrade this one`);
+  return rows.length === Object.keys(MIGRATIONS).length;
+}
+
+/** One transaction under one lock, so that instances which start together take turns and a crash leaves no half. */
+export function migrate(store: Store): Promise<void> {
+  const { dialect } = store;
+  const migrations = Object.entries(MIGRATIONS).map(([name, up]) => [name, { up: (db: Db) => up(db, dialect) }]);
+
+  return store.write(async (tx) => {
+    const locked =
+      dialect === "postgres"
+        ? await sql<{ name: string }>`select current_schema() as name, pg_advisory_xact_lock(${ADVISORY_LOCK})`.execute(
+            tx,
+          )
+        : undefined;
+    const { error } = await new Migrator({
+      db: tx,
+      provider: { getMigrations: async () => Object.fromEntries(migrations) },
+      migrationTableSchema: locked?.rows[0]?.name,
+      migrationTableName: MIGRATION_TABLES.applied,
+      migrationLockTableName: MIGRATION_TABLES.lock,
+      disableTransactions: true,
+    }).migrateToLatest();
+    if (error) throw error;
+  });
+}

@@ -1,0 +1,34 @@
+import { messageOf, NarthexError, SetupError } from "../errors.js";
+import { isCurrent, migrate } from "./migrate.js";
+import type { Store, StoreOptions } from "./store.js";
+
+export function isPostgresUrl(databaseUrl: string): boolean {
+  return /^postgres(ql)?:\/\//i.test(databaseUrl);
+}
+
+/** A database's path or URL without its password and parameters, fit to print. */
+export function describeDatabase(databaseUrl: string): string {
+  return databaseUrl.replace(/^([a-z\d+]+:\/\/)(?:.*@)?([^?#]*).*$/is, "$1$2");
+}
+
+async function connect(databaseUrl: string, options: StoreOptions): Promise<Store> {
+  return isPostgresUrl(databaseUrl)
+    ? (await import("./postgres.js")).openPostgres(databaseUrl, options)
+    : (await import("./sqlite.js")).openSqlite(databaseUrl, options);
+}
+
+/** Opens a database and brings it to this release's format. A current one is not written to. */
+export async function openStore(databaseUrl: string, options: StoreOptions = {}): Promise<Store> {
+  const store = await connect(databaseUrl, options);
+  try {
+    if (!(await isCurrent(store))) {
+      const migrating = await connect(databaseUrl, { patient: true });
+      await migrate(migrating).finally(() => migrating.close());
+    }
+    return store;
+  } catch (error) {
+    await store.close();
+    const reason = messageOf(error instanceof NarthexError ? error.cause : error);
+    throw new SetupError(`Cannot open the database ${describeDatabase(databaseUrl)}: ${reason}.`);
+  }
+}

@@ -1,0 +1,125 @@
+import type { Generated, Selectable } from "kysely";
+
+// Times are milliseconds since 1970. Lists and objects are JSON text.
+
+interface Users {
+  id: Generated<number>;
+  name: string;
+  email: string;
+  /** The spelling that is unique: see `emailKey`. */
+  email_key: string;
+  email_verified_at: number | null;
+  pending_email: string | null;
+  /** A PHC string. A hash that PHP made starts with `php:`. */
+  password_hash: string | null;
+  /** Rises when the password changes, but not when it is rehashed. */
+  password_version: Generated<number>;
+  /** Where the last login, registration or reset came from. */
+  last_address: string | null;
+  banned_at: number | null;
+  created_at: number;
+  updated_at: number;
+}
+
+interface Tokens {
+  id: Generated<number>;
+  user_id: number;
+  parent_id: number | null;
+  /** Set once the token has been rotated. */
+  successor_id: number | null;
+  /** With this token's secret, it yields the successor's. Null after a rotation on the server. */
+  rotation_seed: string | null;
+  name: string;
+  hash: string;
+  abilities: string;
+  /** 1 if `abilities` names `admin`. */
+  is_admin: number;
+  created_at: number;
+  expires_at: number | null;
+  imported_at: number | null;
+}
+
+/** Apart from `tokens`, so that a batch of uses rewrites few pages. */
+interface TokenUsage {
+  token_id: number;
+  last_used_at: number;
+  written_at: number;
+  /** Each used ability followed by a comma. Instances only append, so one may stand twice. */
+  abilities: string;
+}
+
+interface Links {
+  hash: string;
+  user_id: number;
+  purpose: LinkPurpose;
+  address: string;
+  created_at: number;
+  expires_at: number;
+}
+
+export type LinkPurpose = "verify-email" | "reset-password";
+
+interface MailQueue {
+  id: Generated<number>;
+  /** Null for a reset request, whose account is looked up when the mail is sent. */
+  user_id: number | null;
+  kind: string;
+  address: string;
+  address_key: string;
+  /** Both null for a mail with a link, which is written when it is sent. */
+  subject: string | null;
+  body: string | null;
+  attempts: Generated<number>;
+  created_at: number;
+  send_at: number;
+}
+
+interface MailSent {
+  address_key: string;
+  kind: string;
+  sent_at: number;
+}
+
+interface TwoFactor {
+  user_id: number;
+  /** Encrypted with the secret key. */
+  secret: string;
+  confirmed_at: number | null;
+  /** The time step of the last accepted code. */
+  last_step: Generated<number>;
+  failures: Generated<number>;
+  retry_at: number | null;
+}
+
+interface RecoveryCodes {
+  user_id: number;
+  hash: string;
+}
+
+interface AuditLog {
+  id: Generated<number>;
+  event: string;
+  user_id: number | null;
+  actor_type: string;
+  actor_user_id: number | null;
+  actor_token_id: number | null;
+  address: string | null;
+  details: string;
+  created_at: number;
+}
+
+export interface Schema {
+  users: Users;
+  tokens: Tokens;
+  token_usage: TokenUsage;
+  links: Links;
+  mail_queue: MailQueue;
+  mail_sent: MailSent;
+  two_factor: TwoFactor;
+  recovery_codes: RecoveryCodes;
+  audit_log: AuditLog;
+}
+
+export type UserRow = Selectable<Users>;
+export type TokenRow = Selectable<Tokens>;
+export type MailRow = Selectable<MailQueue>;

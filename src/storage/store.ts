@@ -1,0 +1,54 @@
+import type { Kysely } from "kysely";
+import type { Schema } from "./schema.js";
+
+export type Db = Kysely<Schema>;
+export type Dialect = "sqlite" | "postgres";
+
+/** All that the token check reads, as an array because that is what the drivers build fastest. */
+export type CheckRow = [
+  id: number,
+  name: string,
+  abilities: string,
+  createdAt: number,
+  expiresAt: number | null,
+  lastUsedAt: number | null,
+  usageWrittenAt: number | null,
+  usedAbilities: string | null,
+  userId: number,
+  userName: string,
+  email: string,
+  emailVerifiedAt: number | null,
+  bannedAt: number | null,
+];
+
+export const CHECK_COLUMNS = `t.id, t.name, t.abilities, t.created_at, t.expires_at, s.last_used_at, s.written_at,
+  s.abilities, u.id, u.name, u.email, u.email_verified_at, u.banned_at`;
+
+export const CHECK_TABLES = "tokens t join users u on u.id = t.user_id left join token_usage s on s.token_id = t.id";
+
+/** What a presented token says of itself. */
+export interface TokenKey {
+  readonly id: number | undefined;
+  readonly hash: string;
+}
+
+export type TokenUse = [tokenId: number, usedAt: number, newAbilities: string];
+
+/** A fault of the database rejects with the code `UNAVAILABLE`, from every member. */
+export interface Store {
+  readonly dialect: Dialect;
+  /** For queries that change nothing. Never use it inside `write`, where it would not see the transaction. */
+  readonly read: Db;
+  /** Runs one durable transaction. Hash no password and wait for no network inside it. */
+  write<T>(work: (tx: Db) => Promise<T>): Promise<T>;
+  /** Reads the database as it is after this call was made. */
+  findToken(key: TokenKey): Promise<CheckRow | undefined>;
+  /** Takes uses in the order of their ids, and passes over tokens that are gone. */
+  recordUses(uses: readonly TokenUse[], now: number): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface StoreOptions {
+  /** Lifts the time limits that keep a server responsive, for work such as an import. */
+  readonly patient?: boolean;
+}
