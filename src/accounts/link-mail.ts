@@ -1,0 +1,60 @@
+import type { Context } from "../context.js";
+import type { LinkDrafter } from "../mail/courier.js";
+import { randomSecret, sha256 } from "../secrets.js";
+import type { LinkPurpose, MailRow } from "../storage/schema.js";
+import type { Db } from "../storage/store.js";
+import { DAY, HOUR, MINUTE } from "../time.js";
+import { LINK_LETTERS } from "./letters.js";
+import { wantsLink } from "./links.js";
+import { findUserByEmail, lockUser } from "./user.js";
+
+const LIFETIME: Record<LinkPurpose, number> = { "verify-email": DAY, "reset-password": HOUR };
+
+/** Whether the same link is waiting in the queue, or went out less than a minute before this one was asked for. */
+async function isRepeat(tx: Db, mail: MailRow, userId: number, address: string): Promise<boolean> {
+  const queued = tx
+    .selectFrom("mail_queue")
+    .select("created_at")
+    .where((row) => row.and({ address_key: mail.address_key, kind: mail.kind }))
+    .where((row) => row("user_id", "is", null).or("user_id", "=", userId))
+    .where("id", "<", mail.id);
+  const sent = tx
+    .selectFrom("links")
+    .select("created_at")
+    .where((row) => row.and({ user_id: userId, purpose: mail.kind as LinkPurpose, address }))
+    .where("created_at", ">", mail.created_at - MINUTE);
+  return (await queued.unionAll(sent).limit(1).executeTakeFirst()) !== undefined;
+}
+
+/** A link is made when its mail is sent, so that no queued row holds one. */
+export function mailLink({ clock }: Pick<Context, "clock">, publicUrl: string): LinkDrafter {
+  return async (tx, mail) => {
+    const purpose = mail.kind as LinkPurpose;
+    const userId = mail.user_id ?? (await findUserByEmail(tx, mail.address))?.id;
+    const user = userId === undefined ? undefined : await lockUser(tx, userId);
+    if (!user || !wantsLink(user, purpose, mail.address)) return undefined;
+
+    // A reset goes to the account's own spelling, never to a look-alike that the requester typed.
+    const to = purpose === "reset-password" ? user.email : mail.address;
+    if (mail.attempts === 0 && (await isRepeat(tx, mail, user.id, to))) return undefined;
+    return {
+      to,
+      async write() {
+        const secret = randomSecret();
+        const now = clock();
+        await tx
+          .insertInto("links")
+          .values({
+            hash: sha256(secret),
+            user_id: user.id,
+            purpose,
+            address: to,
+            created_at: now,
+            expires_at: now + LIFETIME[purpose],
+          })
+          .execute();
+        return LINK_LETTERS[purpose](`${publicUrl}/account/${purpose}?token=${secret}`);
+      },
+    };
+  };
+}

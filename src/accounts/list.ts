@@ -1,0 +1,81 @@
+import { type Expression, type SqlBool, sql } from "kysely";
+import type { Context } from "../context.js";
+import { notFound } from "../errors.js";
+import { emailKey } from "../shapes/email.js";
+import * as shape from "../shapes/shape.js";
+import { countRows, type Page, type PageRequest, readPage } from "../storage/page.js";
+import type { Db } from "../storage/store.js";
+import { formatTime } from "../time.js";
+import { presentUser, type User, userShape } from "./user.js";
+
+type Parts = Pick<Context, "store">;
+
+/** A user as the owner of the site sees them. */
+export interface UserDetails extends User {
+  two_factor: boolean;
+  banned: boolean;
+  banned_at: string | null;
+  created_at: string;
+}
+
+export const userDetailsShape: shape.Shape<UserDetails> = shape.named(
+  "UserDetails",
+  shape.object({
+    ...userShape.properties,
+    two_factor: shape.boolean,
+    banned: shape.boolean,
+    banned_at: shape.nullable(shape.time),
+    created_at: shape.time,
+  }),
+);
+
+function detailed(db: Db) {
+  return db
+    .selectFrom("users")
+    .leftJoin("two_factor", "two_factor.user_id", "users.id")
+    .select(["id", "name", "email", "email_verified_at", "banned_at", "created_at", "confirmed_at"])
+    .orderBy("id", "desc");
+}
+
+function present(row: Awaited<ReturnType<ReturnType<typeof detailed>["executeTakeFirstOrThrow"]>>): UserDetails {
+  return {
+    ...presentUser(row),
+    two_factor: row.confirmed_at !== null,
+    banned: row.banned_at !== null,
+    banned_at: formatTime(row.banned_at),
+    created_at: formatTime(row.created_at),
+  };
+}
+
+/** A range rather than LIKE: it uses the index in both databases, and gives % and _ no meaning. */
+export function emailStartsWith(start: string): Expression<SqlBool> {
+  const from = emailKey(start);
+  return sql`(email_key >= ${from} and email_key < ${`${from}\u{10ffff}`})`;
+}
+
+/** Newest first. */
+export function listUsers(
+  { store }: Parts,
+  emailStart: string | undefined,
+  page: PageRequest,
+): Promise<Page<UserDetails>> {
+  const users = store.read.selectFrom("users");
+  if (!emailStart) return readPage(detailed(store.read), page, present, countRows(users));
+  const found = emailStartsWith(emailStart);
+  return readPage(detailed(store.read).where(found), page, present, countRows(users.where(found)));
+}
+
+/** Every user, newest first, without holding them all in memory. */
+export async function* eachUser({ store }: Parts): AsyncGenerator<UserDetails> {
+  for (let before = Number.MAX_SAFE_INTEGER; before >= 0; ) {
+    const rows = await detailed(store.read).where("id", "<", before).limit(1000).execute();
+    yield* rows.map(present);
+    before = rows.at(-1)?.id ?? -1;
+  }
+}
+
+export async function getUser({ store }: Parts, id: number): Promise<UserDetails> {
+  const row = await detailed(store.read).where("id", "=", id).executeTakeFirst();
+  if (!row) throw notFound("User");
+  return present(row);
+}

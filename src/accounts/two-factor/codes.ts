@@ -1,0 +1,73 @@
+import { randomInt } from "node:crypto";
+import type { Selectable } from "kysely";
+import type { Context } from "../../context.js";
+import { rateLimitError } from "../../limits/limiter.js";
+import { sha256 } from "../../secrets.js";
+import type { Schema } from "../../storage/schema.js";
+import type { Db } from "../../storage/store.js";
+import { MINUTE } from "../../time.js";
+import { openSecret } from "./key.js";
+
+const FREE_TRIES = 10;
+/** Without the letters and digits that are mistaken for each other. */
+const RECOVERY_ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789";
+
+type TwoFactorRow = Selectable<Schema["two_factor"]>;
+
+export function findTwoFactor(db: Db, userId: number): Promise<TwoFactorRow | undefined> {
+  return db.selectFrom("two_factor").selectAll().where("user_id", "=", userId).executeTakeFirst();
+}
+
+function bare(code: string): string {
+  return code.replace(/[\s-]/g, "").toLowerCase();
+}
+
+function recoveryHash(userId: number, code: string): string {
+  return sha256(`${userId}:${bare(code)}`);
+}
+
+/** Each code has 79 random bits, too many to search, so a fast hash protects it. */
+export async function createRecoveryCodes(tx: Db, userId: number): Promise<string[]> {
+  const group = (): string =>
+    Array.from({ length: 4 }, () => RECOVERY_ALPHABET[randomInt(RECOVERY_ALPHABET.length)]).join("");
+  const codes = Array.from({ length: 10 }, () => Array.from({ length: 4 }, group).join("-"));
+  await tx
+    .insertInto("recovery_codes")
+    .values(codes.map((code) => ({ user_id: userId, hash: recoveryHash(userId, code) })))
+    .execute();
+  return codes;
+}
+
+/** Gives the last used time step after this code, or undefined if the code is wrong or has been used. */
+async function accept(context: Context, tx: Db, row: TwoFactorRow, code: string): Promise<number | undefined> {
+  if (/^\d{6}$/.test(bare(code))) {
+    const { stepOfCode } = await import("./totp.js");
+    const step = stepOfCode(openSecret(context, row.user_id, row.secret), bare(code), context.clock());
+    return step !== undefined && step > row.last_step ? step : undefined;
+  }
+  const used = await tx
+    .deleteFrom("recovery_codes")
+    .where("user_id", "=", row.user_id)
+    .where("hash", "=", recoveryHash(row.user_id, code))
+    .returning("hash")
+    .executeTakeFirst();
+  return used && row.last_step;
+}
+
+/** Uses up a code or a recovery code of a locked user. Commit even after false, or the wrong try is not counted. */
+export async function spendCode(context: Context, tx: Db, row: TwoFactorRow, code: string): Promise<boolean> {
+  const now = context.clock();
+  if (row.retry_at !== null && row.retry_at > now) {
+    context.stats.refusals.add("wrong_code");
+    throw rateLimitError(row.retry_at - now);
+  }
+  const lastStep = await accept(context, tx, row, code);
+  const failures = lastStep === undefined ? row.failures + 1 : 0;
+  const retry_at = failures < FREE_TRIES ? null : now + MINUTE * 2 ** Math.min(failures - FREE_TRIES, 30);
+  await tx
+    .updateTable("two_factor")
+    .set({ last_step: lastStep, failures, retry_at })
+    .where("user_id", "=", row.user_id)
+    .execute();
+  return lastStep !== undefined;
+}

@@ -1,0 +1,98 @@
+import { type Actor, audit } from "../../audit/record.js";
+import type { Context } from "../../context.js";
+import { invalidField, NarthexError } from "../../errors.js";
+import { publicUrlOf } from "../../settings/schema.js";
+import type { UserRow } from "../../storage/schema.js";
+import type { Db } from "../../storage/store.js";
+import { type Caller, holdCaller } from "../../tokens/caller.js";
+import { queueNotice } from "../letters.js";
+import { holdUser } from "../user.js";
+import { confirmPassword } from "../with-password.js";
+import { createRecoveryCodes, findTwoFactor, spendCode } from "./codes.js";
+import { sealSecret } from "./key.js";
+
+function wrongCode(): Error {
+  return invalidField("otp", "The code is not correct.");
+}
+
+function conflict(message: string): Error {
+  return new NarthexError("CONFLICT", message);
+}
+
+export async function enrolTwoFactor(
+  context: Context,
+  caller: Caller,
+  password: string,
+): Promise<{ secret: string; otpauth_url: string }> {
+  const change = await confirmPassword(context, caller, password);
+  const { newTotp } = await import("./totp.js");
+  return change(async (tx, user) => {
+    // Or somebody who registered another's address could lock its owner out, past a reset.
+    if (user.email_verified_at === null) throw conflict("Verify your email before you turn two-factor on.");
+    if ((await findTwoFactor(tx, user.id))?.confirmed_at) throw conflict("Two-factor is on already.");
+    const totp = newTotp(new URL(publicUrlOf(context.settings)).hostname, user.email);
+    const secret = await sealSecret(context, tx, user.id, totp.secret);
+    await tx
+      .insertInto("two_factor")
+      .values({ user_id: user.id, secret })
+      .onConflict((on) => on.column("user_id").doUpdateSet({ secret }))
+      .execute();
+    await audit(context, tx, caller, { event: "two_factor.enrolled", userId: user.id });
+    return totp;
+  });
+}
+
+/** Turns two-factor on, and gives the recovery codes. */
+export async function confirmTwoFactor(context: Context, caller: Caller, code: string): Promise<string[]> {
+  const codes = await context.store.write(async (tx) => {
+    const { user } = await holdCaller(context, tx, caller);
+    const row = await findTwoFactor(tx, user.id);
+    if (!row) throw conflict("Start with POST /me/two-factor, which gives the secret.");
+    if (row.confirmed_at) throw conflict("Two-factor is on already.");
+    if (!(await spendCode(context, tx, row, code))) return undefined;
+    await tx.updateTable("two_factor").set({ confirmed_at: context.clock() }).where("user_id", "=", user.id).execute();
+    await audit(context, tx, caller, { event: "two_factor.enabled", userId: user.id });
+    await queueNotice(context, tx, user, "two-factor-enabled");
+    return createRecoveryCodes(tx, user.id);
+  });
+  if (!codes) throw wrongCode();
+  return codes;
+}
+
+async function turnOff(
+  context: Context,
+  tx: Db,
+  actor: Actor,
+  user: UserRow,
+  event: `two_factor.${string}`,
+): Promise<true> {
+  await tx.deleteFrom("two_factor").where("user_id", "=", user.id).execute();
+  await audit(context, tx, actor, { event, userId: user.id });
+  await queueNotice(context, tx, user, "two-factor-disabled");
+  return true;
+}
+
+export async function disableTwoFactor(
+  context: Context,
+  caller: Caller,
+  password: string,
+  code: string,
+): Promise<void> {
+  const change = await confirmPassword(context, caller, password);
+  const off = await change(async (tx, user) => {
+    const row = await findTwoFactor(tx, user.id);
+    if (!row?.confirmed_at) throw conflict("Two-factor is not on.");
+    return (await spendCode(context, tx, row, code)) && turnOff(context, tx, caller, user, "two_factor.disabled");
+  });
+  if (!off) throw wrongCode();
+}
+
+/** Turns two-factor off on the server, for somebody who is locked out. Gives false if it was not on. */
+export function resetTwoFactor(context: Context, actor: Actor, userId: number): Promise<boolean> {
+  return context.store.write(async (tx) => {
+    const user = await holdUser(tx, userId);
+    if ((await findTwoFactor(tx, userId))?.confirmed_at) return turnOff(context, tx, actor, user, "two_factor.reset");
+    await tx.deleteFrom("two_factor").where("user_id", "=", userId).execute();
+    return false;
+  });
+}

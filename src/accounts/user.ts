@@ -1,0 +1,63 @@
+import type { Updateable } from "kysely";
+import type { Context } from "../context.js";
+import { invalidField, notFound } from "../errors.js";
+import { emailKey } from "../shapes/email.js";
+import * as shape from "../shapes/shape.js";
+import { isDuplicate } from "../storage/queries.js";
+import type { Schema, UserRow } from "../storage/schema.js";
+import type { Db } from "../storage/store.js";
+
+export interface User {
+  id: number;
+  name: string;
+  email: string;
+  email_verified: boolean;
+}
+
+export const userShape = shape.named(
+  "User",
+  shape.object({ id: shape.integer, name: shape.string, email: shape.string, email_verified: shape.boolean }),
+);
+
+export function presentUser(row: Pick<UserRow, "id" | "name" | "email" | "email_verified_at">): User {
+  return { id: row.id, name: row.name, email: row.email, email_verified: row.email_verified_at !== null };
+}
+
+export function findUserByEmail(db: Db, email: string): Promise<UserRow | undefined> {
+  return db.selectFrom("users").selectAll().where("email_key", "=", emailKey(email)).executeTakeFirst();
+}
+
+/** Every change to an account or its tokens takes this lock first, so that such changes happen one after another. */
+export function lockUser(tx: Db, id: number): Promise<UserRow | undefined> {
+  return tx.selectFrom("users").selectAll().where("id", "=", id).forNoKeyUpdate().executeTakeFirst();
+}
+
+/** As `lockUser`, for a user who must exist. */
+export async function holdUser(tx: Db, id: number): Promise<UserRow> {
+  const user = await lockUser(tx, id);
+  if (!user) throw notFound("User");
+  return user;
+}
+
+export function emailTaken(): Error {
+  return invalidField("email", "The email has already been taken.");
+}
+
+/** The unique index settles who gets an email. */
+export async function updateUser(
+  { clock }: Pick<Context, "clock">,
+  tx: Db,
+  id: number,
+  changes: Omit<Updateable<Schema["users"]>, "email_key">,
+): Promise<UserRow> {
+  try {
+    return await tx
+      .updateTable("users")
+      .set({ ...changes, ...(changes.email && { email_key: emailKey(changes.email) }), updated_at: clock() })
+      .where("id", "=", id)
+      .returningAll()
+      .executeTakeFirstOrThrow();
+  } catch (error) {
+    throw isDuplicate(error) ? emailTaken() : error;
+  }
+}

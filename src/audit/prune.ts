@@ -1,0 +1,22 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Context } from "../context.js";
+
+/** Deletes entries older than the retention, a few at a time, so that requests get their turns between. */
+export async function pruneAudit(
+  { store, clock, settings }: Pick<Context, "store" | "clock" | "settings">,
+  stopped: AbortSignal,
+): Promise<void> {
+  const cutoff = clock() - settings.auditRetention;
+  while (!stopped.aborted) {
+    const old = await store.read
+      .selectFrom("audit_log")
+      .select("id")
+      .where("created_at", "<", cutoff)
+      .limit(1000)
+      .execute();
+    if (old.length === 0) return;
+    const ids = old.map((row) => row.id);
+    await store.write((tx) => tx.deleteFrom("audit_log").where("id", "in", ids).execute());
+    await nextTurn();
+  }
+}

@@ -1,0 +1,23 @@
+import { mailLink } from "./accounts/link-mail.js";
+import { pruneLinks } from "./accounts/links.js";
+import { pruneAudit } from "./audit/prune.js";
+import type { Context } from "./context.js";
+import { createCourier, forgetSentMail } from "./mail/courier.js";
+import { type Repeating, repeat } from "./repeat.js";
+import { HOUR, MINUTE, SECOND } from "./time.js";
+
+/** The jobs of a process that serves the account routes: sending mail, and deleting what has had its time. */
+export function startBackgroundJobs(context: Context, publicUrl: string): Repeating {
+  const { log, settings } = context;
+  const deliver = createCourier(context, publicUrl, mailLink(context, publicUrl));
+  const tidy = async (stopped: AbortSignal): Promise<void> => {
+    await pruneAudit(context, stopped);
+    await pruneLinks(context);
+    await forgetSentMail(context);
+  };
+  const jobs = [
+    repeat(log, "Sending mail", SECOND / 4, deliver),
+    repeat(log, "Pruning", Math.min(HOUR, Math.max(settings.auditRetention, MINUTE)), tidy, 0),
+  ];
+  return { stop: async () => void (await Promise.all(jobs.map((job) => job.stop()))) };
+}

@@ -1,0 +1,40 @@
+import type { Context } from "./context.js";
+import { Limiter } from "./limits/limiter.js";
+import { createLog, type Log } from "./log.js";
+import type { Settings } from "./settings/schema.js";
+import { Stats } from "./stats.js";
+import { openStore } from "./storage/open.js";
+import type { StoreOptions } from "./storage/store.js";
+import type { Clock } from "./time.js";
+import { Usage } from "./tokens/usage.js";
+
+export interface Core extends Context {
+  /** Writes the uses that are still in memory, and ends every timer and connection. */
+  close(): Promise<void>;
+}
+
+export interface CoreOptions extends StoreOptions {
+  readonly clock?: Clock;
+  readonly log?: Log;
+}
+
+/** The one place that wires the parts together, for the server, the commands and the library alike. */
+export async function openCore(settings: Settings, options: CoreOptions = {}): Promise<Core> {
+  const { clock = Date.now, log = createLog(settings.logLevel) } = options;
+  const store = await openStore(settings.databaseUrl, options);
+  const shared = settings.redisUrl
+    ? await (await import("./limits/redis.js")).connectRedis(settings.redisUrl, log)
+    : undefined;
+  const stats = new Stats();
+  const limiter = new Limiter(settings, clock, stats.refusals, shared);
+  const usage = new Usage({ settings, clock, log, store });
+  let closing: Promise<void> | undefined;
+
+  async function close(): Promise<void> {
+    await usage.close();
+    shared?.close();
+    await store.close();
+  }
+
+  return { settings, clock, log, store, limiter, usage, stats, close: () => (closing ??= close()) };
+}

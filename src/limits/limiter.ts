@@ -1,0 +1,83 @@
+import { NarthexError, type Refusal } from "../errors.js";
+import type { Settings } from "../settings/schema.js";
+import type { Tally } from "../stats.js";
+import { type Clock, secondsUntil } from "../time.js";
+import { type CounterKey, MemoryCounters, type Verdict } from "./memory.js";
+import { type Limit, type LimitName, limitTable } from "./table.js";
+
+/** Counters that all instances share. They never reject: `take` gives undefined when it got no answer. */
+export interface SharedCounters {
+  readonly working: boolean;
+  take(key: string, limit: Limit): Promise<Verdict | undefined>;
+  giveBack(key: string): Promise<void>;
+  close(): void;
+}
+
+const UNLIMITED: Verdict = { allowed: true, most: Infinity, remaining: Infinity, wait: 0 };
+
+export function rateLimited(wait: number): Refusal {
+  const retryAfter = secondsUntil(wait, 0);
+  return { code: "RATE_LIMITED", message: `Too many requests. Try again in ${retryAfter} s.`, retryAfter };
+}
+
+export function rateLimitError(wait: number): NarthexError {
+  const refusal = rateLimited(wait);
+  return new NarthexError(refusal.code, refusal.message, refusal);
+}
+
+export class Limiter {
+  readonly #local: Record<LimitName, MemoryCounters>;
+
+  constructor(
+    settings: Settings,
+    private readonly clock: Clock,
+    private readonly refusals: Tally,
+    private readonly shared: SharedCounters | undefined,
+  ) {
+    const counters = Object.entries(limitTable(settings)).map(([name, limit]) => [name, new MemoryCounters(limit)]);
+    this.#local = Object.fromEntries(counters);
+  }
+
+  /** Whether Redis is configured but out of reach. */
+  get fallingBack(): boolean {
+    return this.shared?.working === false;
+  }
+
+  /** Counts one request, unless it is over the limit. Without Redis the answer is no promise, which saves a tick. */
+  take(name: LimitName, key: CounterKey): Verdict | Promise<Verdict> {
+    const local = this.#local[name];
+    if (local.limit.most === Infinity) return UNLIMITED;
+    if (!this.shared?.working) return this.#noted(name, local.take(key, this.clock()));
+    return this.shared
+      .take(`${name}:${key}`, local.limit)
+      .then((verdict) => this.#noted(name, verdict ?? local.take(key, this.clock())));
+  }
+
+  /**
+   * Runs a guess at a secret. It is counted first, so that guesses made at once cannot pass the limit together,
+   * and the count is taken back unless the guess calls `wrong`. An `exempt` guess is counted but never refused.
+   */
+  async guess<T>(
+    name: LimitName,
+    key: CounterKey,
+    exempt: boolean,
+    run: (wrong: () => void) => Promise<T>,
+  ): Promise<T> {
+    const verdict = await this.take(name, key);
+    if (!verdict.allowed && !exempt) throw rateLimitError(verdict.wait);
+    let refund = verdict.allowed;
+    try {
+      return await run(() => {
+        refund = false;
+      });
+    } finally {
+      if (refund && this.shared?.working) await this.shared.giveBack(`${name}:${key}`);
+      else if (refund) this.#local[name].giveBack(key, this.clock());
+    }
+  }
+
+  #noted(name: LimitName, verdict: Verdict): Verdict {
+    if (!verdict.allowed) this.refusals.add(name);
+    return verdict;
+  }
+}

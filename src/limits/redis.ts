@@ -1,0 +1,84 @@
+import { once } from "node:events";
+import { Redis } from "ioredis";
+import type { Log } from "../log.js";
+import { repeat } from "../repeat.js";
+import { batched } from "../storage/batch.js";
+import { SECOND } from "../time.js";
+import type { SharedCounters } from "./limiter.js";
+import type { Verdict } from "./memory.js";
+import type { Limit } from "./table.js";
+
+const PREFIX = "narthex:limit:";
+const COMMAND_LIMIT = 500;
+
+// Scripts are atomic, so a process that dies cannot leave a counter without its expiry.
+const TAKE = `local answers = {}
+for i, key in ipairs(KEYS) do
+  local count = redis.call('incr', key)
+  local wait = redis.call('pttl', key)
+  if wait < 0 then
+    wait = tonumber(ARGV[2 * i])
+    redis.call('pexpire', key, wait)
+  end
+  if count > tonumber(ARGV[2 * i - 1]) then redis.call('decr', key) end
+  answers[2 * i - 1] = count
+  answers[2 * i] = wait
+end
+return answers`;
+
+const GIVE_BACK = "if redis.call('decr', KEYS[1]) <= 0 then redis.call('del', KEYS[1]) end";
+
+/** Counters in Redis. After one failure they stand down until a probe gets through, so only one request waits. */
+export async function connectRedis(url: string, log: Log): Promise<SharedCounters> {
+  const redis = new Redis(url, {
+    commandTimeout: COMMAND_LIMIT,
+    connectTimeout: 2 * SECOND,
+    socketTimeout: 5 * SECOND,
+    disconnectTimeout: 0,
+    enableOfflineQueue: false,
+    autoResendUnfulfilledCommands: false,
+    maxRetriesPerRequest: 0,
+    retryStrategy: () => SECOND / 2,
+  });
+  let working = true;
+
+  function standDown(error: unknown): undefined {
+    if (working) log.warn({ error }, "Redis does not answer, so rate limits are counted in this process");
+    working = false;
+  }
+
+  async function takeAll(requests: { key: string; limit: Limit }[]): Promise<Verdict[]> {
+    const keys = requests.map(({ key }) => PREFIX + key);
+    const limits = requests.flatMap(({ limit }) => [limit.most, limit.window]);
+    const answers = (await redis.call("eval", [TAKE, keys.length, ...keys, ...limits])) as number[];
+    return requests.map(({ limit: { most } }, index) => {
+      const [count = 0, wait = 0] = answers.slice(2 * index, 2 * index + 2);
+      return { allowed: count <= most, most, remaining: Math.max(0, most - count), wait };
+    });
+  }
+
+  redis.on("error", standDown);
+  await once(redis, "ready", { signal: AbortSignal.timeout(2 * SECOND) }).catch(standDown);
+
+  const probe = repeat(log, "Probing Redis", SECOND, async () => {
+    if (working) return;
+    // A write, because a Redis that is full or read-only still answers PING.
+    working =
+      (await takeAll([{ key: "probe", limit: { most: 1, window: 1, per: "user" } }]).catch(standDown)) !== undefined;
+    if (working) log.info({}, "Redis answers again, so rate limits are shared");
+  });
+  const take = batched(takeAll, Infinity);
+
+  return {
+    get working() {
+      return working;
+    },
+    take: (key, limit) => take({ key, limit }).catch(standDown),
+    giveBack: async (key) => void (await redis.eval(GIVE_BACK, 1, PREFIX + key).catch(standDown)),
+    close() {
+      working = false;
+      void probe.stop();
+      redis.disconnect();
+    },
+  };
+}

@@ -1,0 +1,128 @@
+import type { Context } from "../context.js";
+import { isMailable } from "../shapes/email.js";
+import type { MailRow } from "../storage/schema.js";
+import type { Db } from "../storage/store.js";
+import { DAY, HOUR, MINUTE, SECOND } from "../time.js";
+import type { Letter } from "./queue.js";
+
+/** Longer than any attempt can take, so that another instance takes over only from one that died. */
+const LEASE = 2 * MINUTE;
+const GIVE_UP_AFTER = 3 * DAY;
+const AT_ONCE = 5;
+
+export interface Draft {
+  readonly to: string;
+  /** Called once the mail is sure to be attempted. */
+  write(): Promise<Letter>;
+}
+
+/** Prepares a mail that carries a link, and takes its user's lock. Gives undefined if the mail is no longer wanted. */
+export type LinkDrafter = (tx: Db, mail: MailRow) => Promise<Draft | undefined>;
+
+export type Envelope = Letter & { readonly to: string };
+
+/** Takes an address's one turn a minute for this kind of mail. Gives the time of the next turn if it is taken. */
+async function takeTurn(tx: Db, { address_key, kind }: MailRow, now: number): Promise<number | undefined> {
+  const taken = await tx
+    .insertInto("mail_sent")
+    .values({ address_key, kind, sent_at: now })
+    .onConflict((on) =>
+      on
+        .columns(["address_key", "kind"])
+        .doUpdateSet({ sent_at: now })
+        .where("mail_sent.sent_at", "<=", now - MINUTE),
+    )
+    .returning("sent_at")
+    .executeTakeFirst();
+  if (taken) return undefined;
+  const last = await tx
+    .selectFrom("mail_sent")
+    .select("sent_at")
+    .where((row) => row.and({ address_key, kind }))
+    .executeTakeFirstOrThrow();
+  return last.sent_at + MINUTE;
+}
+
+/** Leases a queued mail to this instance, unless another was quicker or the mail must wait or is not wanted. */
+async function claim(tx: Db, mail: MailRow, now: number, draftLink: LinkDrafter): Promise<Envelope | undefined> {
+  const { subject, body } = mail;
+  const draft =
+    subject === null || body === null
+      ? await draftLink(tx, mail)
+      : { to: mail.address, write: async () => ({ subject, body }) };
+  const due = await tx
+    .selectFrom("mail_queue")
+    .select("id")
+    .where("id", "=", mail.id)
+    .where("send_at", "=", mail.send_at)
+    .forUpdate()
+    .executeTakeFirst();
+  if (!due) return undefined;
+  if (!draft) {
+    await tx.deleteFrom("mail_queue").where("id", "=", mail.id).execute();
+    return undefined;
+  }
+  const nextTurn = await takeTurn(tx, mail, now);
+  const schedule = nextTurn ? { send_at: nextTurn } : { send_at: now + LEASE, attempts: mail.attempts + 1 };
+  await tx.updateTable("mail_queue").set(schedule).where("id", "=", mail.id).execute();
+  return nextTurn ? undefined : { to: draft.to, ...(await draft.write()) };
+}
+
+/** Gives the job that sends all mail that is due. */
+export function createCourier(
+  context: Context,
+  publicUrl: string,
+  draftLink: LinkDrafter,
+): (stopped: AbortSignal) => Promise<void> {
+  const { settings, clock, log, store, stats } = context;
+
+  async function attempt(mail: MailRow, stopped: AbortSignal): Promise<void> {
+    const envelope = await store.write((tx) => claim(tx, mail, clock(), draftLink));
+    if (!envelope) return;
+    const { send, isRefusedForGood } = await import("./transport.js");
+    // An imported address may be one that a mail server would read as several.
+    const mailable = isMailable(envelope.to);
+    let outcome: "sent" | "retried" | "abandoned" = "sent";
+    try {
+      if (!mailable) throw new Error("Mail cannot be sent to this address.");
+      await send(settings, publicUrl, envelope, stopped);
+    } catch (error) {
+      outcome =
+        !mailable || isRefusedForGood(error) || clock() - mail.created_at > GIVE_UP_AFTER ? "abandoned" : "retried";
+      log[outcome === "retried" ? "warn" : "error"](
+        { error, mail_id: mail.id, kind: mail.kind },
+        `A mail failed, and is ${outcome}`,
+      );
+    }
+    stats.mail.add(outcome);
+    await store.write(async (tx) => {
+      if (outcome !== "retried") return tx.deleteFrom("mail_queue").where("id", "=", mail.id).execute();
+      const send_at = clock() + Math.min(HOUR, 2 * SECOND * 2 ** mail.attempts);
+      await tx.updateTable("mail_queue").set({ send_at }).where("id", "=", mail.id).execute();
+      return tx
+        .deleteFrom("mail_sent")
+        .where("address_key", "=", mail.address_key)
+        .where("kind", "=", mail.kind)
+        .execute();
+    });
+  }
+
+  const queue = store.read.selectFrom("mail_queue").selectAll().orderBy("send_at").orderBy("id").limit(AT_ONCE);
+  return async (stopped) => {
+    while (!stopped.aborted) {
+      const due = await queue.where("send_at", "<=", clock()).execute();
+      if (due.length === 0) return;
+      const attempts = await Promise.allSettled(due.map((mail) => attempt(mail, stopped)));
+      for (const result of attempts) if (result.status === "rejected") throw result.reason;
+    }
+  };
+}
+
+export async function forgetSentMail({ store, clock }: Pick<Context, "store" | "clock">): Promise<void> {
+  await store.write((tx) =>
+    tx
+      .deleteFrom("mail_sent")
+      .where("sent_at", "<", clock() - MINUTE)
+      .execute(),
+  );
+}

@@ -1,0 +1,46 @@
+import { lockUser } from "../accounts/user.js";
+import type { Actor } from "../audit/record.js";
+import type { Context } from "../context.js";
+import { NarthexError, notFound } from "../errors.js";
+import type { TokenRow, UserRow } from "../storage/schema.js";
+import type { Db } from "../storage/store.js";
+import { type Auth, BAD_TOKEN, BANNED } from "./authenticate.js";
+import { endOf } from "./expiry.js";
+
+/** Somebody who acts with a token. */
+export interface Caller extends Actor {
+  readonly type: "token";
+  readonly userId: number;
+  readonly tokenId: number;
+}
+
+export function callerOf({ user, token }: Auth, address: string): Caller {
+  return { type: "token", userId: user.id, tokenId: token.id, address };
+}
+
+export function findTokenRow(db: Db, id: number): Promise<TokenRow | undefined> {
+  return db.selectFrom("tokens").selectAll().where("id", "=", id).executeTakeFirst();
+}
+
+/** Locks the caller's user and checks the token again: a reset or a ban may have come since the gate. */
+export async function holdCaller(
+  { settings, clock }: Pick<Context, "settings" | "clock">,
+  tx: Db,
+  caller: Caller,
+): Promise<{ user: UserRow; token: TokenRow }> {
+  const user = await lockUser(tx, caller.userId);
+  const token = await findTokenRow(tx, caller.tokenId);
+  if (!user || !token || (endOf(settings, token.created_at, token.expires_at) ?? Infinity) <= clock()) {
+    throw new NarthexError(BAD_TOKEN.code, BAD_TOKEN.message);
+  }
+  if (user.banned_at !== null) throw new NarthexError(BANNED.code, BANNED.message);
+  return { user, token };
+}
+
+/** Locks the owner of any token, and gives the token as it is under that lock. */
+export async function holdToken(tx: Db, id: number): Promise<TokenRow> {
+  const unlocked = await findTokenRow(tx, id);
+  const token = unlocked && (await lockUser(tx, unlocked.user_id)) && (await findTokenRow(tx, id));
+  if (!token) throw notFound("Token");
+  return token;
+}

@@ -1,0 +1,54 @@
+import { sql } from "kysely";
+import type { Context } from "../context.js";
+import type { Db } from "../storage/store.js";
+import { findTokenRow } from "./caller.js";
+import { endedBy } from "./expiry.js";
+import { WRITE_DELAY } from "./usage.js";
+
+// Tokens form trees through parent_id. Whoever changes a tree holds its user's lock.
+
+type Parts = Pick<Context, "settings" | "clock">;
+
+/** Passes the children of a token that ends alone to its successor, if it has one, and else to its parent. */
+export async function passChildrenOn(tx: Db, id: number): Promise<void> {
+  const token = await findTokenRow(tx, id);
+  if (!token) return;
+  const children = tx.updateTable("tokens").where("parent_id", "=", id);
+  if (token.successor_id !== null) {
+    await children.set({ parent_id: token.parent_id }).where("id", "=", token.successor_id).execute();
+  }
+  await children.set({ parent_id: token.successor_id ?? token.parent_id }).execute();
+}
+
+/** Tokens that have ended but still have children. */
+export function endedParents({ settings, clock }: Parts, db: Db) {
+  const now = clock();
+  return (
+    db
+      .selectFrom("tokens")
+      .select(["id", "user_id"])
+      // A token that only looks idle, because its last use is not written yet, must keep its children.
+      .where(endedBy(settings, now, now - WRITE_DELAY))
+      .where(sql<boolean>`exists (select 1 from tokens child where child.parent_id = tokens.id)`)
+  );
+}
+
+/** Expiry writes nothing, so this catches up on it before anybody relies on a user's trees. */
+export async function settleFamilies(context: Parts, tx: Db, userId: number): Promise<void> {
+  // Children may pass to a token that has ended too, hence the rounds.
+  for (;;) {
+    const ended = await endedParents(context, tx).where("user_id", "=", userId).orderBy("id").execute();
+    if (ended.length === 0) return;
+    for (const { id } of ended) await passChildrenOn(tx, id);
+  }
+}
+
+/** The ids of a token, of those that it succeeded, and, if asked, of all their descendants. Oldest first. */
+export async function endingWith(tx: Db, id: number, descendants: boolean): Promise<number[]> {
+  const children = descendants ? sql`or t.parent_id = ending.id` : sql``;
+  const { rows } = await sql<{ id: number }>`with recursive ending (id) as (
+      select id from tokens where id = ${id}
+      union select t.id from ending join tokens t on t.successor_id = ending.id ${children}
+    ) select id from ending order by id`.execute(tx);
+  return rows.map((row) => row.id);
+}

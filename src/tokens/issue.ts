@@ -1,0 +1,115 @@
+import { holdUser } from "../accounts/user.js";
+import { type Actor, audit } from "../audit/record.js";
+import type { Context } from "../context.js";
+import { NarthexError } from "../errors.js";
+import { sha256 } from "../secrets.js";
+import * as field from "../shapes/fields.js";
+import { countRows } from "../storage/page.js";
+import type { Db } from "../storage/store.js";
+import { earliest, formatTime } from "../time.js";
+import { abilityColumns, knownAbilities, onlyFrom, reservedAmong, userAbilities } from "./abilities.js";
+import { type Caller, holdCaller } from "./caller.js";
+import { endOf, liveAt } from "./expiry.js";
+import { newSecret } from "./format.js";
+import { type IssuedToken, presentIssued } from "./token.js";
+
+const MOST_LIVE_TOKENS = 1000;
+
+type Parts = Pick<Context, "settings" | "clock" | "store">;
+
+function tokenFields({ clock }: Parts, check: (asked: string[]) => string[] | field.Fault) {
+  const future = field.refine(field.time, (time) => (time > clock() ? time : new field.Fault("must be in the future")));
+  return {
+    name: field.name,
+    abilities: field.refine(field.list(field.name), check),
+    expires_at: field.optional(future),
+  };
+}
+
+/** A reserved ability passes here, so that `createChildToken` refuses it as forbidden rather than as unknown. */
+export function childTokenFields(context: Parts) {
+  const { settings } = context;
+  return tokenFields(context, (asked) =>
+    reservedAmong(settings, asked) ? asked : onlyFrom(userAbilities(settings), asked),
+  );
+}
+
+export function serverTokenFields(context: Parts) {
+  return tokenFields(context, (asked) => onlyFrom(knownAbilities(context.settings), asked));
+}
+
+type NewToken = field.Values<ReturnType<typeof tokenFields>>;
+
+interface Draft {
+  readonly userId: number;
+  readonly name: string;
+  readonly abilities: readonly string[];
+  readonly expiresAt?: number | null | undefined;
+  readonly parentId?: number;
+  readonly secret?: string;
+}
+
+/** Makes a token without asking who may. The caller holds the user's lock. */
+export async function insertToken(context: Parts, tx: Db, actor: Actor, draft: Draft): Promise<IssuedToken> {
+  const { settings } = context;
+  const { userId, name, abilities, secret = newSecret(settings.tokenPrefix) } = draft;
+  const now = context.clock();
+  const row = await tx
+    .insertInto("tokens")
+    .values({
+      user_id: userId,
+      parent_id: draft.parentId ?? null,
+      name,
+      hash: sha256(secret),
+      ...abilityColumns(abilities),
+      created_at: now,
+      // Stored, so that neither a process with other settings nor a later setting can revive the token.
+      expires_at: endOf(settings, now, draft.expiresAt ?? null),
+    })
+    .returningAll()
+    .executeTakeFirstOrThrow();
+  const details = { token_id: row.id, name, abilities, expires_at: formatTime(row.expires_at) };
+  await audit(context, tx, actor, { event: "token.created", userId, details });
+  return presentIssued(settings, row, secret);
+}
+
+/** Makes a token on the server, from `serverTokenFields`: the only way to `admin` and to the operator's own abilities. */
+export function createToken(context: Parts, actor: Actor, userId: number, asked: NewToken): Promise<IssuedToken> {
+  return context.store.write(async (tx) => {
+    await holdUser(tx, userId);
+    return insertToken(context, tx, actor, {
+      userId,
+      name: asked.name,
+      abilities: asked.abilities,
+      expiresAt: asked.expires_at,
+    });
+  });
+}
+
+/** Makes a token with another, from `childTokenFields`. The child never outlasts its parent. */
+export async function createChildToken(context: Parts, caller: Caller, asked: NewToken): Promise<IssuedToken> {
+  const { settings, clock, store } = context;
+  const reserved = reservedAmong(settings, asked.abilities);
+  if (reserved) throw new NarthexError("FORBIDDEN", `The ability ${reserved} cannot be given through the API.`);
+  return store.write(async (tx) => {
+    const { token: parent } = await holdCaller(context, tx, caller);
+    if (parent.successor_id !== null) {
+      throw new NarthexError("CONFLICT", "This token has been rotated. Use its successor to make tokens.");
+    }
+    const live = tx
+      .selectFrom("tokens")
+      .where("user_id", "=", caller.userId)
+      .where("is_admin", "=", 0)
+      .where(liveAt(settings, clock()));
+    if ((await countRows(live)) >= MOST_LIVE_TOKENS) {
+      throw new NarthexError("CONFLICT", `An account can have ${MOST_LIVE_TOKENS} tokens. Revoke some first.`);
+    }
+    return insertToken(context, tx, caller, {
+      userId: caller.userId,
+      parentId: parent.id,
+      name: asked.name,
+      abilities: asked.abilities,
+      expiresAt: earliest(asked.expires_at ?? null, endOf(settings, parent.created_at, parent.expires_at)),
+    });
+  });
+}

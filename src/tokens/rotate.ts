@@ -1,0 +1,110 @@
+import { type Actor, audit } from "../audit/record.js";
+import type { Context } from "../context.js";
+import { invalidField, NarthexError } from "../errors.js";
+import type { TokenRow } from "../storage/schema.js";
+import type { Db } from "../storage/store.js";
+import { DAY, earliest, HOUR, SECOND } from "../time.js";
+import { parseAbilities } from "./abilities.js";
+import { type Caller, findTokenRow, holdCaller, holdToken } from "./caller.js";
+import { endOf, liveAt } from "./expiry.js";
+import { passChildrenOn, settleFamilies } from "./family.js";
+import { newRotationSeed, successorSecret } from "./format.js";
+import { insertToken } from "./issue.js";
+import { type IssuedToken, presentIssued } from "./token.js";
+
+export const LONGEST_GRACE = DAY;
+
+type Parts = Pick<Context, "settings" | "clock" | "store">;
+
+interface Succession {
+  readonly grace: number;
+  readonly expiresAt: number | null;
+  /** Set when the successor is the old token's child, and derived from it. */
+  readonly derived?: { readonly seed: string; readonly secret: string };
+}
+
+async function succeed(
+  context: Parts,
+  tx: Db,
+  actor: Actor,
+  old: TokenRow,
+  { grace, expiresAt, derived }: Succession,
+): Promise<IssuedToken> {
+  await settleFamilies(context, tx, old.user_id);
+  const successor = await insertToken(context, tx, actor, {
+    userId: old.user_id,
+    name: old.name,
+    abilities: parseAbilities(old.abilities),
+    expiresAt,
+    ...(derived && { parentId: old.id, secret: derived.secret }),
+  });
+  await tx
+    .updateTable("tokens")
+    .set({
+      successor_id: successor.id,
+      rotation_seed: derived?.seed ?? null,
+      // Without a grace time, the end lies far enough back for an instance whose clock is slow.
+      expires_at: earliest(old.expires_at, grace === 0 ? old.created_at - HOUR : context.clock() + grace),
+    })
+    .where("id", "=", old.id)
+    .execute();
+  if (grace === 0) await passChildrenOn(tx, old.id);
+  const details = { token_id: old.id, successor_id: successor.id, name: old.name, grace_seconds: grace / SECOND };
+  await audit(context, tx, actor, { event: "token.rotated", userId: old.user_id, details });
+  return successor;
+}
+
+/** Rotates the calling token. A repeat within the grace time gets the same successor, and extends nothing. */
+export function rotateOwnToken(context: Parts, caller: Caller, secret: string, grace: number): Promise<IssuedToken> {
+  const { settings, store } = context;
+  return store.write(async (tx) => {
+    const { token: old } = await holdCaller(context, tx, caller);
+    if (old.is_admin)
+      throw new NarthexError("FORBIDDEN", "A token with the ability admin is rotated on the server only.");
+
+    if (old.successor_id === null) {
+      const seed = newRotationSeed(settings.tokenPrefix);
+      const expiresAt = endOf(settings, old.created_at, old.expires_at);
+      return succeed(context, tx, caller, old, {
+        grace,
+        expiresAt,
+        derived: { seed, secret: successorSecret(secret, seed) },
+      });
+    }
+    const successor = await findTokenRow(tx, old.successor_id);
+    if (!successor || old.rotation_seed === null) {
+      throw new NarthexError("CONFLICT", "This token has been rotated on the server. Ask for its successor there.");
+    }
+    return presentIssued(settings, successor, successorSecret(secret, old.rotation_seed));
+  });
+}
+
+/** Rotates any token on the server. Nothing about the successor follows from the old token, which may have leaked. */
+export async function rotateToken(
+  context: Parts,
+  actor: Actor,
+  id: number,
+  grace: number = HOUR,
+): Promise<IssuedToken> {
+  const { settings, clock, store } = context;
+  if (!(grace >= 0 && grace <= LONGEST_GRACE))
+    throw invalidField("grace", "The grace time must be from zero to one day.");
+  return store.write(async (tx) => {
+    const old = await holdToken(tx, id);
+    if (old.successor_id !== null) {
+      throw new NarthexError(
+        "CONFLICT",
+        `Token ${id} has been rotated already. Its successor is token ${old.successor_id}.`,
+      );
+    }
+    const live = await tx
+      .selectFrom("tokens")
+      .select("id")
+      .where("id", "=", id)
+      .where(liveAt(settings, clock()))
+      .executeTakeFirst();
+    if (!live) throw new NarthexError("CONFLICT", `Token ${id} has expired. Create a new one instead.`);
+    const expiresAt = old.expires_at === null ? null : clock() + old.expires_at - old.created_at;
+    return succeed(context, tx, actor, old, { grace, expiresAt });
+  });
+}

@@ -1,0 +1,78 @@
+import type { Settings } from "../settings/schema.js";
+import * as shape from "../shapes/shape.js";
+import type { TokenRow } from "../storage/schema.js";
+import { formatTime } from "../time.js";
+import { parseAbilities } from "./abilities.js";
+import { endOf } from "./expiry.js";
+
+export interface Token {
+  id: number;
+  parent_id: number | null;
+  name: string;
+  abilities: readonly string[];
+  created_at: string;
+  last_used_at: string | null;
+  /** The earlier of its own end and the configured age. */
+  expires_at: string | null;
+}
+
+/** A token that has just been made: the only time that its plain text is shown. */
+export interface IssuedToken extends Token {
+  token: string;
+  token_type: "Bearer";
+}
+
+/** A token as the owner of the site sees it. */
+export interface TokenDetails extends Token {
+  user_id: number;
+  user_email: string;
+  /** Set during the grace time after a rotation. */
+  successor_id: number | null;
+  used_abilities: readonly string[];
+}
+
+export const tokenShape = shape.object({
+  id: shape.integer,
+  parent_id: shape.nullable(shape.integer),
+  name: shape.string,
+  abilities: shape.array(shape.string),
+  created_at: shape.time,
+  last_used_at: shape.nullable(shape.time),
+  expires_at: shape.nullable(shape.time),
+});
+
+export const issuedTokenShape: shape.Shape<IssuedToken> = shape.named(
+  "IssuedToken",
+  shape.object({ ...tokenShape.properties, token: shape.string, token_type: shape.oneOf("Bearer") }),
+);
+
+export const tokenDetailsShape: shape.Shape<TokenDetails> = shape.named(
+  "TokenDetails",
+  shape.object({
+    ...tokenShape.properties,
+    user_id: shape.integer,
+    user_email: shape.string,
+    successor_id: shape.nullable(shape.integer),
+    used_abilities: shape.array(shape.string),
+  }),
+);
+
+export function presentToken(settings: Settings, row: TokenRow, lastUsedAt: number | null): Token {
+  return {
+    id: row.id,
+    parent_id: row.parent_id,
+    name: row.name,
+    abilities: parseAbilities(row.abilities),
+    created_at: formatTime(row.created_at),
+    last_used_at: formatTime(lastUsedAt),
+    expires_at: formatTime(endOf(settings, row.created_at, row.expires_at)),
+  };
+}
+
+export function presentIssued(settings: Settings, row: TokenRow, secret: string): IssuedToken {
+  return { ...presentToken(settings, row, null), token: `${row.id}|${secret}`, token_type: "Bearer" };
+}
+
+export function withoutDetails({ id, parent_id, name, abilities, created_at, last_used_at, expires_at }: Token): Token {
+  return { id, parent_id, name, abilities, created_at, last_used_at, expires_at };
+}
