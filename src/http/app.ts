@@ -1,0 +1,68 @@
+import { randomBytes } from "node:crypto";
+import { createServer } from "node:http";
+import { createServer as createTlsServer } from "node:https";
+import type { Socket } from "node:net";
+import Fastify, { type FastifyInstance } from "fastify";
+import type { Context } from "../context.js";
+import { SECOND } from "../time.js";
+import { BODY_LIMIT, installBodyParser } from "./body.js";
+import { JSON_TYPE, refusalAnswer } from "./envelope.js";
+import { createGate, installGate } from "./gate.js";
+import { mountRoutes } from "./mount.js";
+import { mountAccountPages } from "./pages/account.js";
+import { BAD_REQUEST, describeRequest, refusalOf, refuse } from "./refuse.js";
+import type { Route } from "./route.js";
+
+export interface TlsFiles {
+  readonly cert: Buffer;
+  readonly key: Buffer;
+}
+
+// Load balancers keep a connection idle for 60 seconds, before its first request too.
+const TIMEOUTS = { keepAliveTimeout: 75 * SECOND, headersTimeout: 75 * SECOND, requestTimeout: 120 * SECOND };
+
+/** For what is not HTTP, or has headers too long to read. */
+function refuseConnection(_error: Error, socket: Socket): void {
+  const { body } = refusalAnswer(BAD_REQUEST);
+  const head = `HTTP/1.1 400 Bad Request\r\nConnection: close\r\nContent-Type: ${JSON_TYPE}\r\nContent-Length: ${body.length}`;
+  if (socket.writable) socket.write(`${head}\r\n\r\n${body}`);
+  socket.destroySoon();
+}
+
+/** Routes declare their own fields, so Fastify need not load its schema compilers. */
+function noSchemas(): never {
+  throw new Error("Declare a route's input with fields, not with a Fastify schema.");
+}
+
+/** The given API routes and the pages that mailed links open, behind the gate. */
+export function createApp(context: Context, routes: readonly Route[], tls?: TlsFiles): FastifyInstance {
+  const { log, settings } = context;
+  const gate = createGate(context);
+  const instance = randomBytes(4).toString("hex");
+  let requests = 0;
+
+  const app = Fastify({
+    serverFactory: (handler) =>
+      tls ? createTlsServer({ ...TIMEOUTS, ...tls }, handler) : createServer(TIMEOUTS, handler),
+    bodyLimit: BODY_LIMIT,
+    routerOptions: { maxParamLength: 16 * 1024 },
+    schemaController: { compilersFactory: { buildValidator: () => noSchemas, buildSerializer: () => noSchemas } },
+    return503OnClosing: false,
+    forceCloseConnections: false,
+    genReqId: () => `${instance}-${++requests}`,
+    clientErrorHandler: refuseConnection,
+    frameworkErrors: (_error, request, reply) => gate(request, reply, () => refuse(log, reply, BAD_REQUEST)),
+  });
+
+  installGate(app, gate, context);
+  installBodyParser(app);
+  app.setErrorHandler((error, _request, reply) => refuse(log, reply, refusalOf(error), error));
+  if (settings.logLevel === "debug") {
+    app.addHook("onResponse", async (_request, reply) => {
+      if (reply.statusCode < 400) log.debug({ ...describeRequest(reply), ms: reply.elapsedTime }, "Answered");
+    });
+  }
+  mountRoutes(app, routes);
+  mountAccountPages(app, context);
+  return app;
+}

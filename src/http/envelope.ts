@@ -1,0 +1,45 @@
+import { ERROR_STATUS, type Refusal } from "../errors.js";
+import type { Verdict } from "../limits/memory.js";
+import type { Page } from "../storage/page.js";
+import type { Answer } from "./route.js";
+
+export const JSON_TYPE = "application/json; charset=utf-8";
+
+export type Headers = Record<string, string>;
+
+export function successBody({ message, data }: Answer<unknown>): string {
+  return JSON.stringify({ success: true, message, data });
+}
+
+export function pageBody({ message, data: { items, page, perPage, total } }: Answer<Page<unknown>>): string {
+  const before = (page - 1) * perPage;
+  const pagination = {
+    current_page: page,
+    per_page: perPage,
+    total,
+    last_page: Math.max(1, Math.ceil(total / perPage)),
+    from: items.length > 0 ? before + 1 : null,
+    to: items.length > 0 ? before + items.length : null,
+  };
+  return JSON.stringify({ success: true, message, data: items, pagination });
+}
+
+/** A refusal as HTTP, for any framework. */
+export function refusalAnswer({ code, message, fields, retryAfter }: Refusal): {
+  status: number;
+  headers: Headers;
+  body: string;
+} {
+  const status = ERROR_STATUS[code];
+  const headers: Headers = { "content-type": JSON_TYPE, "cache-control": "no-store" };
+  if (status === 401) headers["www-authenticate"] = "Bearer";
+  if (retryAfter !== undefined) headers["retry-after"] = String(retryAfter);
+  return { status, headers, body: JSON.stringify({ success: false, message, errors: { code, fields } }) };
+}
+
+/** A limit that is off has no headers. */
+export function addLimitHeaders(headers: Headers, verdict: Verdict | undefined): void {
+  if (!verdict || verdict.most === Infinity) return;
+  headers["x-ratelimit-limit"] = String(verdict.most);
+  headers["x-ratelimit-remaining"] = String(verdict.remaining);
+}

@@ -1,0 +1,40 @@
+import { METHODS } from "node:http";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import type { Context } from "../context.js";
+import type { Guard } from "../limits/admit.js";
+import { NOT_FOUND, refuse } from "./refuse.js";
+
+/** Also encodes the comma and the space, so that an imported ability such as "a,admin" cannot be read as two. */
+function headerValue(text: string): string {
+  return text.replace(/[^!-~]|[%,]/gu, encodeURIComponent);
+}
+
+function abilitiesOf(params: unknown): string[] {
+  return (params as { "*"?: string })["*"]?.split(",").map((ability) => ability.trim()) ?? [];
+}
+
+/** Answers a proxy that asks whether a request may pass. */
+export function mountForwardAuth(app: FastifyInstance, { log }: Pick<Context, "log">): void {
+  function answer(request: FastifyRequest, reply: FastifyReply): void {
+    const { auth } = request.visit;
+    // An empty name is a proxy's unset variable, and must not turn into "any token will do".
+    if (!auth || abilitiesOf(request.params).includes("")) {
+      refuse(log, reply, NOT_FOUND);
+      return;
+    }
+    reply.headers({
+      "x-auth-user-id": auth.user.id,
+      // Anybody can register any address, so an upstream must not see one that is unverified.
+      "x-auth-user-email": auth.user.email_verified ? headerValue(auth.user.email) : "",
+      "x-auth-abilities": auth.token.abilities.map(headerValue).join(","),
+    });
+    reply.send();
+  }
+
+  for (const method of METHODS) if (!app.supportedMethods.includes(method)) app.addHttpMethod(method);
+  const guard = (params: unknown): Guard => ({ abilities: abilitiesOf(params), limit: null });
+  for (const url of ["/forward-auth", "/forward-auth/*"]) {
+    // It answers from a hook, before any body would be read.
+    app.all(url, { config: { door: { guard, cors: true } }, onRequest: answer }, answer);
+  }
+}

@@ -1,0 +1,81 @@
+import { unescape as decodeLeniently } from "node:querystring";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import type { Context } from "../context.js";
+import { SetupError } from "../errors.js";
+import { admit, type Guard } from "../limits/admit.js";
+import { guardOfPath, guardOfRoute, isUnder, PUBLIC } from "./audiences.js";
+import { addCorsHeaders, isPreflight, preflightHeaders } from "./cors.js";
+import { addLimitHeaders, type Headers } from "./envelope.js";
+import { NOT_FOUND, refusalOf, refuse } from "./refuse.js";
+import { API_PREFIX } from "./route.js";
+import { clientReader, HSTS, HTTPS_REQUIRED } from "./transport.js";
+import type { Door } from "./visit.js";
+
+export type Gate = (request: FastifyRequest, reply: FastifyReply, pass: () => void) => void;
+
+const ELSEWHERE: Door = { guard: PUBLIC };
+
+function apiDoor(path: string, guard: Guard): Door {
+  return { guard, cors: true, cacheable: guard === PUBLIC && !isUnder("/auth", path) };
+}
+
+/** A path that has no route is guarded like its neighbours, so that strangers cannot tell which routes exist. */
+function doorOfUnknown(url: string): Door {
+  const path = decodeLeniently(url.replace(/[?#].*/s, ""));
+  if (!isUnder(API_PREFIX, path)) return ELSEWHERE;
+  const below = path.slice(API_PREFIX.length);
+  return apiDoor(below, guardOfPath(below));
+}
+
+/** HTTPS check, address, token, limit and ability: all before the body is read. */
+export function createGate(context: Context): Gate {
+  const { settings, log } = context;
+  const readClient = clientReader(settings);
+
+  return (request, reply, pass) => {
+    const routed = request.routeOptions.config?.door;
+    const door = routed ?? doorOfUnknown(request.url);
+    const { address, secure } = readClient(request.raw);
+    const visit = { address, secure, auth: undefined };
+    request.visit = visit;
+
+    const headers: Headers = { "x-request-id": request.id, "x-content-type-options": "nosniff" };
+    if (!door.cacheable) headers["cache-control"] = "no-store";
+    if (secure) headers["strict-transport-security"] = HSTS;
+    if (door.cors) addCorsHeaders(headers, settings.corsOrigins, request.headers.origin);
+
+    if (settings.production && !secure && !door.plainHttp) return refuse(log, reply.headers(headers), HTTPS_REQUIRED);
+    // A route that takes OPTIONS itself, as forward auth does, gets no free pass for preflights.
+    if (!routed && door.cors && isPreflight(request.method, request.headers)) {
+      return void reply.code(204).headers(headers).headers(preflightHeaders(request.headers)).send();
+    }
+
+    const guard = typeof door.guard === "function" ? door.guard(request.params) : door.guard;
+    admit(context, guard, request.headers.authorization, address).then(
+      ({ refusal, auth, verdict }) => {
+        addLimitHeaders(headers, verdict);
+        reply.headers(headers);
+        request.visit.auth = auth;
+        if (refusal) refuse(log, reply, refusal);
+        else pass();
+      },
+      (error: unknown) => refuse(log, reply.headers(headers), refusalOf(error), error),
+    );
+  };
+}
+
+/** Puts the gate before every route that is added from now on, however it is added. */
+export function installGate(app: FastifyInstance, gate: Gate, { log }: Pick<Context, "log">): void {
+  app.decorateRequest("visit");
+  app.addHook("onRoute", (route) => {
+    if (isUnder(API_PREFIX, route.url)) {
+      const path = route.url.slice(API_PREFIX.length);
+      route.config = { ...route.config, door: apiDoor(path, guardOfRoute({ path, ability: route.config?.ability })) };
+    } else if (!route.config?.door) {
+      throw new SetupError(`The route ${route.url} must declare its door.`);
+    }
+  });
+  app.addHook("onRequest", (request, reply, done) =>
+    gate(request, reply, request.is404 ? () => refuse(log, reply, NOT_FOUND) : done),
+  );
+}

@@ -1,0 +1,79 @@
+import type { Readable } from "node:stream";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import { NarthexError } from "../errors.js";
+import * as field from "../shapes/fields.js";
+import type { Page, PageRequest } from "../storage/page.js";
+import { callerOf } from "../tokens/caller.js";
+import { readBody } from "./body.js";
+import { JSON_TYPE, pageBody, successBody } from "./envelope.js";
+import { NOT_FOUND } from "./refuse.js";
+import { type Answer, API_PREFIX, type Route } from "./route.js";
+
+export const pageFields = {
+  page: field.optional(field.integer({ min: 1 })),
+  per_page: field.optional(field.integer({ min: 1, max: Infinity })),
+};
+
+export function pageRequestOf({ page = 1, per_page = 12 }: Partial<field.Values<typeof pageFields>>): PageRequest {
+  return { page, perPage: Math.min(per_page, 100) };
+}
+
+const FIRST_PAGE = pageRequestOf({});
+
+/** A parameter that no record can have names no record. */
+function readParams(params: Record<string, string>): Record<string, string | number> {
+  try {
+    const fields = Object.fromEntries(
+      Object.keys(params).map((name) => [name, name === "id" ? field.id : field.text({ max: 255, trim: false })]),
+    );
+    return field.readFields(fields, params, true);
+  } catch {
+    throw new NarthexError(NOT_FOUND.code, NOT_FOUND.message);
+  }
+}
+
+function respond(route: Route, reply: FastifyReply, result: Answer<unknown> | Readable | string): void {
+  if (route.file) {
+    if (route.file.downloadAs) reply.header("content-disposition", `attachment; filename="${route.file.downloadAs}"`);
+    reply.type(route.file.type).send(result);
+    return;
+  }
+  const body = route.items ? pageBody(result as Answer<Page<unknown>>) : successBody(result as Answer<unknown>);
+  reply
+    .code(route.status ?? 200)
+    .header("content-type", JSON_TYPE)
+    .send(body);
+}
+
+/** Validation, action and envelope. Not async, so that an action which waits for nothing costs no promise. */
+export function handlerOf(route: Route): (request: FastifyRequest, reply: FastifyReply) => void {
+  const queryFields = route.items ? { ...route.query, ...pageFields } : route.query;
+  const hasParams = route.path.includes(":");
+
+  return (request, reply) => {
+    if (route.closed) throw new NarthexError(route.closed.code, route.closed.message);
+    const { auth, address } = request.visit;
+    const params = hasParams ? readParams(request.params as Record<string, string>) : undefined;
+    const query = queryFields && field.readFields(queryFields, request.query, true);
+    const call = {
+      params,
+      query,
+      body: route.body && readBody(route.body, request),
+      page: query ? pageRequestOf(query) : FIRST_PAGE,
+      address,
+      auth,
+      caller: auth && callerOf(auth, address),
+      authorization: request.headers.authorization,
+    };
+    const result = route.action(call as Parameters<Route["action"]>[0]);
+    if (!(result instanceof Promise)) return respond(route, reply, result);
+    result.then((answer) => respond(route, reply, answer)).catch((error: unknown) => reply.send(error));
+  };
+}
+
+export function mountRoutes(app: FastifyInstance, routes: readonly Route[]): void {
+  for (const route of routes) {
+    const { method, path, ability, bodyLimit } = route;
+    app.route({ method, url: API_PREFIX + path, config: { ability }, bodyLimit, handler: handlerOf(route) });
+  }
+}

@@ -1,0 +1,105 @@
+import { verifyEmail } from "../../accounts/change-email.js";
+import { requestReset, resetPassword } from "../../accounts/change-password.js";
+import { linkSecret } from "../../accounts/links.js";
+import { login, loginFields, sessionShape } from "../../accounts/login.js";
+import { newPassword, repeatedPassword } from "../../accounts/passwords.js";
+import { register, registerFields } from "../../accounts/register.js";
+import type { Context } from "../../context.js";
+import { knownEmail } from "../../shapes/email.js";
+import * as field from "../../shapes/fields.js";
+import { nothing } from "../../shapes/shape.js";
+import { SECOND } from "../../time.js";
+import { type PresentedToken, parseAuthorization } from "../../tokens/format.js";
+import { logout } from "../../tokens/revoke.js";
+import { LONGEST_GRACE, rotateOwnToken } from "../../tokens/rotate.js";
+import { issuedTokenShape } from "../../tokens/token.js";
+import { ok, type Route, route } from "../route.js";
+
+const CLOSED = { code: "REGISTRATION_DISABLED", message: "Registration is closed." } as const;
+
+export function authRoutes(context: Context): Route[] {
+  return [
+    route({
+      method: "POST",
+      path: "/auth/register",
+      name: "register",
+      summary: "Create an account, and get a token with the ability user",
+      body: registerFields,
+      status: 201,
+      data: sessionShape,
+      errors: [CLOSED.code],
+      closed: context.settings.registration === "closed" ? CLOSED : undefined,
+      action: async ({ address, body }) => ok("Registered successfully", await register(context, address, body)),
+    }),
+    route({
+      method: "POST",
+      path: "/auth/login",
+      name: "login",
+      summary: "Trade a password for a token with the ability user",
+      body: loginFields,
+      data: sessionShape,
+      errors: ["INVALID_CREDENTIALS", "OTP_REQUIRED", "ACCOUNT_BANNED"],
+      action: async ({ address, body }) => ok("Logged in successfully", await login(context, address, body)),
+    }),
+    route({
+      method: "POST",
+      path: "/auth/logout",
+      name: "logout",
+      summary: "End the calling token, but not its children",
+      data: nothing,
+      async action({ caller }) {
+        await logout(context, caller);
+        return ok("Logged out successfully");
+      },
+    }),
+    route({
+      method: "POST",
+      path: "/auth/rotate",
+      name: "rotateToken",
+      summary: "Replace the calling token, which works on for the grace time",
+      body: { grace_seconds: field.optional(field.integer({ min: 0, max: LONGEST_GRACE / SECOND })) },
+      data: issuedTokenShape,
+      errors: ["FORBIDDEN", "CONFLICT"],
+      async action({ caller, authorization, body: { grace_seconds = 60 } }) {
+        const { secret } = parseAuthorization(authorization) as PresentedToken;
+        return ok("Token rotated", await rotateOwnToken(context, caller, secret, grace_seconds * SECOND));
+      },
+    }),
+    route({
+      method: "POST",
+      path: "/auth/forgot-password",
+      name: "forgotPassword",
+      summary: "Mail a link to reset the password",
+      body: { email: knownEmail },
+      data: nothing,
+      async action({ body }) {
+        await requestReset(context, body.email);
+        return ok("If an account has this email, a link is on its way");
+      },
+    }),
+    route({
+      method: "POST",
+      path: "/auth/reset-password",
+      name: "resetPassword",
+      summary: "Set a new password with the token from a mailed link",
+      body: { token: linkSecret, password: newPassword, password_confirmation: repeatedPassword },
+      data: nothing,
+      async action({ address, body }) {
+        await resetPassword(context, address, body.token, body.password);
+        return ok("Password reset");
+      },
+    }),
+    route({
+      method: "POST",
+      path: "/auth/verify-email",
+      name: "verifyEmail",
+      summary: "Verify an email with the token from a mailed link",
+      body: { token: linkSecret },
+      data: nothing,
+      async action({ address, body }) {
+        await verifyEmail(context, address, body.token);
+        return ok("Email verified");
+      },
+    }),
+  ];
+}

@@ -1,0 +1,25 @@
+import type { Context } from "../../context.js";
+import * as shape from "../../shapes/shape.js";
+import { formatTime } from "../../time.js";
+import { ok, type Route, route } from "../route.js";
+import { adminRoutes } from "./admin.js";
+import { authRoutes } from "./auth.js";
+import { meRoutes } from "./me.js";
+import { meTokenRoutes } from "./me-tokens.js";
+import { meTwoFactorRoutes } from "./me-two-factor.js";
+
+/** The API without the site's resources. */
+export function accountRoutes(context: Context): Route[] {
+  const health = route({
+    method: "GET",
+    path: "/health",
+    name: "health",
+    summary: "Check that the API answers",
+    data: shape.object({ status: shape.oneOf("ok"), api_version: shape.oneOf("v1"), time: shape.time }),
+    action: () => ok("The API is up", { status: "ok", api_version: "v1", time: formatTime(context.clock()) } as const),
+  });
+  return [
+    health,
+    ...[authRoutes, meRoutes, meTokenRoutes, meTwoFactorRoutes, adminRoutes].flatMap((routes) => routes(context)),
+  ];
+}

@@ -1,0 +1,67 @@
+import type { Context } from "../../context.js";
+import * as field from "../../shapes/fields.js";
+import * as shape from "../../shapes/shape.js";
+import { childTokenFields, createChildToken } from "../../tokens/issue.js";
+import { listTokens } from "../../tokens/list.js";
+import { revokeOtherTokens, revokeOwnToken } from "../../tokens/revoke.js";
+import { issuedTokenShape, tokenShape, withoutDetails } from "../../tokens/token.js";
+import { ok, type Route, route } from "../route.js";
+
+/** What a route that revokes one token takes and gives. Not every client can send a body with DELETE. */
+export const revocation = {
+  query: { keep_children: field.optional(field.flag) },
+  body: { keep_children: field.optional(field.flag) },
+  data: shape.named("Revoked", shape.object({ revoked: shape.integer })),
+};
+
+export function meTokenRoutes(context: Context): Route[] {
+  return [
+    route({
+      method: "GET",
+      path: "/me/tokens",
+      name: "listTokens",
+      summary: "List your live tokens",
+      ability: "user",
+      items: shape.named("OwnToken", shape.object({ ...tokenShape.properties, current: shape.boolean })),
+      async action({ caller, page }) {
+        const tokens = await listTokens(context, { userId: caller.userId, withoutAdmin: true }, page);
+        const items = tokens.items.map((token) => ({ ...withoutDetails(token), current: token.id === caller.tokenId }));
+        return ok("Tokens retrieved", { ...tokens, items });
+      },
+    }),
+    route({
+      method: "POST",
+      path: "/me/tokens",
+      name: "createToken",
+      summary: "Create a token, as a child of the calling one",
+      ability: "user",
+      body: childTokenFields(context),
+      status: 201,
+      data: issuedTokenShape,
+      errors: ["CONFLICT"],
+      action: async ({ caller, body }) =>
+        ok("Token created. It is shown only this once", await createChildToken(context, caller, body)),
+    }),
+    route({
+      method: "DELETE",
+      path: "/me/tokens",
+      name: "revokeOtherTokens",
+      summary: "Revoke all of your tokens but the calling one",
+      ability: "user",
+      data: revocation.data,
+      action: async ({ caller }) => ok("Tokens revoked", { revoked: await revokeOtherTokens(context, caller) }),
+    }),
+    route({
+      method: "DELETE",
+      path: "/me/tokens/:id",
+      name: "revokeToken",
+      summary: "Revoke one of your tokens, with its descendants",
+      ability: "user",
+      ...revocation,
+      async action({ caller, params, query, body }) {
+        const revoked = await revokeOwnToken(context, caller, params.id, query.keep_children ?? body.keep_children);
+        return ok("Token revoked", { revoked });
+      },
+    }),
+  ];
+}

@@ -1,0 +1,51 @@
+import { knownPassword } from "../../accounts/passwords.js";
+import { confirmTwoFactor, disableTwoFactor, enrolTwoFactor } from "../../accounts/two-factor/enrol.js";
+import type { Context } from "../../context.js";
+import { text } from "../../shapes/fields.js";
+import * as shape from "../../shapes/shape.js";
+import { ok, type Route, route } from "../route.js";
+
+const otp = text({ max: 255 });
+
+export function meTwoFactorRoutes(context: Context): Route[] {
+  return [
+    route({
+      method: "POST",
+      path: "/me/two-factor",
+      name: "enrolTwoFactor",
+      summary: "Get a secret for an authenticator app",
+      ability: "user",
+      body: { current_password: knownPassword },
+      data: shape.object({ secret: shape.string, otpauth_url: shape.string }),
+      errors: ["CONFLICT"],
+      action: async ({ caller, body }) =>
+        ok("Confirm a code to turn two-factor on", await enrolTwoFactor(context, caller, body.current_password)),
+    }),
+    route({
+      method: "POST",
+      path: "/me/two-factor/confirm",
+      name: "confirmTwoFactor",
+      summary: "Turn two-factor on with a first code, and get ten recovery codes",
+      ability: "user",
+      body: { otp },
+      data: shape.object({ recovery_codes: shape.array(shape.string) }),
+      errors: ["CONFLICT"],
+      action: async ({ caller, body }) =>
+        ok("Two-factor is on", { recovery_codes: await confirmTwoFactor(context, caller, body.otp) }),
+    }),
+    route({
+      method: "DELETE",
+      path: "/me/two-factor",
+      name: "disableTwoFactor",
+      summary: "Turn two-factor off",
+      ability: "user",
+      body: { current_password: knownPassword, otp },
+      data: shape.nothing,
+      errors: ["CONFLICT"],
+      async action({ caller, body }) {
+        await disableTwoFactor(context, caller, body.current_password, body.otp);
+        return ok("Two-factor is off");
+      },
+    }),
+  ];
+}

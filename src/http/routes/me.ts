@@ -1,0 +1,77 @@
+import { resendVerification } from "../../accounts/change-email.js";
+import { changePassword } from "../../accounts/change-password.js";
+import { knownPassword, newPassword, repeatedPassword } from "../../accounts/passwords.js";
+import { deleteAccount, profileFields, updateProfile } from "../../accounts/profile.js";
+import { userShape } from "../../accounts/user.js";
+import type { Context } from "../../context.js";
+import { emailKey } from "../../shapes/email.js";
+import { nothing } from "../../shapes/shape.js";
+import { ok, type Route, route } from "../route.js";
+
+export function meRoutes(context: Context): Route[] {
+  return [
+    route({
+      method: "GET",
+      path: "/me",
+      name: "getProfile",
+      summary: "Read your profile",
+      ability: "user",
+      data: userShape,
+      action: ({ auth }) => ok("Profile retrieved", auth.user),
+    }),
+    route({
+      method: "PATCH",
+      path: "/me",
+      name: "updateProfile",
+      summary: "Change your name, or ask to move to another email",
+      ability: "user",
+      body: profileFields,
+      data: userShape,
+      async action({ caller, body }) {
+        const user = await updateProfile(context, caller, body);
+        const moving = body.email !== undefined && emailKey(body.email) !== emailKey(user.email);
+        return ok(
+          moving ? "Profile updated. The new email takes effect once its link is used" : "Profile updated",
+          user,
+        );
+      },
+    }),
+    route({
+      method: "DELETE",
+      path: "/me",
+      name: "deleteAccount",
+      summary: "Delete your account and all that belongs to it",
+      ability: "user",
+      body: { current_password: knownPassword },
+      data: nothing,
+      errors: ["CONFLICT"],
+      async action({ caller, body }) {
+        await deleteAccount(context, caller, body.current_password);
+        return ok("Account deleted");
+      },
+    }),
+    route({
+      method: "PUT",
+      path: "/me/password",
+      name: "changePassword",
+      summary: "Change your password, and revoke your other tokens",
+      ability: "user",
+      body: { current_password: knownPassword, password: newPassword, password_confirmation: repeatedPassword },
+      data: nothing,
+      async action({ caller, body }) {
+        await changePassword(context, caller, body.current_password, body.password);
+        return ok("Password changed");
+      },
+    }),
+    route({
+      method: "POST",
+      path: "/me/email/verification",
+      name: "resendVerification",
+      summary: "Send the verification link again",
+      ability: "user",
+      data: nothing,
+      action: async ({ caller }) =>
+        ok((await resendVerification(context, caller)) ? "A link is on its way" : "Your email is verified already"),
+    }),
+  ];
+}

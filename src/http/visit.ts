@@ -1,0 +1,32 @@
+import type { FastifyReply } from "fastify";
+import type { Refusal } from "../errors.js";
+import type { Client } from "../limits/address.js";
+import type { Guard } from "../limits/admit.js";
+import type { Auth } from "../tokens/authenticate.js";
+
+/** What the gate has learnt about a request. */
+export interface Visit extends Client {
+  auth: Auth | undefined;
+}
+
+/** How the gate treats a route. */
+export interface Door {
+  readonly guard: Guard | ((params: unknown) => Guard);
+  readonly cors?: boolean;
+  readonly cacheable?: boolean;
+  /** A probe, which a load balancer calls over plain HTTP even in production. */
+  readonly plainHttp?: boolean;
+  /** Shows a refusal in another form than the JSON envelope. The status and headers are set already. */
+  readonly showRefusal?: (reply: FastifyReply, refusal: Refusal) => void;
+}
+
+declare module "fastify" {
+  interface FastifyRequest {
+    visit: Visit;
+  }
+  interface FastifyContextConfig {
+    /** Needed outside `/api/v1`. Inside, it follows from the path. */
+    door?: Door;
+    ability?: string | undefined;
+  }
+}
