@@ -1,0 +1,25 @@
+import { InvalidArgumentError } from "commander";
+import { DURATION_FORMS, parseDuration } from "../time.js";
+
+export function idArgument(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError("It must be a number, as the list shows it.");
+  return Number(text);
+}
+
+/** Gives milliseconds. */
+export function durationArgument(text: string): number {
+  const duration = parseDuration(text);
+  if (duration === undefined) throw new InvalidArgumentError(`It must be ${DURATION_FORMS}.`);
+  return duration;
+}
+
+/** A comma-separated option, which may also be repeated. */
+export function listArgument(text: string, earlier: string[] = []): string[] {
+  return [
+    ...earlier,
+    ...text
+      .split(",")
+      .map((entry) => entry.trim())
+      .filter(Boolean),
+  ];
+}

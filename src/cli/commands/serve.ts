@@ -1,0 +1,54 @@
+import type { Command } from "commander";
+import type { Context } from "../../context.js";
+import { checkProduction } from "../../settings/read.js";
+import { mailDirOf, variableName } from "../../settings/schema.js";
+import { loadSettings, withCore } from "../context.js";
+import { print } from "../output.js";
+
+async function greet({ settings, store }: Context, localUrl: string): Promise<void> {
+  const anybody = await store.read.selectFrom("users").select("id").limit(1).executeTakeFirst();
+  const lines = [`Narthex is listening on ${localUrl}`];
+  if (!anybody) {
+    const url = settings.publicUrl ?? localUrl;
+    lines.push(
+      "",
+      "Register a user:",
+      settings.registration === "open"
+        ? `  curl ${url}/api/v1/auth/register -d name=Ann -d email=ann@example.com -d password=choose-a-long-one`
+        : "  npx narthex user create --email ann@example.com --name Ann",
+      "",
+      "Make an admin token:",
+      "  npx narthex token create --email ann@example.com --name owner --abilities admin",
+    );
+    if (settings.smtpUrl === null)
+      lines.push("", `Mail is written to ${mailDirOf(settings)} until NARTHEX_SMTP_URL is set.`);
+  }
+  await print(lines.join("\n"));
+}
+
+/** The listeners stay, because npm passes on a signal that the terminal has already sent. */
+function stopSignal(): Promise<string> {
+  return new Promise((resolve) => {
+    for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, resolve);
+  });
+}
+
+async function serve(): Promise<void> {
+  const settings = loadSettings();
+  checkProduction(settings, variableName);
+  const { startServer } = await import("../../server/start.js");
+  await withCore(settings, {}, async (context) => {
+    const server = await startServer(context);
+    try {
+      const stopped = stopSignal();
+      await greet(context, server.url);
+      context.log.info({ signal: await stopped }, "Shutting down");
+    } finally {
+      await server.close();
+    }
+  });
+}
+
+export function addServeCommand(program: Command): void {
+  program.command("serve").description("run the server until SIGTERM or Ctrl-C").action(serve);
+}

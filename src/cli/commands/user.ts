@@ -1,0 +1,118 @@
+import type { Command } from "commander";
+import { setBanned } from "../../accounts/ban.js";
+import { setEmail } from "../../accounts/change-email.js";
+import { setPassword } from "../../accounts/change-password.js";
+import { eachUser, getUser } from "../../accounts/list.js";
+import { newPassword } from "../../accounts/passwords.js";
+import { createUser, newUserFields } from "../../accounts/register.js";
+import { resetTwoFactor } from "../../accounts/two-factor/enrol.js";
+import { newEmail } from "../../shapes/email.js";
+import { readFields } from "../../shapes/fields.js";
+import { CLI, userByEmail, withContext } from "../context.js";
+import { print, printable, printList, tell } from "../output.js";
+import { readPassword } from "../password.js";
+
+const PASSWORD_STDIN = ["--password-stdin", "read the password from standard input instead of asking"] as const;
+
+async function create(options: {
+  email: string;
+  name: string;
+  passwordStdin?: boolean;
+  json?: boolean;
+}): Promise<void> {
+  // Checked before the password is asked for, so that nobody types it in vain.
+  readFields(newUserFields, options);
+  const input = readFields(newUserFields, { ...options, password: await readPassword(options.passwordStdin) });
+  const user = await withContext((context) => createUser(context, CLI, input));
+  await print(options.json ? JSON.stringify(user) : `Created user ${user.id}, ${user.email}`);
+  if (input.password === undefined) tell("The user has no password until a reset, or: narthex user set-password");
+}
+
+function list({ json }: { json?: boolean }): Promise<void> {
+  return withContext((context) =>
+    printList(eachUser(context), json, {
+      ID: (user) => user.id,
+      EMAIL: (user) => user.email,
+      NAME: (user) => user.name,
+      VERIFIED: (user) => (user.email_verified ? "yes" : "no"),
+      "TWO-FACTOR": (user) => (user.two_factor ? "on" : "off"),
+      BANNED: (user) => user.banned_at,
+      CREATED: (user) => user.created_at,
+    }),
+  );
+}
+
+function ban(email: string, banned: boolean): Promise<void> {
+  return withContext(async (context) => {
+    await setBanned(context, CLI, (await userByEmail(context, email)).id, banned);
+    tell(banned ? `Banned ${email}. Their tokens are suspended.` : `Unbanned ${email}. Their tokens work again.`);
+  });
+}
+
+function changePassword(email: string, options: { passwordStdin?: boolean }, command: Command): Promise<void> {
+  if (!options.passwordStdin && !process.stdin.isTTY) command.error("error: without a terminal, pass --password-stdin");
+  return withContext(async (context) => {
+    const user = await userByEmail(context, email);
+    const { password } = readFields({ password: newPassword }, { password: await readPassword(options.passwordStdin) });
+    await setPassword(context, CLI, user.id, password);
+    tell(`Set the password of ${email}, and revoked their tokens except those with admin.`);
+  });
+}
+
+function changeEmail(email: string, wanted: string, { keepAccess = false }: { keepAccess?: boolean }): Promise<void> {
+  return withContext(async (context) => {
+    const { id } = await userByEmail(context, email);
+    const user = await setEmail(context, CLI, id, readFields({ email: newEmail }, { email: wanted }).email, keepAccess);
+    tell(`User ${id} now has the email ${printable(user.email)}.`);
+    tell(
+      keepAccess
+        ? "The server mails it a verification link."
+        : "The password and all tokens except those with admin have ended. The server mails it a link to choose a password.",
+    );
+    if ((await getUser(context, id)).two_factor) {
+      tell(`Two-factor is still on. If a hijacker turned it on, run: narthex user reset-two-factor ${user.email}`);
+    }
+  });
+}
+
+function turnOffTwoFactor(email: string): Promise<void> {
+  return withContext(async (context) => {
+    const wasOn = await resetTwoFactor(context, CLI, (await userByEmail(context, email)).id);
+    tell(wasOn ? `Turned two-factor off for ${email}.` : `Two-factor was not on for ${email}.`);
+  });
+}
+
+export function addUserCommands(program: Command): void {
+  const user = program.command("user").description("create, list, ban and recover users");
+  user
+    .command("create")
+    .description("create a user, even while registration is closed")
+    .requiredOption("--email <email>", "their email address")
+    .requiredOption("--name <name>", "their name")
+    .option(...PASSWORD_STDIN)
+    .option("--json", "print the user as JSON")
+    .action(create);
+  user.command("list").description("list all users, newest first").option("--json", "print JSON").action(list);
+  user
+    .command("ban <email>")
+    .description("suspend a user's tokens and logins")
+    .action((email: string) => ban(email, true));
+  user
+    .command("unban <email>")
+    .description("lift a ban, which restores the tokens")
+    .action((email: string) => ban(email, false));
+  user
+    .command("set-password <email>")
+    .description("set a password, and revoke the user's tokens except those with admin")
+    .option(...PASSWORD_STDIN)
+    .action(changePassword);
+  user
+    .command("set-email <email> <new-email>")
+    .description("give a hijacked account back: move it, end its password and tokens, and mail a reset link")
+    .option("--keep-access", "keep the password and the tokens, as when mending a typing error")
+    .action(changeEmail);
+  user
+    .command("reset-two-factor <email>")
+    .description("turn two-factor off for somebody who is locked out")
+    .action(turnOffTwoFactor);
+}

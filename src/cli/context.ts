@@ -1,0 +1,41 @@
+import { findUserByEmail } from "../accounts/user.js";
+import type { Actor } from "../audit/record.js";
+import type { Context } from "../context.js";
+import { type CoreOptions, openCore } from "../core.js";
+import { NarthexError } from "../errors.js";
+import { settingsFromEnvironment } from "../settings/environment.js";
+import type { Settings } from "../settings/schema.js";
+import type { UserRow } from "../storage/schema.js";
+import { tell } from "./output.js";
+
+export const CLI: Actor = { type: "cli" };
+
+export function loadSettings(): Settings {
+  const { settings, warnings } = settingsFromEnvironment(process.env, ".env");
+  for (const warning of warnings) tell(`Warning: ${warning}`);
+  return settings;
+}
+
+export async function withCore<T>(
+  settings: Settings,
+  options: CoreOptions,
+  work: (context: Context) => Promise<T>,
+): Promise<T> {
+  const core = await openCore(settings, options);
+  try {
+    return await work(core);
+  } finally {
+    await core.close();
+  }
+}
+
+/** Runs a command on the configured database. Commands have no rate limits, so they leave Redis alone. */
+export function withContext<T>(work: (context: Context) => Promise<T>): Promise<T> {
+  return withCore({ ...loadSettings(), redisUrl: null }, { patient: true }, work);
+}
+
+export async function userByEmail({ store }: Context, email: string): Promise<UserRow> {
+  const user = await findUserByEmail(store.read, email);
+  if (!user) throw new NarthexError("NOT_FOUND", `No user has the email ${email}. See: narthex user list`);
+  return user;
+}

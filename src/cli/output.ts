@@ -1,0 +1,65 @@
+import { once } from "node:events";
+
+/** Users choose their own names, and must not be able to steer the owner's terminal with them. */
+export function printable(value: unknown): string {
+  return String(value ?? "-").replace(
+    /[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+/** A result, on standard output. */
+export async function print(line: string): Promise<void> {
+  if (!process.stdout.write(`${line}\n`)) await once(process.stdout, "drain");
+}
+
+/** Anything else, on standard error. */
+export function tell(line: string): void {
+  process.stderr.write(`${line}\n`);
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export type Columns<T> = Record<string, (item: T) => unknown>;
+
+/** Rows that set the widths of a table. The rest is printed as it comes. */
+const MEASURED_ROWS = 1000;
+
+async function printTable<T>(items: AsyncIterable<T> | Iterable<T>, columns: Columns<T>): Promise<void> {
+  const rows = [Object.keys(columns)];
+  let widths: number[] | undefined;
+  async function flush(): Promise<void> {
+    widths ??= Object.keys(columns).map((_, index) => Math.max(...rows.map((row) => row[index]?.length ?? 0)));
+    for (const row of rows.splice(0))
+      await print(
+        row
+          .map((cell, index) => cell.padEnd(widths?.[index] ?? 0))
+          .join("  ")
+          .trimEnd(),
+      );
+  }
+  for await (const item of items) {
+    if (rows.push(Object.values(columns).map((column) => printable(column(item)))) >= MEASURED_ROWS) await flush();
+  }
+  await flush();
+}
+
+async function printJsonList<T>(items: AsyncIterable<T> | Iterable<T>): Promise<void> {
+  let previous = "[";
+  for await (const item of items) {
+    await print(previous === "[" ? previous : `${previous},`);
+    previous = `  ${JSON.stringify(item)}`;
+  }
+  await print(previous === "[" ? "[]" : `${previous}\n]`);
+}
+
+/** Prints a list of any length, as a table or as a JSON array. */
+export function printList<T>(
+  items: AsyncIterable<T> | Iterable<T>,
+  json: boolean | undefined,
+  columns: Columns<T>,
+): Promise<void> {
+  return json ? printJsonList(items) : printTable(items, columns);
+}

@@ -1,0 +1,42 @@
+import { readFileSync } from "node:fs";
+import { createSecureContext } from "node:tls";
+import type { FastifyInstance } from "fastify";
+import type { Context } from "../context.js";
+import { messageOf, SetupError } from "../errors.js";
+import { fileError } from "../files.js";
+import { createApp, type TlsFiles } from "../http/app.js";
+import { mountForwardAuth } from "../http/forward-auth.js";
+import { mountProbes } from "../http/probes.js";
+import { accountRoutes } from "../http/routes/index.js";
+import type { Settings } from "../settings/schema.js";
+import { siteRoutes } from "../site/index.js";
+
+function readPem(variable: string, path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw fileError(`read ${variable} from ${path}`, error);
+  }
+}
+
+function readTlsFiles({ tlsCert, tlsKey }: Settings): TlsFiles | undefined {
+  if (tlsCert === null || tlsKey === null) return undefined;
+  const files = { cert: readPem("NARTHEX_TLS_CERT", tlsCert), key: readPem("NARTHEX_TLS_KEY", tlsKey) };
+  try {
+    createSecureContext(files);
+  } catch (error) {
+    throw new SetupError(
+      `NARTHEX_TLS_CERT and NARTHEX_TLS_KEY must be a PEM certificate and its key (${messageOf(error)}).`,
+    );
+  }
+  return files;
+}
+
+/** Everything that `narthex serve` answers. */
+export function createServerApp(context: Context): FastifyInstance {
+  const routes = [...accountRoutes(context), ...siteRoutes(context)];
+  const app = createApp(context, routes, readTlsFiles(context.settings));
+  mountProbes(app, context);
+  mountForwardAuth(app, context);
+  return app;
+}
