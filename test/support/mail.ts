@@ -1,0 +1,38 @@
+import { once } from "node:events";
+import { simpleParser } from "mailparser";
+import { SMTPServer } from "smtp-server";
+import { onTestFinished } from "vitest";
+import { readFolder } from "./scratch.js";
+
+async function parseMail(source) {
+  const mail = await simpleParser(source);
+  const link = /https?:\/\/\S+\/account\/\S+/.exec(mail.text)?.[0];
+  const secret = link && new URL(link).searchParams.get("token");
+  return { ...mail, to: mail.to.value.map((to) => to.address).join(), link, secret };
+}
+
+/** The mails in a folder, oldest first, each with `to`, `subject`, `text`, `link` and the link's `secret`. */
+export function mailsIn(folder) {
+  return Promise.all(readFolder(folder, ".eml").map(parseMail));
+}
+
+/** A real SMTP server on loopback. `mails` also have `recipients`, from the envelope. */
+export async function startSmtp(options = {}, port = 0) {
+  const mails = [];
+  const server = new SMTPServer({
+    authOptional: true,
+    disabledCommands: ["STARTTLS"],
+    disableReverseLookup: true,
+    closeTimeout: 100,
+    onData(stream, { envelope }, done) {
+      parseMail(stream).then((mail) => {
+        mails.push({ ...mail, recipients: envelope.rcptTo.map((to) => to.address) });
+        done();
+      }, done);
+    },
+    ...options,
+  });
+  await once(server.on("error", () => {}).listen(port, "127.0.0.1"), "listening");
+  onTestFinished(() => new Promise((resolve) => server.close(resolve)));
+  return { mails, url: `smtp://127.0.0.1:${server.server.address().port}` };
+}

@@ -1,0 +1,21 @@
+import { findProgram } from "../../scripts/services.js";
+
+export const postgresUrl = process.env.TEST_POSTGRES_URL;
+export const redisUrl = process.env.TEST_REDIS_URL;
+export const mariadbUrl = process.env.TEST_MARIADB_URL;
+
+/** What some suites need, for `describe.runIf(has.nginx)`. */
+export const has = {
+  postgres: Boolean(postgresUrl),
+  redis: Boolean(redisUrl),
+  mariadb: Boolean(mariadbUrl),
+  nginx: Boolean(findProgram("nginx")),
+  caddy: Boolean(findProgram("caddy")),
+  chromium: Boolean(findProgram("chromium")),
+  openssl: Boolean(findProgram("openssl")),
+  curl: Boolean(findProgram("curl")),
+  git: Boolean(findProgram("git")),
+};
+
+/** The database that the suites in test/api run on. */
+export const dialect = process.env.TEST_DIALECT ?? "sqlite";

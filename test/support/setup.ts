@@ -1,0 +1,4 @@
+import { beforeEach } from "vitest";
+import { dialect, has } from "./needs.js";
+
+beforeEach(({ skip }) => skip(dialect === "postgres" && !has.postgres));
