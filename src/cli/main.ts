@@ -2,7 +2,11 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { codeOf, messageOf, NarthexError } from "../errors.js";
+import { addConsoleCommand } from "./commands/console.js";
+import { addImportCommand } from "./commands/import.js";
+import { addSafetyCommands } from "./commands/safety.js";
 import { addServeCommand } from "./commands/serve.js";
+import { addStorageCommands } from "./commands/storage.js";
 import { addTokenCommands } from "./commands/token.js";
 import { addUserCommands } from "./commands/user.js";
 import { tell } from "./output.js";
@@ -20,6 +24,10 @@ const program = new Command("narthex")
 addServeCommand(program);
 addUserCommands(program);
 addTokenCommands(program);
+addImportCommand(program);
+addStorageCommands(program);
+addConsoleCommand(program);
+addSafetyCommands(program);
 
 // A reader such as `head` has seen enough.
 process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : 1));

@@ -1,11 +1,13 @@
 import { readFileSync } from "node:fs";
 import { createSecureContext } from "node:tls";
 import type { FastifyInstance } from "fastify";
+import { mountConsole } from "../console/mount.js";
 import type { Context } from "../context.js";
 import { messageOf, SetupError } from "../errors.js";
 import { fileError } from "../files.js";
 import { createApp, type TlsFiles } from "../http/app.js";
 import { mountForwardAuth } from "../http/forward-auth.js";
+import { mountReference, withOpenApi } from "../http/openapi/index.js";
 import { mountProbes } from "../http/probes.js";
 import { accountRoutes } from "../http/routes/index.js";
 import type { Settings } from "../settings/schema.js";
@@ -35,8 +37,10 @@ function readTlsFiles({ tlsCert, tlsKey }: Settings): TlsFiles | undefined {
 /** Everything that `narthex serve` answers. */
 export function createServerApp(context: Context): FastifyInstance {
   const routes = [...accountRoutes(context), ...siteRoutes(context)];
-  const app = createApp(context, routes, readTlsFiles(context.settings));
+  const app = createApp(context, withOpenApi(context, routes), readTlsFiles(context.settings));
   mountProbes(app, context);
   mountForwardAuth(app, context);
+  mountReference(app, context, routes);
+  mountConsole(app, context);
   return app;
 }
