@@ -3,6 +3,7 @@ import { readFields } from "../../shapes/fields.js";
 import { createToken, serverTokenFields } from "../../tokens/issue.js";
 import { eachToken } from "../../tokens/list.js";
 import { pruneTokens } from "../../tokens/prune.js";
+import { restrictToken } from "../../tokens/restrict.js";
 import { revokeToken } from "../../tokens/revoke.js";
 import { rotateToken } from "../../tokens/rotate.js";
 import type { IssuedToken } from "../../tokens/token.js";
@@ -82,6 +83,15 @@ export function addTokenCommands(program: Command): void {
     .action((id: number, { grace }: { grace?: number }) =>
       withContext(async (context) => show(await rotateToken(context, CLI, id, grace))),
     );
+  token
+    .command("restrict")
+    .description("take abilities away from a token, which otherwise works on")
+    .argument("<id>", "the number before the |", idArgument)
+    .requiredOption("--abilities <list>", "those that it keeps", listArgument)
+    .action(async (id: number, { abilities }: { abilities: string[] }) => {
+      await withContext((context) => restrictToken(context, CLI, id, abilities));
+      tell(`Token ${id} now has: ${abilities.join(", ") || "no ability"}`);
+    });
   token
     .command("prune")
     .description("delete tokens that expired over a day ago")

@@ -1,0 +1,21 @@
+import type { Context } from "../context.js";
+import type { Finding } from "./finding.js";
+import { settingFindings } from "./settings.js";
+import { tokenFindings } from "./tokens.js";
+
+export type { Finding };
+
+type Parts = Pick<Context, "settings" | "clock" | "store">;
+
+/** Unsafe settings first, then tokens from the oldest on. */
+export async function* eachFinding(context: Parts): AsyncGenerator<Finding> {
+  yield* settingFindings(context);
+  yield* tokenFindings(context);
+}
+
+/** The first findings, for a page that cannot show them all. */
+export async function diagnose(context: Parts, limit = 100): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  for await (const finding of eachFinding(context)) if (findings.push(finding) >= limit) break;
+  return findings;
+}
