@@ -46,20 +46,29 @@ async function printTable<T>(items: AsyncIterable<T> | Iterable<T>, columns: Col
   await flush();
 }
 
-async function printJsonList<T>(items: AsyncIterable<T> | Iterable<T>): Promise<void> {
-  let previous = "[";
+/** Prints items as they come, each as `describe` says or all as a JSON array, and gives their number. */
+export async function printEach<T>(
+  items: AsyncIterable<T> | Iterable<T>,
+  json: boolean | undefined,
+  describe: (item: T) => string,
+): Promise<number> {
+  let count = 0;
+  let held = "[";
   for await (const item of items) {
-    await print(previous === "[" ? previous : `${previous},`);
-    previous = `  ${JSON.stringify(item)}`;
+    // A JSON line is held back until it is known whether a comma follows.
+    await print(json ? held + (count > 0 ? "," : "") : describe(item));
+    if (json) held = `  ${JSON.stringify(item)}`;
+    count++;
   }
-  await print(previous === "[" ? "[]" : `${previous}\n]`);
+  if (json) await print(count > 0 ? `${held}\n]` : "[]");
+  return count;
 }
 
 /** Prints a list of any length, as a table or as a JSON array. */
-export function printList<T>(
+export async function printList<T>(
   items: AsyncIterable<T> | Iterable<T>,
   json: boolean | undefined,
   columns: Columns<T>,
 ): Promise<void> {
-  return json ? printJsonList(items) : printTable(items, columns);
+  await (json ? printEach(items, true, String) : printTable(items, columns));
 }

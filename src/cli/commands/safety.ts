@@ -1,3 +1,82 @@
 import type { Command } from "commander";
+import type { Context } from "../../context.js";
+import { codeOf } from "../../errors.js";
+import { describeDatabase } from "../../storage/open.js";
+import { countLiveTokens } from "../../tokens/list.js";
+import { revokeToken } from "../../tokens/revoke.js";
+import { CLI, withContext } from "../context.js";
+import { plural, printable, printEach, tell } from "../output.js";
 
-export function addSafetyCommands(_program: Command): void {}
+async function doctor(context: Context, json: boolean | undefined): Promise<void> {
+  const { eachFinding } = await import("../../doctor/diagnose.js");
+  const count = await printEach(
+    eachFinding(context),
+    json,
+    ({ message, command }) => `${printable(message)}\n  ${printable(command)}`,
+  );
+  tell(count === 0 ? "Nothing needs mending." : `${plural(count, "finding")}, each with the command that mends it.`);
+  if (count > 0) process.exitCode = 1;
+}
+
+async function revokeLeaked(context: Context, ids: Set<number>): Promise<void> {
+  let revoked = 0;
+  for (const id of ids) {
+    // It may have gone with an ancestor that leaked too.
+    revoked += await revokeToken(context, CLI, id, { reason: "leaked" }).catch((error: unknown) =>
+      codeOf(error) === "NOT_FOUND" ? 0 : Promise.reject(error),
+    );
+  }
+  tell(`Revoked ${plural(revoked, "token")}, descendants included.`);
+}
+
+async function scan(
+  context: Context,
+  paths: string[],
+  { git = false, revoke, json }: { git?: boolean; revoke?: boolean; json?: boolean },
+): Promise<void> {
+  const { findLeaks } = await import("../../scan/leaks.js");
+  const leaked = new Set<number>();
+  let complete = true;
+  function complain(error: Error): void {
+    complete = false;
+    tell(printable(error.message));
+  }
+  async function* leaks() {
+    for await (const leak of findLeaks(context, { paths, git, complain })) {
+      leaked.add(leak.token.id);
+      yield leak;
+    }
+  }
+
+  await printEach(leaks(), json, ({ path, line, commit, token }) =>
+    printable(
+      `${path}:${line}${commit ? ` in commit ${commit.slice(0, 12)}` : ""}: token ${token.id} ("${token.name}" of ${token.user_email})`,
+    ),
+  );
+  // With the count and the database, a scan from the wrong folder cannot pass for a clean one.
+  const live = plural(await countLiveTokens(context), "live token");
+  tell(
+    `Found ${leaked.size} of the ${live} in ${describeDatabase(context.settings.databaseUrl)}.${complete ? "" : " The scan is incomplete."}`,
+  );
+  if (leaked.size > 0 && revoke) await revokeLeaked(context, leaked);
+  else if (leaked.size > 0) tell("Add --revoke to revoke them, or replace one with: narthex token rotate ID");
+  if (leaked.size > 0 || !complete) process.exitCode = 1;
+}
+
+export function addSafetyCommands(program: Command): void {
+  program
+    .command("doctor")
+    .description("report stale and overpowered tokens and unsafe settings; exit 1 if there are any")
+    .option("--json", "print JSON")
+    .action(({ json }: { json?: boolean }) => withContext((context) => doctor(context, json)));
+  program
+    .command("scan")
+    .description("find this installation's live tokens in files; exit 1 if there are any")
+    .argument("<paths...>", "files and folders, or - for standard input")
+    .option("--git", "also search the whole history of each path's repository")
+    .option("--revoke", "revoke what is found, with its descendants")
+    .option("--json", "print JSON")
+    .action((paths: string[], options: Parameters<typeof scan>[2]) =>
+      withContext((context) => scan(context, paths, options)),
+    );
+}

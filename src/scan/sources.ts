@@ -1,0 +1,46 @@
+import { createReadStream } from "node:fs";
+import { readdir, stat } from "node:fs/promises";
+import { basename, join } from "node:path";
+import { fileError } from "../files.js";
+import type { Chunks } from "./text.js";
+
+export interface Place {
+  readonly path: string;
+  /** Set for a place in a repository's history. */
+  readonly commit?: string;
+}
+
+/** Something to search. Its chunks must be read before the next source is asked for. */
+export interface Source {
+  readonly chunks: Chunks;
+  /** Asked for only when something is found or goes wrong, because git needs time to tell. */
+  place(): Promise<Place>;
+}
+
+function fileSource(path: string): Source {
+  return { chunks: createReadStream(path, { highWaterMark: 256 * 1024 }), place: async () => ({ path }) };
+}
+
+/** Links inside a folder are not followed, because they may loop or lead anywhere. */
+async function* walk(folder: string, complain: (error: Error) => void): AsyncGenerator<Source> {
+  const entries = await readdir(folder, { withFileTypes: true }).catch((error: unknown) =>
+    complain(fileError(`read ${folder}`, error)),
+  );
+  for (const entry of entries ?? []) {
+    const path = join(folder, entry.name);
+    // Git's objects are compressed, so only git can read them.
+    if (entry.isDirectory() && !(entry.name === "objects" && basename(folder) === ".git")) yield* walk(path, complain);
+    else if (entry.isFile()) yield fileSource(path);
+  }
+}
+
+/** A file, every file in a folder, or for `-` standard input. */
+export async function* fileSources(path: string, complain: (error: Error) => void): AsyncGenerator<Source> {
+  if (path === "-") {
+    yield { chunks: process.stdin, place: async () => ({ path }) };
+    return;
+  }
+  const found = await stat(path).catch((error: unknown) => complain(fileError(`read ${path}`, error)));
+  if (found?.isDirectory()) yield* walk(path, complain);
+  else if (found) yield fileSource(path);
+}
