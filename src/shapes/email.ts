@@ -9,10 +9,10 @@ const ASCII_DOMAIN = /^([a-z\d]([a-z\d-]{0,61}[a-z\d])?\.)+[a-z]([a-z\d-]{0,61}[
 /** The spelling under which an account is looked up: one for all letter cases and for both forms of a domain. */
 export function emailKey(email: string): string {
   const typed = email.trim().normalize("NFC");
-  const domainStart = typed.lastIndexOf("@") + 1;
+  const domainStart = typed.lastIndexOf("@") + 1 || typed.length;
   const domain = typed.slice(domainStart);
-  // domainToASCII reads a URL's host, so it would drop a "/path" and decode "%41".
-  const ascii = TYPED_DOMAIN.test(domain) ? domainToASCII(domain) : "";
+  // domainToASCII reads a URL's host, so it would drop a "/path", decode "%41" and turn "1" into an address.
+  const ascii = /[^ -~]/.test(domain) && TYPED_DOMAIN.test(domain) ? domainToASCII(domain) : "";
   return typed.slice(0, domainStart).toLowerCase() + (ascii || domain.toLowerCase());
 }
 
