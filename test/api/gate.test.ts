@@ -1,0 +1,169 @@
+import { expect, test } from "vitest";
+import { createApp } from "../../src/http/app.js";
+import { ok, route } from "../../src/http/route.js";
+import { accountRoutes } from "../../src/http/routes/index.js";
+import { nothing } from "../../src/shapes/shape.js";
+import { siteRoutes } from "../../src/site/index.js";
+import { startApp } from "../support/app.js";
+import { idOf } from "../support/http.js";
+
+const ABILITIES = ["user", "comments:write", "tickets:write", "newsletter:manage", "admin"];
+
+/** What a path needs, stated apart from the code under test. Undefined is public, and null is any token. */
+function needs(path) {
+  if (path.startsWith("/admin")) return "admin";
+  if (path.startsWith("/me/comments")) return "comments:write";
+  if (path.startsWith("/me/tickets")) return "tickets:write";
+  if (path.startsWith("/me/newsletter")) return "newsletter:manage";
+  if (path.startsWith("/me")) return "user";
+  return ["/auth/logout", "/auth/rotate"].includes(path) ? null : undefined;
+}
+
+test("every route refuses no token and the wrong token, and lets the right one in", async () => {
+  const app = await startApp();
+  const { id } = await app.register();
+  const routes = [...accountRoutes(app.context), ...siteRoutes(app.context)];
+  expect(routes.length).toBeGreaterThan(50);
+
+  for (const [index, { method, path }] of routes.entries()) {
+    const call = (token) => app.request(method, path.replace(/:\w+/, "999999"), { token, from: `203.0.113.${index}` });
+    const ability = needs(path);
+    const label = `${method} ${path}`;
+
+    if (ability === undefined) {
+      for (const token of [undefined, "1|bad"]) expect([200, 404, 422], label).toContain((await call(token)).status);
+      continue;
+    }
+    for (const token of [undefined, "1|bad"]) {
+      const refused = await call(token);
+      expect([refused.status, refused.code, refused.headers.get("www-authenticate")], label).toEqual([
+        401,
+        "UNAUTHENTICATED",
+        "Bearer",
+      ]);
+    }
+    if (ability !== null) {
+      const refused = await call(
+        await app.issue(
+          id,
+          ABILITIES.filter((other) => other !== ability),
+        ),
+      );
+      expect([refused.status, refused.code], label).toEqual([403, "FORBIDDEN"]);
+      expect(refused.json.message).toContain(ability);
+    }
+    const allowed = await call(await app.issue(id, [ability ?? "tickets:write"]));
+    expect([200, 404, 422], label).toContain(allowed.status);
+    expect(allowed.headers.get("cache-control"), label).toBe("no-store");
+  }
+});
+
+test("a route that would be open by mistake fails at start-up", async () => {
+  const { context } = await startApp();
+  const declare = (extra) =>
+    route({ method: "GET", name: "x", summary: "x", data: nothing, action: () => ok("x"), ...extra });
+  expect(() => createApp(context, [declare({ path: "/me/forgetful" })])).toThrow(
+    "/me/forgetful must declare the ability",
+  );
+  expect(() => createApp(context, [declare({ path: "/orders", ability: "user" })])).toThrow("is not under /me");
+  expect(() => createApp(context, []).get("/elsewhere", () => "")).toThrow("must declare its door");
+});
+
+test("the gate sits on the prefix, for unknown paths and for routes added past the declarations", async () => {
+  const app = await startApp();
+  const { token } = await app.register();
+  for (const path of ["/me/nothing", "/me/", "/admin", "/admin/nothing", "/%6de/nothing"])
+    expect((await app.get(path)).status, path).toBe(401);
+  expect((await app.get("/me/nothing", { token })).status).toBe(404);
+  expect((await app.get("/admin/nothing", { token })).status).toBe(403);
+  expect((await app.get("/menu")).status).toBe(404);
+
+  const bare = createApp(app.context, []).get("/api/v1/admin/added", () => "secret");
+  expect((await bare.inject("/api/v1/admin/added")).statusCode).toBe(401);
+});
+
+test("no other spelling of a path gets round the gate", async () => {
+  const app = await startApp();
+  const { token } = await app.register();
+  for (const path of [
+    "//api/v1/admin/users",
+    "/api/v1/%61dmin/users",
+    "/api/v1//admin/users",
+    "/api/v1/admin/users/",
+    "/api/v1/ADMIN/users",
+    "/api/v1/admin%2Fusers",
+    "/api/v1/admin/users;x",
+  ]) {
+    expect([401, 404], path).toContain((await app.get(app.url + path)).status);
+    expect([403, 404], path).toContain((await app.get(app.url + path, { token })).status);
+  }
+});
+
+test("a malformed token is 401, and a loosely written header works", async () => {
+  const app = await startApp();
+  const { token } = await app.register();
+  const secret = token.split("|")[1];
+  const status = async (authorization) => (await app.get("/me", { headers: { authorization } })).status;
+  const bad = [
+    "|",
+    "1|",
+    "abc|def",
+    "1,2|x",
+    "99999999999999999999|x",
+    "9007199254740993|x",
+    `|${secret}`,
+    `2|${secret}`,
+    `1e0|${secret}`,
+    `${token}x`,
+    `${token} x`,
+  ];
+  for (const value of bad) expect(await status(`Bearer ${value}`), value).toBe(401);
+  for (const header of [token, `Basic ${token}`, `Bearer${token}`, "Bearer"])
+    expect(await status(header), header).toBe(401);
+  for (const header of [`bearer  ${token}`, `BEARER ${secret}`]) expect(await status(header), header).toBe(200);
+});
+
+test("a token in the query string is refused, with advice", async () => {
+  const app = await startApp();
+  const { token } = await app.register();
+  const answer = await app.get(`/me?token=${encodeURIComponent(token)}&access_token=${encodeURIComponent(token)}`);
+  expect(answer.status).toBe(401);
+  expect(answer.json.message).toContain("Authorization: Bearer");
+});
+
+test("* passes every check but admin, and a token that was refused stays valid", async () => {
+  const app = await startApp();
+  const { token } = await app.register();
+  await app.context.store.write((tx) =>
+    tx.updateTable("tokens").set({ abilities: '["*"]' }).where("id", "=", idOf(token)).execute(),
+  );
+  expect((await app.get("/admin/users", { token })).status).toBe(403);
+  expect((await app.get("/me/tickets", { token })).status).toBe(200);
+});
+
+test("logs name the request and the route, and hold no token, password or link", async () => {
+  const app = await startApp();
+  const { token, email } = await app.register("ann@example.com", { password: "a very secret phrase" });
+  const { link, secret } = await app.mail(/Verify/);
+  await app.get(link.replace("localhost", "127.0.0.1"));
+  await app.get(`/me?token=${token}`);
+  await app.get(`/posts/${token}`);
+  await app.get(`/${token}/%zz`);
+  await app.post("/auth/login", undefined, {
+    raw: '{"password": "a very secret phrase",',
+    headers: { "content-type": "application/json" },
+  });
+  const refused = await app.login(email, { password: "a very secret phrase, mistyped" });
+
+  for (const hidden of [token.split("|")[1], secret, "very secret"]) expect(app.logs.join("")).not.toContain(hidden);
+  const lines = app.logs.map((line) => JSON.parse(line));
+  expect(lines).toContainEqual(
+    expect.objectContaining({ level: "debug", route: "/account/verify-email", status: 200 }),
+  );
+  expect(lines.at(-1)).toMatchObject({
+    level: "info",
+    request_id: refused.headers.get("x-request-id"),
+    route: "/api/v1/auth/login",
+    code: "INVALID_CREDENTIALS",
+  });
+});
