@@ -32,8 +32,8 @@ export async function admit(
 ): Promise<Admission> {
   const { auth, refusal } = abilities ? await checkToken(context, authorization, abilities) : NO_TOKEN;
   // Without `admin`, a token counts as a bad one at /admin, so a stolen password cannot use up the owner's limit.
-  const counted = refusal && !(auth && limit === "me") ? "bad_token" : limit;
-  if (counted === null) return { refusal, auth, verdict: undefined };
+  const counted = refusal && (!auth || limit === "admin") ? "bad_token" : limit;
+  if (counted === null) return { refusal, auth: refusal ? undefined : auth, verdict: undefined };
 
   const key = auth && (counted === "me" || counted === "admin") ? auth.user.id : networkOf(address);
   const taken = context.limiter.take(counted, key);
