@@ -1,0 +1,80 @@
+import { chmodSync } from "node:fs";
+import { expect, test } from "vitest";
+import { diagnose } from "../../src/doctor/diagnose.js";
+import { DAY } from "../../src/time.js";
+import { DEFAULT_LIMITS, startApp } from "../support/app.js";
+import { installation } from "../support/command.js";
+
+const summary = async (app) => (await diagnose(app.context)).map(({ kind, command }) => `${kind}: ${command}`);
+
+test("each finding comes with a command, and running them all leaves a healthy installation", async () => {
+  const app = await startApp(DEFAULT_LIMITS, Date.now() - 100 * DAY);
+  const admin = await app.admin();
+  const forgotten = await app.register();
+  const child = await app.child(forgotten.token);
+  const broad = await app.issue(forgotten.id, ["user", "tickets:write", "comments:write"]);
+  app.advance(99 * DAY);
+  await app.get("/admin/users", { token: admin.token });
+  await app.get("/me/tickets", { token: broad });
+  await app.statuses(child.token, broad);
+  await app.close();
+
+  const site = installation({ NARTHEX_DATABASE_URL: app.context.settings.databaseUrl });
+  const { status, stdout } = await site.run(["doctor", "--json"]);
+  const commands = JSON.parse(stdout).map(({ command }) => command);
+  expect([status, commands]).toEqual([
+    1,
+    [
+      "narthex token rotate 1",
+      "narthex token revoke 2 --keep-children",
+      "narthex token restrict 4 --abilities tickets:write,user",
+    ],
+  ]);
+  expect((await site.run(["doctor"])).stdout).toContain(
+    "has never used comments:write in 100 days.\n  narthex token restrict 4",
+  );
+
+  for (const command of commands) await site.ok(command.split(" ").slice(1));
+  expect(await site.ok(["doctor"])).toBe("");
+  expect(await (await site.serve()).statuses(forgotten.token, child.token, broad)).toEqual([401, 200, 200]);
+});
+
+test("unused abilities count from 30 days after a token was made or imported", async () => {
+  const app = await startApp(DEFAULT_LIMITS);
+  const { token } = await app.register();
+  await app.issue(1, ["user"]);
+  await app.context.store.write((tx) =>
+    tx
+      .updateTable("tokens")
+      .set({ abilities: '["*"]', imported_at: app.now() + 20 * DAY })
+      .where("id", "=", 1)
+      .execute(),
+  );
+  app.advance(30 * DAY);
+  await app.get("/me/tickets", { token });
+  await app.get(`${app.url}/forward-auth/made-up`, { token });
+  await app.context.usage.flush();
+  expect(await summary(app)).toEqual([]);
+  app.advance(1);
+  expect(await summary(app)).toEqual(["unused_abilities: narthex token revoke 2 --keep-children"]);
+  app.advance(20 * DAY);
+  expect(await summary(app)).toContain("unused_abilities: narthex token restrict 1 --abilities tickets:write");
+});
+
+test.each([
+  [{ rateLogin: "off" }, "NARTHEX_RATE_LOGIN=5"],
+  [{ publicUrl: "https://auth.example.com" }, "NODE_ENV=production"],
+  [{ production: true }, "NARTHEX_PUBLIC_URL"],
+  [{ trustedProxies: "128.0.0.0/1" }, "NARTHEX_TRUSTED_PROXIES"],
+  [{ smtpUrl: "smtp://site:hunter2@mail.invalid" }, "?requireTLS=true"],
+])("%o is unsafe", async (settings, mend) => {
+  const findings = await diagnose((await startApp({ ...DEFAULT_LIMITS, ...settings })).context);
+  expect(findings).toMatchObject([{ kind: "unsafe_setting", command: expect.stringContaining(mend) }]);
+  expect(JSON.stringify(findings)).not.toContain("hunter2");
+});
+
+test("mail that every user of the machine can read is unsafe", async () => {
+  const app = await startApp(DEFAULT_LIMITS);
+  chmodSync(app.context.settings.mailDir, 0o755);
+  expect(await summary(app)).toEqual([`unsafe_setting: chmod go-rwx ${app.context.settings.mailDir}`]);
+});
