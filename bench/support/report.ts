@@ -1,0 +1,26 @@
+export const ROUNDS = 3;
+
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
+}
+
+export function whole(value: number): string {
+  return Math.round(value).toLocaleString("en");
+}
+
+/** Runs the contestants in turns, so that a slow minute of the machine hits them all. Gives each one's results. */
+export async function inTurns<Name extends string, T>(
+  contestants: Record<Name, () => Promise<T>>,
+  rounds = ROUNDS,
+): Promise<Record<Name, T[]>> {
+  const names = Object.keys(contestants) as Name[];
+  const results = Object.fromEntries(names.map((name) => [name, [] as T[]])) as Record<Name, T[]>;
+  for (let round = 0; round < rounds; round++) for (const name of names) results[name].push(await contestants[name]());
+  return results;
+}
+
+/** Prints Markdown, as docs/performance.md holds it. */
+export function printTable(title: string, header: string[], rows: string[][]): void {
+  const lines = [header, header.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`);
+  console.log(`\n## ${title}\n\n${lines.join("\n")}`);
+}
