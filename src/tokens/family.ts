@@ -43,12 +43,16 @@ export async function settleFamilies(context: Parts, tx: Db, userId: number): Pr
   }
 }
 
-/** The ids of a token, of those that it succeeded, and, if asked, of all their descendants. Oldest first. */
+/**
+ * The ids of a token, of those that it succeeded, and, if asked, of all their descendants. Oldest first.
+ * A successor that was derived from a token stays its descendant past the grace time: a thief may have made it.
+ */
 export async function endingWith(tx: Db, id: number, descendants: boolean): Promise<number[]> {
-  const children = descendants ? sql`or t.parent_id = ending.id` : sql``;
-  const { rows } = await sql<{ id: number }>`with recursive ending (id) as (
-      select id from tokens where id = ${id}
-      union select t.id from ending join tokens t on t.successor_id = ending.id ${children}
+  const columns = sql`t.id, case when t.rotation_seed is not null then t.successor_id end`;
+  const children = descendants ? sql`or t.parent_id = ending.id or t.id = ending.derived_id` : sql``;
+  const { rows } = await sql<{ id: number }>`with recursive ending (id, derived_id) as (
+      select ${columns} from tokens t where t.id = ${id}
+      union select ${columns} from ending join tokens t on t.successor_id = ending.id ${children}
     ) select id from ending order by id`.execute(tx);
   return rows.map((row) => row.id);
 }

@@ -97,7 +97,10 @@ test.each([
   expect(await app.statuses(root, child.token)).toEqual([200, 401]);
 });
 
-test("a thief cannot rotate out of reach of a revocation", async () => {
+test.each([
+  ["its parent", 1],
+  ["the stolen token, though it has ended", 2],
+])("a thief cannot rotate out of reach of revoking %s", async (_name, id) => {
   const app = await startApp();
   const { token: root } = await app.register();
   let { token } = await app.child(root);
@@ -105,8 +108,9 @@ test("a thief cannot rotate out of reach of a revocation", async () => {
     token = (await rotate(app, token, { grace_seconds: round % 3 })).data.token;
     app.advance(SECOND);
   }
-  await revokeToken(app.context, SERVER, 1);
-  expect(await app.statuses(token)).toEqual([401]);
+  const copy = await app.child(token);
+  await revokeToken(app.context, SERVER, id);
+  expect(await app.statuses(token, copy.token)).toEqual([401, 401]);
 });
 
 test("on the server the successor is no child, lives anew, and is out of the old token's reach", async () => {
