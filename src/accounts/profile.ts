@@ -3,6 +3,7 @@ import type { Context } from "../context.js";
 import { NarthexError } from "../errors.js";
 import { newEmail } from "../shapes/email.js";
 import * as field from "../shapes/fields.js";
+import type { Db } from "../storage/store.js";
 import type { Caller } from "../tokens/caller.js";
 import { liveAt } from "../tokens/expiry.js";
 import { requestEmailChange } from "./change-email.js";
@@ -31,18 +32,29 @@ export async function updateProfile(
   });
 }
 
+/** An admin token, or any way into the console. */
+async function holdsAdminAccess({ settings, clock }: Context, tx: Db, userId: number): Promise<boolean> {
+  const now = clock();
+  const held = await tx
+    .selectFrom("tokens")
+    .select("user_id")
+    .where("user_id", "=", userId)
+    .where("is_admin", "=", 1)
+    .where(liveAt(settings, now))
+    .unionAll([
+      tx.selectFrom("console_passkeys").select("user_id").where("user_id", "=", userId),
+      tx.selectFrom("console_sign_ins").select("user_id").where("user_id", "=", userId).where("expires_at", ">", now),
+      tx.selectFrom("console_links").select("user_id").where("user_id", "=", userId).where("expires_at", ">", now),
+    ])
+    .executeTakeFirst();
+  return held !== undefined;
+}
+
 /** The database deletes what belongs to the account. A stolen password must not take admin access away with it. */
 export async function deleteAccount(context: Context, caller: Caller, password: string): Promise<void> {
   const change = await confirmPassword(context, caller, password);
   await change(async (tx, user) => {
-    const adminToken = await tx
-      .selectFrom("tokens")
-      .select("id")
-      .where("user_id", "=", user.id)
-      .where("is_admin", "=", 1)
-      .where(liveAt(context.settings, context.clock()))
-      .executeTakeFirst();
-    if (adminToken) {
+    if (await holdsAdminAccess(context, tx, user.id)) {
       throw new NarthexError("CONFLICT", "This account holds admin access, which must first be revoked on the server.");
     }
     await tx.deleteFrom("users").where("id", "=", user.id).execute();

@@ -1,4 +1,25 @@
 import type { FastifyInstance } from "fastify";
 import type { Context } from "../context.js";
+import { notFound } from "../errors.js";
+import { mountFiles } from "./files.js";
+import { installConsoleGuard } from "./guard.js";
+import { callOf, mountActions, ownerCallOf, type Routes } from "./route.js";
+import { accessRoutes, signInRoutes } from "./routes/access.js";
+import { auditRoutes } from "./routes/audit.js";
+import { overviewRoutes } from "./routes/overview.js";
+import { tokenRoutes } from "./routes/tokens.js";
+import { userRoutes } from "./routes/users.js";
 
-export function mountConsole(_app: FastifyInstance, _context: Context): void {}
+const unknown = (): Promise<never> => Promise.reject(notFound("Route"));
+
+/** Guarded like their neighbours, so that strangers cannot tell which routes exist. */
+const unknownRoutes: Routes = { "GET /*": unknown, "POST /*": unknown, "DELETE /*": unknown };
+
+export function mountConsole(app: FastifyInstance, context: Context): void {
+  installConsoleGuard(app, context);
+  mountFiles(app, context);
+  mountActions(app, context, signInRoutes, callOf);
+  for (const routes of [accessRoutes, overviewRoutes, tokenRoutes, userRoutes, auditRoutes, unknownRoutes]) {
+    mountActions(app, context, routes, ownerCallOf);
+  }
+}

@@ -108,6 +108,40 @@ interface AuditLog {
   created_at: number;
 }
 
+interface ConsoleLinks {
+  hash: string;
+  user_id: number;
+  expires_at: number;
+}
+
+interface ConsolePasskeys {
+  id: Generated<number>;
+  user_id: number;
+  name: string;
+  /** In base64url, as is the COSE key. */
+  credential_id: string;
+  public_key: string;
+  /** Stays 0 for an authenticator that does not count its signatures. */
+  counter: number;
+  created_at: number;
+  last_used_at: number | null;
+}
+
+interface ConsoleSignIns {
+  hash: string;
+  user_id: number;
+  /** Null for a sign-in that a link made. */
+  passkey_id: number | null;
+  expires_at: number;
+}
+
+interface ConsoleChallenges {
+  hash: string;
+  /** `sign-in`, or `add:` and the hash of the sign-in that may add a passkey with it. */
+  purpose: string;
+  expires_at: number;
+}
+
 export interface Schema {
   users: Users;
   tokens: Tokens;
@@ -118,6 +152,10 @@ export interface Schema {
   two_factor: TwoFactor;
   recovery_codes: RecoveryCodes;
   audit_log: AuditLog;
+  console_links: ConsoleLinks;
+  console_passkeys: ConsolePasskeys;
+  console_sign_ins: ConsoleSignIns;
+  console_challenges: ConsoleChallenges;
 }
 
 export type UserRow = Selectable<Users>;

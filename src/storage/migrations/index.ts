@@ -1,9 +1,11 @@
 import type { Db, Dialect } from "../store.js";
 import { accounts } from "./001-accounts.js";
 import { site } from "./002-site.js";
+import { ownersConsole } from "./003-console.js";
 
 /** Applied in the order of their names. Never edit one that has been released: add another. */
 export const MIGRATIONS: Record<string, (db: Db, dialect: Dialect) => Promise<void>> = {
   "001-accounts": accounts,
   "002-site": site,
+  "003-console": ownersConsole,
 };

@@ -1,0 +1,30 @@
+import type { Context } from "../../context.js";
+import { sha256 } from "../../secrets.js";
+import { MINUTE } from "../../time.js";
+
+export const CHALLENGE_LIFETIME = 5 * MINUTE;
+
+/** In the database, because another instance may get the answer. */
+export function keepChallenge({ clock, store }: Context, purpose: string, challenge: string): Promise<void> {
+  return store.write(async (tx) => {
+    await tx.deleteFrom("console_challenges").where("expires_at", "<=", clock()).execute();
+    await tx
+      .insertInto("console_challenges")
+      .values({ hash: sha256(challenge), purpose, expires_at: clock() + CHALLENGE_LIFETIME })
+      .execute();
+  });
+}
+
+/** Uses a challenge up, whatever becomes of the answer to it. Gives false if it was not there to use. */
+export async function spendChallenge({ clock, store }: Context, purpose: string, challenge: string): Promise<boolean> {
+  const spent = await store.write((tx) =>
+    tx
+      .deleteFrom("console_challenges")
+      .where("hash", "=", sha256(challenge))
+      .where("purpose", "=", purpose)
+      .where("expires_at", ">", clock())
+      .returning("hash")
+      .executeTakeFirst(),
+  );
+  return spent !== undefined;
+}

@@ -1,0 +1,51 @@
+import type { UserDetails } from "../accounts/list.js";
+import type { User } from "../accounts/user.js";
+import type { AuditEntry } from "../audit/list.js";
+import type { Finding } from "../doctor/finding.js";
+
+// What the console's routes give its app, beyond what the rules return themselves.
+
+export interface Owner {
+  user: User;
+  expires_at: string;
+  /** All that a token can be given. */
+  abilities: string[];
+}
+
+export interface Passkey {
+  id: number;
+  name: string;
+  created_at: string;
+  last_used_at: string | null;
+  /** Whether the asking sign-in was made with it. */
+  current: boolean;
+}
+
+export interface Counts {
+  users: number;
+  banned_users: number;
+  tokens: number;
+  admin_tokens: number;
+}
+
+export interface LoginCount {
+  from: string;
+  succeeded: number;
+  failed: number;
+}
+
+export interface Findings {
+  findings: Finding[];
+  /** Whether there are further ones. */
+  more: boolean;
+}
+
+export interface UserProfile extends UserDetails {
+  passkeys: number;
+}
+
+/** An email is null where there is no such user, or no longer. */
+export interface AuditLine extends AuditEntry {
+  user_email: string | null;
+  actor_email: string | null;
+}

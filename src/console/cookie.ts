@@ -1,0 +1,24 @@
+import { parse, serialize } from "cookie";
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { SECOND } from "../time.js";
+import { SIGN_IN_LIFETIME } from "./access/sign-ins.js";
+
+const NAME = "narthex_console";
+
+export function readCookie({ headers }: FastifyRequest): string | undefined {
+  return parse(headers.cookie ?? "")[NAME];
+}
+
+/** Null deletes the cookie. Its path keeps it from the API, and from whatever else shares the host. */
+export function setCookie(reply: FastifyReply, consoleUrl: URL, secret: string | null): void {
+  reply.header(
+    "set-cookie",
+    serialize(NAME, secret ?? "", {
+      path: consoleUrl.pathname,
+      maxAge: secret === null ? 0 : SIGN_IN_LIFETIME / SECOND,
+      httpOnly: true,
+      sameSite: "strict",
+      secure: reply.request.visit.secure || consoleUrl.protocol === "https:",
+    }),
+  );
+}

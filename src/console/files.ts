@@ -1,0 +1,76 @@
+import { readdir, readFile } from "node:fs/promises";
+import { extname } from "node:path";
+import { gzipSync } from "node:zlib";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import type { Context } from "../context.js";
+import { notFound, unavailable } from "../errors.js";
+import { UNCOUNTED } from "../http/audiences.js";
+import { html } from "../http/pages/html.js";
+import { consoleUrlOf } from "./address.js";
+import { screenOf } from "./screens.js";
+
+// The same folder from src/console and from dist/console.
+const BUILT = new URL("../../dist/console/ui/", import.meta.url);
+
+const TYPES: Record<string, string> = {
+  ".js": "text/javascript; charset=utf-8",
+  ".css": "text/css; charset=utf-8",
+  ".svg": "image/svg+xml",
+};
+
+const PAGE_HEADERS = {
+  "content-type": "text/html; charset=utf-8",
+  "content-security-policy":
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; " +
+    "form-action 'none'; base-uri 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
+  "cross-origin-opener-policy": "same-origin",
+  "referrer-policy": "same-origin",
+};
+
+interface Build {
+  readonly page: string;
+  readonly assets: Map<string, { readonly plain: Buffer; readonly gzipped: Buffer }>;
+}
+
+async function readBuild(): Promise<Build> {
+  try {
+    const assets: Build["assets"] = new Map();
+    for (const name of await readdir(new URL("assets", BUILT))) {
+      const plain = await readFile(new URL(`assets/${name}`, BUILT));
+      assets.set(name, { plain, gzipped: gzipSync(plain) });
+    }
+    return { page: await readFile(new URL("index.html", BUILT), "utf8"), assets };
+  } catch (error) {
+    throw unavailable("The console's files cannot be read. In a checkout, run: npm run build", error);
+  }
+}
+
+/** Serves the built app from memory. No path that a request names ever reaches the file system. */
+export function mountFiles(app: FastifyInstance, { settings }: Context): void {
+  const options = { config: { door: { guard: UNCOUNTED } } };
+  let build: Build | undefined;
+
+  async function sendApp(request: FastifyRequest, reply: FastifyReply): Promise<string> {
+    build ??= await readBuild();
+    const [, , ...below] = request.url.replace(/\?.*/s, "").split("/");
+    // Relative, so that the page loads below a proxy's path, and also where it must explain a wrong address.
+    const root = below.length === 0 ? "console/" : "../".repeat(below.length - 1);
+    const address = html`<meta name="console-url" content="${consoleUrlOf(settings, request).href}">`;
+    reply.code(screenOf(`/${below.join("/")}`) ? 200 : 404).headers(PAGE_HEADERS);
+    return build.page.replaceAll('"./assets/', `"${root}assets/`).replace("</head>", () => `${address.markup}</head>`);
+  }
+
+  app.get("/console", options, sendApp);
+  app.get("/console/*", options, sendApp);
+  app.get<{ Params: { name: string } }>("/console/assets/:name", options, async ({ params, headers }, reply) => {
+    build ??= await readBuild();
+    const asset = build.assets.get(params.name);
+    if (!asset) throw notFound("File");
+    // A file's name holds the hash of its content.
+    reply.headers({ "cache-control": "public, max-age=31536000, immutable", vary: "Accept-Encoding" });
+    reply.type(TYPES[extname(params.name)] ?? "application/octet-stream");
+    if (!/\bgzip\b(?!;\s*q=0(?![.\d]*[1-9]))/.test(String(headers["accept-encoding"]))) return asset.plain;
+    reply.header("content-encoding", "gzip");
+    return asset.gzipped;
+  });
+}

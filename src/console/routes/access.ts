@@ -1,0 +1,49 @@
+import { linkSecret } from "../../accounts/links.js";
+import * as field from "../../shapes/fields.js";
+import { formatTime } from "../../time.js";
+import { knownAbilities } from "../../tokens/abilities.js";
+import { signInWithLink } from "../access/links.js";
+import { beginPasskeySignIn, signInWithPasskey } from "../access/passkey-sign-in.js";
+import { addPasskey, beginAddingPasskey, listPasskeys, removePasskey } from "../access/passkeys.js";
+import { signOut } from "../access/sign-ins.js";
+import { assertion, registration } from "../access/webauthn.js";
+import type { Owner } from "../answers.js";
+import { setCookie } from "../cookie.js";
+import type { Call, Routes } from "../route.js";
+
+export const signInRoutes: Routes<Call> = {
+  async "POST /sign-in/link"({ context, address, consoleUrl, reply, body }) {
+    setCookie(reply, consoleUrl, await signInWithLink(context, address, body({ secret: linkSecret }).secret));
+  },
+
+  "POST /sign-in/challenge": ({ context, consoleUrl }) => beginPasskeySignIn(context, consoleUrl),
+
+  async "POST /sign-in/passkey"({ context, address, consoleUrl, reply, body }) {
+    const { credential } = body({ credential: assertion });
+    setCookie(reply, consoleUrl, await signInWithPasskey(context, address, consoleUrl, credential));
+  },
+};
+
+export const accessRoutes: Routes = {
+  "GET /owner": ({ context, signIn }): Owner => ({
+    user: signIn.user,
+    expires_at: formatTime(signIn.expiresAt),
+    abilities: knownAbilities(context.settings),
+  }),
+
+  async "POST /sign-out"({ context, actor, signIn, consoleUrl, reply }) {
+    await signOut(context, actor, signIn);
+    setCookie(reply, consoleUrl, null);
+  },
+
+  "GET /passkeys": ({ context, signIn }) => listPasskeys(context, signIn),
+
+  "POST /passkeys/challenge": ({ context, consoleUrl, signIn }) => beginAddingPasskey(context, consoleUrl, signIn),
+
+  "POST /passkeys"({ context, actor, consoleUrl, signIn, body }) {
+    const { name, credential } = body({ name: field.name, credential: registration });
+    return addPasskey(context, actor, consoleUrl, signIn, name, credential);
+  },
+
+  "DELETE /passkeys/:id": ({ context, actor, signIn, id }) => removePasskey(context, actor, signIn, id()),
+};

@@ -1,0 +1,47 @@
+import { findUserByEmail } from "../../accounts/user.js";
+import { type AuditEntry, listAudit } from "../../audit/list.js";
+import type { Page } from "../../storage/page.js";
+import type { Db } from "../../storage/store.js";
+import type { AuditLine } from "../answers.js";
+import { idIn, type Routes, searchText } from "../route.js";
+
+async function withEmails(db: Db, entries: AuditEntry[]): Promise<AuditLine[]> {
+  const ids = entries.flatMap((entry) => [entry.user_id, entry.actor.user_id]).filter((id) => id !== null);
+  const users =
+    ids.length > 0 ? await db.selectFrom("users").select(["id", "email"]).where("id", "in", ids).execute() : [];
+  const emailOf = (id: number | null): string | null => users.find((user) => user.id === id)?.email ?? null;
+  return entries.map((entry) => ({
+    ...entry,
+    user_email: emailOf(entry.user_id),
+    actor_email: emailOf(entry.actor.user_id),
+  }));
+}
+
+/** Hops through the index from one event to the next, where DISTINCT would read all of it. */
+async function loggedEvents(db: Db): Promise<string[]> {
+  const events: string[] = [];
+  for (;;) {
+    const next = await db
+      .selectFrom("audit_log")
+      .select("event")
+      .where("event", ">", events.at(-1) ?? "")
+      .orderBy("event")
+      .limit(1)
+      .executeTakeFirst();
+    if (!next) return events;
+    events.push(next.event);
+  }
+}
+
+export const auditRoutes: Routes = {
+  async "GET /audit"({ context, query, page }): Promise<Page<AuditLine>> {
+    const { read } = context.store;
+    const { event, user } = query({ event: searchText, user: searchText });
+    // An id also finds the entries of an account that has been deleted.
+    const userId = user ? (idIn(user) ?? (await findUserByEmail(read, user))?.id ?? -1) : undefined;
+    const found = await listAudit(context, { userId, event }, page());
+    return { ...found, items: await withEmails(read, found.items) };
+  },
+
+  "GET /audit/events": ({ context }) => loggedEvents(context.store.read),
+};

@@ -1,0 +1,63 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Context } from "../../context.js";
+import { diagnose } from "../../doctor/diagnose.js";
+import * as field from "../../shapes/fields.js";
+import { countRows } from "../../storage/page.js";
+import { DAY, formatTime, HOUR, MINUTE } from "../../time.js";
+import { countLiveTokens } from "../../tokens/list.js";
+import type { Counts, Findings, LoginCount } from "../answers.js";
+import type { Routes } from "../route.js";
+import { IS_ADMIN } from "./tokens.js";
+
+const RANGES = { "24h": [24, HOUR], "7d": [7, DAY], "30d": [30, DAY] } as const;
+const MOST_FINDINGS = 20;
+
+/** Oldest first. Hours and days begin when they do on a clock that is `offset` ahead of UTC. */
+async function countLogins(
+  { clock, store }: Context,
+  range: keyof typeof RANGES,
+  offset: number,
+): Promise<LoginCount[]> {
+  const [steps, step] = RANGES[range];
+  const latest = Math.floor((clock() + offset) / step) * step - offset;
+  const counts: LoginCount[] = [];
+  for (let from = latest - (steps - 1) * step; from <= latest; from += step) {
+    const during = store.read
+      .selectFrom("audit_log")
+      .where("created_at", ">=", from)
+      .where("created_at", "<", from + step);
+    counts.push({
+      from: formatTime(from),
+      succeeded: await countRows(during.where("event", "=", "login.succeeded")),
+      failed: await countRows(during.where("event", "=", "login.failed")),
+    });
+    // SQLite counts on the event loop, and token checks must get their turns between.
+    await nextTurn();
+  }
+  return counts;
+}
+
+export const overviewRoutes: Routes = {
+  async "GET /counts"({ context }): Promise<Counts> {
+    const users = context.store.read.selectFrom("users");
+    return {
+      users: await countRows(users),
+      banned_users: await countRows(users.where("banned_at", "is not", null)),
+      tokens: await countLiveTokens(context),
+      admin_tokens: await countLiveTokens(context, { narrow: (tokens) => tokens.where(IS_ADMIN) }),
+    };
+  },
+
+  "GET /logins"({ context, query }) {
+    const { range, utc_offset = 0 } = query({
+      range: field.choice("24h", "7d", "30d"),
+      utc_offset: field.optional(field.integer({ min: -24 * 60, max: 24 * 60 })),
+    });
+    return countLogins(context, range, utc_offset * MINUTE);
+  },
+
+  async "GET /findings"({ context }): Promise<Findings> {
+    const found = await diagnose(context, MOST_FINDINGS + 1);
+    return { findings: found.slice(0, MOST_FINDINGS), more: found.length > MOST_FINDINGS };
+  },
+};

@@ -1,0 +1,16 @@
+const SCREENS = {
+  overview: /^\/?$/,
+  tokens: /^\/tokens\/?$/,
+  users: /^\/users\/?$/,
+  user: /^\/users\/\d{1,15}\/?$/,
+  audit: /^\/audit\/?$/,
+  passkeys: /^\/passkeys\/?$/,
+  "sign-in": /^\/sign-in\/?$/,
+};
+
+export type Screen = keyof typeof SCREENS;
+
+/** The screen at a path below /console. The server and the app both ask here. */
+export function screenOf(path: string): Screen | undefined {
+  return (Object.keys(SCREENS) as Screen[]).find((screen) => SCREENS[screen].test(path));
+}

@@ -1,0 +1,47 @@
+import type { VNode } from "preact";
+import type { UserDetails } from "../../../accounts/list.js";
+import { Search } from "../parts/filters.js";
+import { Heading } from "../parts/heading.js";
+import { Empty } from "../parts/states.js";
+import { type Columns, List, When } from "../parts/table.js";
+import { Link, place } from "../router.js";
+
+export function Status({ user }: { user: UserDetails }): VNode {
+  return (
+    <span class="tags">
+      {user.banned && <span class="tag bad">Banned</span>}
+      {user.email_verified ? <span class="tag good">Verified</span> : <span class="tag">Unverified</span>}
+      {user.two_factor && <span class="tag accent">Two-factor</span>}
+    </span>
+  );
+}
+
+const COLUMNS: Columns<UserDetails> = {
+  Email: (user) => (
+    <Link to={`/users/${user.id}`}>
+      <strong>{user.email}</strong>
+    </Link>
+  ),
+  Name: (user) => user.name,
+  Status: (user) => <Status user={user} />,
+  Joined: (user) => <When time={user.created_at} />,
+};
+
+export function UsersScreen(): VNode {
+  const empty = (
+    <Empty icon="search" title="No user matches">
+      The search looks at the start of an email.
+    </Empty>
+  );
+  return (
+    <>
+      <Heading title="Users" about="Everybody who has an account, newest first." />
+      <div class="card">
+        <div class="bar">
+          <Search name="q" label="Search by email" />
+        </div>
+        <List path="/users" filters={{ q: place.use().query.q }} columns={COLUMNS} empty={empty} />
+      </div>
+    </>
+  );
+}
