@@ -7,7 +7,6 @@ import type { Finding } from "../doctor/finding.js";
 
 export interface Owner {
   user: User;
-  expires_at: string;
   /** All that a token can be given. */
   abilities: string[];
 }

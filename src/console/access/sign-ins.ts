@@ -14,7 +14,6 @@ export interface SignIn {
   readonly hash: string;
   readonly user: User;
   readonly passkeyId: number | null;
-  readonly expiresAt: number;
 }
 
 /** What came of checking a link or a passkey. The user is locked. */
@@ -35,13 +34,13 @@ export async function checkSignIn({ clock }: Context, db: Db, hash: string): Pro
   const row = await db
     .selectFrom("console_sign_ins")
     .innerJoin("users", "users.id", "user_id")
-    .select(["id", "name", "email", "email_verified_at", "banned_at", "passkey_id", "expires_at"])
+    .select(["id", "name", "email", "email_verified_at", "banned_at", "passkey_id"])
     .where("hash", "=", hash)
     .where("expires_at", ">", clock())
     .executeTakeFirst();
   if (!row) return signedOut();
   if (row.banned_at !== null) return new NarthexError(BANNED.code, BANNED.message);
-  return { hash, user: presentUser(row), passkeyId: row.passkey_id, expiresAt: row.expires_at };
+  return { hash, user: presentUser(row), passkeyId: row.passkey_id };
 }
 
 /**

@@ -1,6 +1,5 @@
 import { linkSecret } from "../../accounts/links.js";
 import * as field from "../../shapes/fields.js";
-import { formatTime } from "../../time.js";
 import { knownAbilities } from "../../tokens/abilities.js";
 import { signInWithLink } from "../access/links.js";
 import { beginPasskeySignIn, signInWithPasskey } from "../access/passkey-sign-in.js";
@@ -27,7 +26,6 @@ export const signInRoutes: Routes<Call> = {
 export const accessRoutes: Routes = {
   "GET /owner": ({ context, signIn }): Owner => ({
     user: signIn.user,
-    expires_at: formatTime(signIn.expiresAt),
     abilities: knownAbilities(context.settings),
   }),
 

@@ -55,6 +55,9 @@ export function refresh(): void {
   changes.set(changes.get() + 1);
 }
 
+// A tab that was left open may show what has changed, or belong to a sign-in that has ended.
+document.addEventListener("visibilitychange", () => document.hidden || refresh());
+
 export interface Loaded<T> {
   /** While `busy`, this is the answer before. */
   readonly data?: T;
@@ -80,14 +83,14 @@ export function useLoad<T>(path: string): Loaded<T> {
 }
 
 /** Runs an action of the owner's, one at a time, and keeps its failure for display. */
-export function useAction(action: () => Promise<unknown>): { run(): void; busy: boolean; failure?: string } {
-  const [state, setState] = useState<{ busy: boolean; failure?: string }>({ busy: false });
+export function useAction(action: () => Promise<unknown>): { run(): void; busy: boolean; failure?: Refused } {
+  const [state, setState] = useState<{ busy: boolean; failure?: Refused }>({ busy: false });
   function run(): void {
     if (state.busy) return;
     setState({ busy: true });
     action().then(
       () => setState({ busy: false }),
-      (error: Error) => setState({ busy: false, failure: error.message }),
+      (failure: Refused) => setState({ busy: false, failure }),
     );
   }
   return { run, ...state };

@@ -41,7 +41,7 @@ button:hover { filter: brightness(1.08); }
 /** One card in the middle of the page. */
 export const PAGE_STYLE = `${THEME}
 body { padding: 14vh 1rem 2rem; }
-main { max-width: 26rem; margin: auto; padding: 2rem; border: 1px solid var(--line); border-radius: 1rem; background: var(--surface); box-shadow: var(--shadow); overflow-wrap: anywhere; }
+main { max-width: 26rem; margin: auto; padding: clamp(1.5rem, 6vw, 2rem); border: 1px solid var(--line); border-radius: 1rem; background: var(--surface); box-shadow: var(--shadow); overflow-wrap: anywhere; }
 p { margin: 0.625rem 0 0; color: var(--muted); }
 p.error { margin-top: 1rem; }
 strong { color: var(--text); font-weight: 600; }

@@ -25,7 +25,8 @@ export function Copyable({ text, what }: { text: string; what: string }): VNode 
     <div class="copyable">
       <code ref={code}>{text}</code>
       <button type="button" class="plain small" aria-live="polite" onClick={copy}>
-        <Icon name={outcome ? "check" : "copy"} /> {outcome ?? "Copy"} <span class="unseen">{what}</span>
+        <Icon name={outcome ? "check" : "copy"} /> <span class="verb">{outcome ?? "Copy"}</span>{" "}
+        <span class="unseen">{what}</span>
       </button>
     </div>
   );

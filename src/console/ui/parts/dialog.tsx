@@ -78,9 +78,10 @@ export function Ask({ title, verb, danger, action, children }: AskProps): VNode 
     <Dialog title={title}>
       <form ref={form} onSubmit={submit}>
         {children}
-        <Failure message={failure} />
+        <Failure of={failure} />
         <footer>
-          <button type="button" class="plain" onClick={closeDialog}>
+          {/* A second press of Enter must not destroy anything. */}
+          <button type="button" class="plain" autofocus={danger} onClick={closeDialog}>
             Cancel
           </button>
           <button type="submit" class={danger ? "danger" : undefined} aria-disabled={busy}>

@@ -22,10 +22,10 @@ export function Empty({
   );
 }
 
-export function Failure({ message }: { message: string | undefined }): VNode | null {
-  return message ? (
+export function Failure({ of: failure }: { of: Error | undefined }): VNode | null {
+  return failure ? (
     <p class="error" role="alert">
-      {message}
+      {failure.message}
     </p>
   ) : null;
 }

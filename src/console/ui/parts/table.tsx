@@ -4,7 +4,7 @@ import type { Page } from "../../../storage/page.js";
 import { type Query, withQuery } from "../address.js";
 import { useLoad } from "../api.js";
 import { exactTime, figure, relativeTime } from "../format.js";
-import { place, setQuery } from "../router.js";
+import { Link, place, setQuery } from "../router.js";
 import { Icon } from "./icon.js";
 import { Await } from "./states.js";
 
@@ -18,7 +18,7 @@ export function Table<T extends { id: number }>({ rows, columns }: { rows: T[]; 
       <thead>
         <tr>
           {shown.map(({ heading }) => (
-            <th key={heading} scope="col">
+            <th key={heading} scope="col" data-heading={heading}>
               {heading === "Actions" ? <span class="unseen">{heading}</span> : heading}
             </th>
           ))}
@@ -102,8 +102,25 @@ export function List<T extends { id: number }>(props: ListProps<T>): VNode {
   );
 }
 
-export function When({ time, otherwise = "Never" }: { time: string | null; otherwise?: string }): VNode {
-  if (time === null) return <span class="muted">{otherwise}</span>;
+/** Text of a user's choosing, cut to one line. */
+export function Clipped({ children }: { children: string }): VNode {
+  return (
+    <bdi class="clipped" title={children}>
+      {children}
+    </bdi>
+  );
+}
+
+export function UserLink({ id, email }: { id: number; email: string }): VNode {
+  return (
+    <Link to={`/users/${id}`}>
+      <Clipped>{email}</Clipped>
+    </Link>
+  );
+}
+
+export function When({ time }: { time: string | null }): VNode {
+  if (time === null) return <span class="muted">Never</span>;
   return (
     <time dateTime={time} title={exactTime(time)}>
       {relativeTime(time)}

@@ -1,8 +1,7 @@
 import type { VNode } from "preact";
 import type { AuditLine } from "../../answers.js";
 import { exactTime } from "../format.js";
-import type { Columns } from "../parts/table.js";
-import { Link } from "../router.js";
+import { Clipped, type Columns, UserLink } from "../parts/table.js";
 
 const ACTORS = {
   anonymous: "Anonymous",
@@ -40,7 +39,7 @@ function Details({ of: details }: { of: AuditLine["details"] }): VNode {
 function Subject({ line: { user_id, user_email } }: { line: AuditLine }): VNode {
   if (user_id === null) return <span class="muted">None</span>;
   if (user_email === null) return <span class="muted">Deleted user {user_id}</span>;
-  return <Link to={`/users/${user_id}`}>{user_email}</Link>;
+  return <UserLink id={user_id} email={user_email} />;
 }
 
 export function auditColumns(withUser: boolean): Columns<AuditLine> {
@@ -56,7 +55,9 @@ export function auditColumns(withUser: boolean): Columns<AuditLine> {
       <>
         {ACTORS[actor.type]} {actor.token_id !== null && `#${actor.token_id}`}
         {actor.user_id !== null && actor.user_id !== user_id && (
-          <small>{actor_email ?? `Deleted user ${actor.user_id}`}</small>
+          <small>
+            <Clipped>{actor_email ?? `Deleted user ${actor.user_id}`}</Clipped>
+          </small>
         )}
       </>
     ),

@@ -5,7 +5,7 @@ import { DAY, figure } from "../format.js";
 /** The least round number at or above a value whose half is whole too. */
 function ceiling(value: number): number {
   const unit = 10 ** Math.floor(Math.log10(Math.max(value, 1)));
-  const steps = [1, 2, 3, 4, 6, 8, 10].map((step) => step * unit);
+  const steps = [10, 12, 16, 20, 30, 40, 60, 80, 100].map((tenths) => (tenths * unit) / 10);
   return steps.find((top) => top >= value && top % 2 === 0) ?? value;
 }
 

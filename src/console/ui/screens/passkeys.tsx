@@ -5,7 +5,7 @@ import { Ask, Opener } from "../parts/dialog.js";
 import { Heading } from "../parts/heading.js";
 import { Icon } from "../parts/icon.js";
 import { Await, Empty } from "../parts/states.js";
-import { type Columns, Table, When } from "../parts/table.js";
+import { Clipped, type Columns, Table, When } from "../parts/table.js";
 import { addPasskey, passkeyObstacle } from "../passkey.js";
 
 export function AddPasskey(): VNode {
@@ -33,8 +33,11 @@ function RemovePasskey({ passkey: { id, name, current } }: { passkey: Passkey })
 
 const COLUMNS: Columns<Passkey> = {
   Name: ({ name, current }) => (
-    <span class="tags">
-      <strong>{name}</strong> {current && <span class="tag accent">This sign-in</span>}
+    <span class="line">
+      <strong>
+        <Clipped>{name}</Clipped>
+      </strong>{" "}
+      {current && <span class="tag accent">This sign-in</span>}
     </span>
   ),
   Added: (passkey) => <When time={passkey.created_at} />,

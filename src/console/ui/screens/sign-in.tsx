@@ -55,7 +55,7 @@ export function SignIn({ notice }: { notice: string | undefined }): VNode {
     <Porch title="Sign in to Narthex">
       <p role="status">{notice ?? "This is the console for the owner of the site."}</p>
       {obstacle && <p class="notice">{obstacle}</p>}
-      <Failure message={failure} />
+      <Failure of={failure} />
       <button type="button" disabled={obstacle !== undefined} aria-disabled={busy} onClick={run}>
         <Icon name="passkey" /> Sign in with a passkey
       </button>
@@ -71,15 +71,24 @@ export function ConfirmLink({ secret }: { secret: string }): VNode {
     await enter();
     linkSecret.set("");
   });
+  if (failure?.code === "INVALID_CREDENTIALS") {
+    return (
+      <Porch title="This link no longer works">
+        <p>It has expired or has been used. A link works once, for ten minutes.</p>
+        <a class="button" href={ROOT}>
+          Go to the sign-in page
+        </a>
+        <GetLink>Or get a new link on the server:</GetLink>
+      </Porch>
+    );
+  }
   return (
     <Porch title="Open the console">
       <p>This link works once. It signs this browser in for 12 hours.</p>
-      <Failure message={failure} />
+      <Failure of={failure} />
       <button type="button" aria-disabled={busy} onClick={run}>
         Sign in
       </button>
-      {failure && <GetLink>You can get a new link on the server:</GetLink>}
-      {failure && <a href={ROOT}>Use a passkey instead</a>}
     </Porch>
   );
 }
@@ -103,10 +112,10 @@ export function WrongAddress({ secret }: { secret: string }): VNode {
   );
 }
 
-export function Unreachable({ reason, retry }: { reason: string; retry(): void }): VNode {
+export function Unreachable({ reason, retry }: { reason: Error; retry(): void }): VNode {
   return (
     <Porch title="The console cannot start">
-      <Failure message={reason} />
+      <Failure of={reason} />
       <button type="button" onClick={retry}>
         Try again
       </button>

@@ -3,8 +3,8 @@ import type { UserDetails } from "../../../accounts/list.js";
 import { Search } from "../parts/filters.js";
 import { Heading } from "../parts/heading.js";
 import { Empty } from "../parts/states.js";
-import { type Columns, List, When } from "../parts/table.js";
-import { Link, place } from "../router.js";
+import { Clipped, type Columns, List, UserLink, When } from "../parts/table.js";
+import { place } from "../router.js";
 
 export function Status({ user }: { user: UserDetails }): VNode {
   return (
@@ -18,11 +18,11 @@ export function Status({ user }: { user: UserDetails }): VNode {
 
 const COLUMNS: Columns<UserDetails> = {
   Email: (user) => (
-    <Link to={`/users/${user.id}`}>
-      <strong>{user.email}</strong>
-    </Link>
+    <strong>
+      <UserLink id={user.id} email={user.email} />
+    </strong>
   ),
-  Name: (user) => user.name,
+  Name: (user) => <Clipped>{user.name}</Clipped>,
   Status: (user) => <Status user={user} />,
   Joined: (user) => <When time={user.created_at} />,
 };

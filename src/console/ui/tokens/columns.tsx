@@ -1,8 +1,7 @@
 import type { VNode } from "preact";
 import type { TokenDetails } from "../../../tokens/token.js";
 import { Opener } from "../parts/dialog.js";
-import { type Columns, When } from "../parts/table.js";
-import { Link } from "../router.js";
+import { Clipped, type Columns, UserLink, When } from "../parts/table.js";
 import { RevokeToken, RotateToken } from "./change.js";
 
 function Abilities({ names, used }: { names: readonly string[]; used?: boolean }): VNode {
@@ -46,15 +45,21 @@ export function tokenColumns(withUser: boolean): Columns<TokenDetails> {
   return {
     Token: (token) => (
       <>
-        <strong>{token.name}</strong>
-        <small>
-          #{token.id}
-          {token.successor_id !== null && ` · rotated to #${token.successor_id}`}
-          {token.parent_id !== null && ` · made with #${token.parent_id}`}
-        </small>
+        <span class="line">
+          <strong>
+            <Clipped>{token.name}</Clipped>
+          </strong>{" "}
+          <small>#{token.id}</small>
+        </span>
+        {withUser && (
+          <small>
+            <UserLink id={token.user_id} email={token.user_email} />
+          </small>
+        )}
+        {token.parent_id !== null && <small>Made with #{token.parent_id}</small>}
+        {token.successor_id !== null && <small>Rotated to #{token.successor_id}</small>}
       </>
     ),
-    User: withUser && ((token) => <Link to={`/users/${token.user_id}`}>{token.user_email}</Link>),
     Granted: (token) => <Abilities names={token.abilities} />,
     Used: (token) => <Abilities names={token.used_abilities} used />,
     "Last used": (token) => <When time={token.last_used_at} />,
