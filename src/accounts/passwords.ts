@@ -1,5 +1,7 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { hash, verify } from "@node-rs/argon2";
 import { Fault, type Field, optional, refine, text } from "../shapes/fields.js";
+import { SECOND } from "../time.js";
 import { queueHash } from "./hash-queue.js";
 
 /** Marks a hash that PHP made, of the bytes as they were typed. */
@@ -9,6 +11,9 @@ const ARGON2ID = { memoryCost: 19 * 1024, timeCost: 2, parallelism: 1 };
 
 /** Has our costs, and matches no password. */
 const DUMMY_HASH = `$argon2id$v=19$m=${ARGON2ID.memoryCost},t=${ARGON2ID.timeCost},p=1$${"A".repeat(22)}$${"A".repeat(43)}`;
+
+/** One very costly hash must not hold up every refusal. */
+const LONGEST_WAIT = SECOND;
 
 export const newPassword: Field<string> = text({ min: 8, max: 256, trim: false });
 
@@ -35,11 +40,34 @@ async function verifyImported(phpHash: string, password: string): Promise<boolea
   return bcrypt.verify(Buffer.from(password).subarray(0, 72), phpHash);
 }
 
-export function verifyPassword(stored: string | null | undefined, password: string): Promise<boolean> {
-  return queueHash(() =>
-    stored?.startsWith(IMPORTED_HASH)
-      ? verifyImported(stored.slice(IMPORTED_HASH.length), password)
-      : // Verify a dummy hash, so an unknown email takes as long as a wrong password.
-        verify(stored ?? DUMMY_HASH, password.normalize("NFC")),
+/** How long the last check took, for each kind and cost of imported hash that this process has met. */
+const importedDurations = new Map<string, number>();
+
+async function verifyStored(stored: string, password: string): Promise<boolean> {
+  if (!stored.startsWith(IMPORTED_HASH)) return verify(stored, password.normalize("NFC"));
+  const phpHash = stored.slice(IMPORTED_HASH.length);
+  const started = performance.now();
+  const matches = await verifyImported(phpHash, password);
+  importedDurations.set(
+    phpHash
+      .split("$")
+      .slice(0, phpHash.startsWith("$2") ? 3 : 4)
+      .join("$"),
+    performance.now() - started,
   );
+  return matches;
+}
+
+export async function verifyPassword(stored: string | null | undefined, password: string): Promise<boolean> {
+  let started = 0;
+  const matches = await queueHash(() => {
+    started = performance.now();
+    // Verify a dummy hash, so an unknown email takes as long as a wrong password.
+    return verifyStored(stored ?? DUMMY_HASH, password);
+  });
+  if (matches) return true;
+  // PHP's hashes are slower than ours. Every refusal waits as long, or its time would tell who has an account.
+  const wait = started + Math.min(Math.max(0, ...importedDurations.values()), LONGEST_WAIT) - performance.now();
+  if (wait > 0) await sleep(wait);
+  return false;
 }
