@@ -1,0 +1,69 @@
+import type { Finding } from "../laravel/findings.js";
+import type { ImportOptions } from "../laravel/options.js";
+import type { Report } from "../laravel/report.js";
+import type { LeftOut } from "../laravel/token.js";
+import { MINUTE } from "../time.js";
+import { plural, printable } from "./output.js";
+
+const LEFT_OUT: Record<LeftOut | "soft_deleted", string> = {
+  soft_deleted: "soft-deleted",
+  other_model: "of other models",
+  no_owner: "without an owner",
+  soft_deleted_owner: "of soft-deleted users",
+  expired: "expired",
+  revoked: "revoked",
+  unusable: "unusable",
+  admin: "with admin",
+};
+
+const SHOWN_ROWS = 10;
+const SHOWN_ABILITIES = 20;
+
+function figure(count: number): string {
+  return count.toLocaleString("en");
+}
+
+function findingLines(label: string, { message, count, rows }: Finding, most: number): string[] {
+  const shown = rows.slice(0, most);
+  const more = count > shown.length ? [`and ${figure(count - shown.length)} more, ${figure(count)} in all`] : [];
+  return ["", `${label}: ${message}`, ...[...shown, ...more].map((row) => `  ${row}`)];
+}
+
+function tableLines(label: string, table: Report["users" | "tokens"]): string[] {
+  const leftOut = Object.entries(table.left_out)
+    .filter(([, count]) => count > 0)
+    .map(([reason, count]) => `${figure(count)} ${LEFT_OUT[reason as keyof typeof LEFT_OUT]}`);
+  return [
+    `${label}: ${figure(table.imported)} of ${figure(table.found)} imported. New ids start above ${table.new_ids_above}.`,
+    ...(leftOut.length > 0 ? [`  Left out: ${leftOut.join(", ")}`] : []),
+  ];
+}
+
+function abilityLines({ abilities }: Report["tokens"]): string[] {
+  const all = Object.entries(abilities).map(([name, count]) => `${name} (${figure(count)})`);
+  if (all.length === 0) return [];
+  return [`  Abilities: ${all.slice(0, SHOWN_ABILITIES).join(", ")}${all.length > SHOWN_ABILITIES ? " and more" : ""}`];
+}
+
+export function describeReport(report: Report, { timezone, sourceExpiration }: ImportOptions): string {
+  const lines = [
+    `Source: ${report.source}`,
+    `Target: ${report.target}`,
+    `Time zone: ${report.timezone}${timezone ? "" : " (the default; pass --timezone if the app has another)"}`,
+    ...(report.session_timezone ? [`Time zone of the database session: ${report.session_timezone}`] : []),
+    ...(sourceExpiration ? [`Sanctum's expiration: ${plural(sourceExpiration / MINUTE, "minute")}`] : []),
+    "",
+    ...tableLines("Users", report.users),
+    ...tableLines("Tokens", report.tokens),
+    ...abilityLines(report.tokens),
+    ...report.warnings.flatMap((warning) => findingLines("Warning", warning, SHOWN_ROWS)),
+  ];
+  return lines.map(printable).join("\n");
+}
+
+export function describeStops({ stops }: Report): string {
+  return stops
+    .flatMap((stop) => findingLines("Stopped", stop, Infinity))
+    .map(printable)
+    .join("\n");
+}

@@ -1,0 +1,68 @@
+import { existsSync, realpathSync, statSync } from "node:fs";
+import { NarthexError, SetupError } from "../errors.js";
+import { fileError } from "../files.js";
+import { MIGRATION_TABLES, tableNames } from "../storage/migrate.js";
+import { describeDatabase, isPostgresUrl } from "../storage/open.js";
+import { queryBuilder } from "../storage/queries.js";
+import type { Db, Store } from "../storage/store.js";
+
+const OWN_DATABASE = "Narthex needs a database of its own: set NARTHEX_DATABASE_URL to a new one";
+
+type Peek = Pick<Store, "read" | "dialect" | "close">;
+
+function isSameFile(a: string, b: string): boolean {
+  if (!existsSync(a) || !existsSync(b)) return false;
+  const [first, second] = [statSync(a, { bigint: true }), statSync(b, { bigint: true })];
+  return first.dev === second.dev && first.ino === second.ino;
+}
+
+/** `openStore` would create the database, migrate it and change its journal. */
+async function peek(databaseUrl: string): Promise<Peek | undefined> {
+  if (isPostgresUrl(databaseUrl)) {
+    return (await import("../storage/postgres.js")).openPostgres(databaseUrl, { patient: true });
+  }
+  if (!existsSync(databaseUrl)) return undefined;
+  const { default: Database } = await import("better-sqlite3");
+  const path = realpathSync(databaseUrl);
+  // A read-only connection leaves behind the log files that it makes, and any other would fold in a log that it finds.
+  const database = new Database(path, { readonly: existsSync(`${path}-wal`), fileMustExist: true });
+  return {
+    dialect: "sqlite",
+    read: queryBuilder("sqlite", async (sql, parameters) => ({ rows: database.prepare(sql).all(parameters) })),
+    close: async () => void database.close(),
+  };
+}
+
+export async function requireNoUsers(db: Db, databaseUrl: string): Promise<void> {
+  if (!(await db.selectFrom("users").select("id").limit(1).executeTakeFirst())) return;
+  throw new SetupError(
+    `The database ${describeDatabase(databaseUrl)} already has users. The import keeps every id, so it needs one without.`,
+  );
+}
+
+/** Refuses a target that cannot take the import, and changes nothing in it. */
+export async function checkTarget(databaseUrl: string, from: string, prefix: string): Promise<void> {
+  let target: Peek | undefined;
+  try {
+    if (isSameFile(databaseUrl, from)) throw new Error(`it is the source. ${OWN_DATABASE}`);
+    target = await peek(databaseUrl);
+    if (!target) return;
+    const tables = await tableNames(target.read, target.dialect);
+    const foreign = [
+      `${prefix}personal_access_tokens`,
+      ...(tables.includes(MIGRATION_TABLES.applied) ? [] : ["users"]),
+    ];
+    if (foreign.some((table) => tables.includes(table))) {
+      throw new Error(`it holds the tables of the source or of another application. ${OWN_DATABASE}`);
+    }
+    if (tables.includes("users")) await requireNoUsers(target.read, databaseUrl);
+  } catch (error) {
+    if (error instanceof SetupError) throw error;
+    throw fileError(
+      `import into ${describeDatabase(databaseUrl)}`,
+      error instanceof NarthexError ? error.cause : error,
+    );
+  } finally {
+    await target?.close();
+  }
+}

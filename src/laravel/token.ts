@@ -1,0 +1,78 @@
+import { earliest, MINUTE } from "../time.js";
+import { endOf } from "../tokens/expiry.js";
+import { readAbilities } from "./abilities.js";
+import { keptName, keptTimes, type NewToken, type Pass } from "./pass.js";
+import type { Cell } from "./source/source.js";
+import { fitText, isOff } from "./text.js";
+
+export const REQUIRED_TOKEN_COLUMNS = ["tokenable_type", "tokenable_id", "token", "name", "abilities", "created_at"];
+
+// Before Sanctum had expires_at, apps often added expired_at. Some keep the tokens that they revoke.
+export const COLUMNS = [...REQUIRED_TOKEN_COLUMNS, "last_used_at", "expires_at", "expired_at"];
+export const REVOKED_COLUMNS = ["deleted_at", "revoked", "revoked_at", "is_revoked"];
+
+/** Sanctum compares with lower-case digits, so a hash in any other form is a dead token. */
+const HASH = /^[\da-f]{64}$/;
+const CLOCK_DRIFT = 5 * MINUTE;
+
+export type LeftOut = "other_model" | "no_owner" | "soft_deleted_owner" | "expired" | "revoked" | "unusable" | "admin";
+
+export interface Converted {
+  readonly token: NewToken;
+  readonly abilities: readonly string[];
+  readonly lastUsedAt: number | null;
+}
+
+/** NaN if the token has an end that cannot be known. */
+function sourceEnd({ options, readTime }: Pass, created: Cell, expires: Cell, expired: Cell): number | null {
+  const byAge = options.sourceExpiration ? (readTime(created) ?? Number.NaN) + options.sourceExpiration : null;
+  return earliest(earliest(readTime(expires), readTime(expired)), byAge);
+}
+
+/** Takes the id, `COLUMNS`, and any of `REVOKED_COLUMNS`. */
+export function convertToken(pass: Pass, id: number, userId: number, email: string, row: Cell[]): Converted | LeftOut {
+  const { options, findings, now } = pass;
+  const [, , , hash, name, json = null, created = null, used = null, expires = null, expired = null, ...revoked] = row;
+  if (!revoked.every(isOff)) return "revoked";
+  const end = sourceEnd(pass, created, expires, expired);
+  if (end !== null && end <= now) return "expired";
+
+  const which = `token ${id} of user ${userId}`;
+  if (!hash || !HASH.test(hash) || Number.isNaN(end)) {
+    findings.add("unusable_tokens", which);
+    return "unusable";
+  }
+  const abilities = readAbilities(json);
+  if (abilities.columns.is_admin) {
+    const named = `${which} (${email}), named ${JSON.stringify(fitText(name ?? ""))}`;
+    if (options.adminTokens === "drop") {
+      findings.add("admin_tokens_dropped", named);
+      return "admin";
+    }
+    findings.add(options.adminTokens === "keep" ? "admin_tokens_kept" : "admin_tokens", named);
+  }
+  if (!abilities.whole) findings.add("unreadable_abilities", which);
+
+  const [createdAt, lastUsedAt = null] = keptTimes(pass, which, [created, used]);
+  const token = {
+    id,
+    user_id: userId,
+    name: keptName(pass, which, name ?? ""),
+    hash,
+    abilities: abilities.columns.abilities,
+    is_admin: abilities.columns.is_admin,
+    created_at: createdAt ?? lastUsedAt ?? now,
+    expires_at: end,
+    imported_at: now,
+  };
+  return { token, abilities: abilities.names, lastUsedAt };
+}
+
+export function checkTimes({ settings, findings, now }: Pass, { token, lastUsedAt }: Converted): void {
+  const which = `token ${token.id} of user ${token.user_id}`;
+  const lastSeen = lastUsedAt ?? token.created_at;
+  if ((endOf(settings, token.created_at, null) ?? Infinity) <= now) findings.add("ended_by_expiration", which);
+  else if (lastSeen + (settings.tokenIdleExpiration ?? Infinity) <= now)
+    findings.add("ended_by_idle_expiration", which);
+  if (Math.max(lastSeen, token.created_at) > now + CLOCK_DRIFT) findings.add("future_times", which);
+}

@@ -1,0 +1,123 @@
+import { IMPORTED_HASH } from "../accounts/passwords.js";
+import { emailKey, isMailable } from "../shapes/email.js";
+import { type BanRule, banRules, looksLikeBan } from "./bans.js";
+import { hashFault } from "./hashes.js";
+import { keptId, keptName, keptTimes, type NewUser, type Pass } from "./pass.js";
+import type { Cell } from "./source/source.js";
+import type { Table } from "./table.js";
+import { fitText } from "./text.js";
+
+export const REQUIRED_USER_COLUMNS = ["email", "password"];
+
+const COLUMNS = ["deleted_at", "email", "password", "email_verified_at", "created_at", "updated_at"];
+const NAME_COLUMNS = [["name"], ["first_name", "last_name"], ["firstname", "lastname"], ["full_name"], ["username"]];
+/** Fortify's column, and those of other packages for the same job. */
+const SECOND_FACTOR = /^(two_factor|google2fa|2fa|mfa|totp|app_authentication)_secret$/i;
+
+export interface Users {
+  /** The email of each id. */
+  readonly imported: Map<number, string>;
+  readonly softDeleted: Set<number>;
+  banned: number;
+  highestId: number;
+}
+
+/** The columns that differ from app to app. */
+interface Layout {
+  readonly names: string[];
+  readonly secrets: string[];
+  readonly bans: BanRule[];
+}
+
+function layoutOf({ options, findings, readTime, now }: Pass, table: Table): Layout {
+  const names = NAME_COLUMNS.find((columns) => columns.every((column) => table.has(column))) ?? ["name"];
+  const bans = banRules(options, readTime, now);
+  table.require([...names, ...bans.map((rule) => rule.column)]);
+
+  for (const column of table.columnNames.filter(looksLikeBan)) {
+    if (bans.some((rule) => rule.column.toLowerCase() === column.toLowerCase())) continue;
+    findings.add(options.ignoreBans ? "bans_ignored" : "ban_columns", column);
+  }
+  if (!table.has("email_verified_at")) findings.add("no_verification");
+  return { names, bans, secrets: table.columnNames.filter((column) => SECOND_FACTOR.test(column)) };
+}
+
+function bannedAt({ findings }: Pass, who: string, rules: BanRule[], cells: Cell[]): number | null {
+  for (const [index, rule] of rules.entries()) {
+    const cell = cells[index] ?? null;
+    const time = rule.bannedAt(cell);
+    if (time === null) continue;
+    findings.add("banned", `${who}: ${rule.column} is ${JSON.stringify(cell && fitText(cell))}`);
+    return time;
+  }
+  return null;
+}
+
+function convert(pass: Pass, { names, secrets, bans }: Layout, id: number, row: Cell[]): NewUser {
+  const { options, findings, now } = pass;
+  const [, , typed, hash = null, verified = null, created = null, updated = null, ...rest] = row;
+  const trimmed = typed?.trim() ?? "";
+  const hasEmail = trimmed !== "" && fitText(trimmed) === trimmed;
+  // No mail can reach this domain, so nobody can claim the account by a reset.
+  const email = hasEmail ? trimmed : `user-${id}@no-email.invalid`;
+  const who = `user ${id} (${email})`;
+
+  const fault = hasEmail ? hashFault(hash) : "no_email";
+  if (fault) findings.add(fault, who);
+  if (!isMailable(email)) findings.add("unusable_email", who);
+  const name = keptName(pass, who, rest.splice(0, names.length).filter(Boolean).join(" "));
+  // Whether a secret that was never confirmed guards the login is in the app's code, so it counts too.
+  if (rest.splice(0, secrets.length).some(Boolean)) {
+    findings.add(options.withoutTwoFactor ? "two_factor_dropped" : "two_factor", who);
+  }
+  const [verifiedAt = null, createdAt, updatedAt] = keptTimes(pass, who, [verified, created, updated]);
+  return {
+    id,
+    name,
+    email,
+    email_key: emailKey(email),
+    email_verified_at: hasEmail ? verifiedAt : null,
+    password_hash: fault ? null : IMPORTED_HASH + hash,
+    banned_at: bannedAt(pass, who, bans, rest),
+    created_at: createdAt ?? updatedAt ?? now,
+    updated_at: updatedAt ?? createdAt ?? now,
+  };
+}
+
+export async function readUsers(pass: Pass, table: Table): Promise<Users> {
+  const layout = layoutOf(pass, table);
+  const columns = [...COLUMNS, ...layout.names, ...layout.secrets, ...layout.bans.map((rule) => rule.column)];
+  const users: Users = { imported: new Map(), softDeleted: new Set(), banned: 0, highestId: 0 };
+  const holders = new Map<string, number>();
+  let done = 0;
+
+  for await (const rows of table.batches(columns)) {
+    const kept: NewUser[] = [];
+    for (const row of rows) {
+      const id = keptId(pass, table, row[0]);
+      if (id === undefined) continue;
+      users.highestId = id;
+      if (row[1] !== null) {
+        users.softDeleted.add(id);
+        continue;
+      }
+      const user = convert(pass, layout, id, row);
+      users.imported.set(id, user.email);
+      if (user.banned_at !== null) users.banned++;
+      const holder = holders.get(user.email_key);
+      if (holder === undefined) {
+        holders.set(user.email_key, id);
+        kept.push(user);
+      } else {
+        pass.findings.add(
+          "email_collision",
+          `user ${id} (${user.email}) and user ${holder} (${users.imported.get(holder)})`,
+        );
+      }
+    }
+    await pass.sink?.users(kept);
+    done += rows.length;
+    pass.progress("users", done, table.size);
+  }
+  return users;
+}
