@@ -164,6 +164,13 @@ describe.runIf(can.mariadb)("MariaDB", () => {
 });
 
 describe.runIf(can.postgres)("PostgreSQL", () => {
+  test("tables in another schema are found by the URL's search path", async () => {
+    const source = await laravelApp("postgres");
+    await source.run("alter schema public rename to app");
+    const report = await (await newTarget()).import({ from: `${source.from}?options=-csearch_path=app` });
+    expect(report.tokens.imported).toBe(1);
+  });
+
   test("rows that a policy hides stop the import", async () => {
     const source = await laravelApp("postgres");
     const url = new URL(source.from);
