@@ -1,0 +1,4 @@
+export { type ErrorCode, NarthexError } from "./errors.js";
+export type { NarthexOptions } from "./library/options.js";
+export type * from "./library/types.js";
+export { createNarthex } from "./narthex.js";

@@ -1,0 +1,31 @@
+import type { Context } from "../context.js";
+import { ERROR_STATUS, NarthexError, type Refusal } from "../errors.js";
+import { knownAbilities } from "../tokens/abilities.js";
+import { checkToken } from "../tokens/authenticate.js";
+import { checkAbilities, checkOptions } from "./mistakes.js";
+import type { AuthResult, Narthex } from "./types.js";
+
+const OPTIONS = ["abilities"];
+
+function failure({ code, message }: Refusal): AuthResult {
+  return { ok: false, status: ERROR_STATUS[code], code, message };
+}
+
+export function authenticator(context: Context): Narthex["authenticate"] {
+  const known = knownAbilities(context.settings);
+
+  return async (authorization, options = {}) => {
+    checkOptions("authenticate", options, OPTIONS);
+    // `abilities: undefined` is a look-up that failed, not a wish to let any token by.
+    const abilities = "abilities" in options ? options.abilities : [];
+    checkAbilities("authenticate", abilities, known);
+    try {
+      const { auth, refusal } = await checkToken(context, authorization, abilities);
+      return refusal ? failure(refusal) : { ok: true, user: auth.user, token: auth.token };
+    } catch (error) {
+      if (!(error instanceof NarthexError)) throw error;
+      context.log.warn({ error }, "A token could not be checked");
+      return failure(error);
+    }
+  };
+}

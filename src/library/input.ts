@@ -1,0 +1,34 @@
+import type { Actor } from "../audit/record.js";
+import * as field from "../shapes/fields.js";
+import type { PageRequest } from "../storage/page.js";
+import { parseDuration } from "../time.js";
+import { checkOptions } from "./mistakes.js";
+
+export const LIBRARY: Actor = { type: "library" };
+
+/** As `readFields`, but an unknown name fails: a mistyped `expiresAt` would make a token that lasts for ever. */
+export function readOptions<F extends field.Fields>(callee: string, fields: F, options: unknown = {}): field.Values<F> {
+  checkOptions(callee, options, Object.keys(fields));
+  return field.readFields(fields, options);
+}
+
+export function readId(id: unknown): number {
+  return field.readFields({ id: field.id }, { id }).id;
+}
+
+/** Gives milliseconds. It takes no number, which callers would mean as seconds, milliseconds or minutes. */
+export const duration: field.Field<number> = {
+  schema: { type: "string" },
+  read: (value) =>
+    parseDuration(typeof value === "string" ? value : "") ??
+    new field.Fault('must be a duration such as "90s", "15m", "12h" or "30d"'),
+};
+
+export const pageOptions = {
+  page: field.optional(field.integer({ min: 1 })),
+  perPage: field.optional(field.integer({ min: 1, max: 1000 })),
+};
+
+export function pageOf({ page = 1, perPage = 100 }: field.Values<typeof pageOptions>): PageRequest {
+  return { page, perPage };
+}

@@ -1,0 +1,55 @@
+/** Requests a minute. */
+type Rate = number | "off";
+
+/** Such as `"90s"`, `"15m"`, `"12h"` or `"30d"`. A bare number is minutes, as in Sanctum. */
+type Duration = string | number;
+
+/** The server's settings in camel case, but for those about listening, which your app does. */
+export interface NarthexOptions {
+  /** A SQLite file, or a `postgres://` URL. Default: `data/narthex.sqlite`. */
+  databaseUrl?: string | undefined;
+  /** Shares rate-limit counters between processes. */
+  redisUrl?: string | undefined;
+  /** Where users reach the mounted account routes. Mailed links start with it. */
+  publicUrl?: string | undefined;
+  /** The age at which every token ends, existing ones too. */
+  tokenExpiration?: Duration | undefined;
+  /** How long a token may go unused. */
+  tokenIdleExpiration?: Duration | undefined;
+  /** Starts the secret of each new token, so that secret scanners can spot it. */
+  tokenPrefix?: string | undefined;
+  /** Your own abilities that only the server gives. */
+  abilities?: readonly string[] | undefined;
+  /** Your own abilities that any user may give their tokens. */
+  userAbilities?: readonly string[] | undefined;
+  /** Default: `open`. */
+  registration?: "open" | "closed" | undefined;
+  /** For each address. Default: 5. */
+  rateLogin?: Rate | undefined;
+  /** For each address. Default: 3. */
+  rateRegister?: Rate | undefined;
+  /** For each address. Default: 3. */
+  rateForgotPassword?: Rate | undefined;
+  /** For each user, on `/me` and behind `requireAbilities`. Default: 120. */
+  rateMe?: Rate | undefined;
+  /** For each user, wherever `admin` is needed. Default: 30. */
+  rateAdmin?: Rate | undefined;
+  /** For each address, on the other mounted routes. Default: 60. */
+  ratePublic?: Rate | undefined;
+  /** Addresses and CIDR ranges whose `X-Forwarded-*` headers count. */
+  trustedProxies?: readonly string[] | undefined;
+  /** Origins whose pages may call the mounted routes. Default: `["*"]`. */
+  corsOrigins?: readonly string[] | undefined;
+  /** Such as `smtps://user:password@mail.example.com`. Without it, mail is written to files. */
+  smtpUrl?: string | undefined;
+  /** Default: `no-reply@` the public URL's host. */
+  mailFrom?: string | undefined;
+  /** The folder for `.eml` files when there is no SMTP. Default: `data/mail`. */
+  mailDir?: string | undefined;
+  /** Encrypts two-factor secrets. Default, with SQLite: a `.key` file beside the database. */
+  secretKey?: string | undefined;
+  /** How long audit entries are kept. Default: `365d`. */
+  auditRetention?: Duration | undefined;
+  /** Of the JSON lines on standard error. Default: `info`. */
+  logLevel?: "debug" | "info" | "warn" | "error" | "silent" | undefined;
+}

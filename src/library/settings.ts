@@ -1,0 +1,40 @@
+import { SetupError } from "../errors.js";
+import { readSettings } from "../settings/read.js";
+import { SETTING_NAMES, SETTINGS, type SettingName, type Settings } from "../settings/schema.js";
+import { duration, rate } from "../settings/values.js";
+import { checkOptions } from "./mistakes.js";
+import type { NarthexOptions } from "./options.js";
+
+const SERVER_ONLY = ["host", "port", "tlsCert", "tlsKey", "metricsPort"] as const;
+const LIST = /^a comma-separated list of /;
+
+/** A setting that `NarthexOptions` lacks makes `settingsFromOptions` fail to compile. */
+type OptionName = Exclude<SettingName, (typeof SERVER_ONLY)[number]>;
+
+const OPTION_NAMES = SETTING_NAMES.filter((name): name is OptionName => !SERVER_ONLY.some((other) => other === name));
+
+/** Writes an option as an operator would write its setting. No message repeats a value, which may hold a password. */
+function textOf(name: OptionName, value: unknown): string | undefined {
+  if (value === undefined) return undefined;
+  const { kind } = SETTINGS[name];
+  if (LIST.test(kind.allowed)) {
+    const isEntry = (entry: unknown): boolean => typeof entry === "string" && /^[^,]*[^,\s][^,]*$/.test(entry);
+    // The last comma keeps an empty list from counting as unset, which for corsOrigins would mean any origin.
+    const text = Array.isArray(value) && value.every(isEntry) ? `${value.join()},` : undefined;
+    if (text !== undefined && kind.read(text) !== undefined) return text;
+    throw new SetupError(`${name} must be ${kind.allowed.replace(LIST, "an array of ")}.`);
+  }
+  if (typeof value === "string") return value;
+  if (typeof value === "number" && (kind === rate || kind === duration)) return String(value);
+  throw new SetupError(`${name} must be ${kind.allowed}.`);
+}
+
+export function settingsFromOptions(options: NarthexOptions): Settings {
+  const serverOnly = SERVER_ONLY.find((name) => name in Object(options));
+  if (serverOnly) {
+    throw new SetupError(`${serverOnly} is a setting of narthex serve alone: the library listens on no port.`);
+  }
+  const given = OPTION_NAMES.map((name) => [name, textOf(name, options?.[name])]);
+  checkOptions("createNarthex", options, OPTION_NAMES);
+  return readSettings(Object.fromEntries(given), process.env.NODE_ENV?.trim().toLowerCase() === "production", String);
+}

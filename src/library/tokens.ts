@@ -1,0 +1,50 @@
+import type { Context } from "../context.js";
+import { invalidField } from "../errors.js";
+import * as field from "../shapes/fields.js";
+import { createToken, serverTokenFields } from "../tokens/issue.js";
+import { listTokens } from "../tokens/list.js";
+import { pruneTokens } from "../tokens/prune.js";
+import { revokeToken } from "../tokens/revoke.js";
+import { rotateToken } from "../tokens/rotate.js";
+import { duration, LIBRARY, pageOf, pageOptions, readId, readOptions } from "./input.js";
+import type { Tokens } from "./types.js";
+
+/** `userId: undefined` is a look-up that failed, not a wish to see everybody's tokens. */
+const owner: field.Field<number | undefined> = {
+  ...field.optional(field.id),
+  read: (value, source) => ("userId" in source.input ? field.id.read(value, source) : undefined),
+};
+
+export function tokensOf(context: Context): Tokens {
+  const { name, abilities, expires_at: expiresAt } = serverTokenFields(context);
+  const expiresIn = field.optional(
+    field.refine(duration, (lifetime) =>
+      lifetime > 0 ? context.clock() + lifetime : new field.Fault("must be above zero"),
+    ),
+  );
+
+  return {
+    async create(token) {
+      const asked = readOptions("tokens.create", { userId: field.id, name, abilities, expiresAt, expiresIn }, token);
+      if (asked.expiresAt && asked.expiresIn) throw invalidField("expiresIn", "Give expiresAt or expiresIn, not both.");
+      return createToken(context, LIBRARY, asked.userId, { ...asked, expires_at: asked.expiresAt ?? asked.expiresIn });
+    },
+
+    async list(options) {
+      const asked = readOptions("tokens.list", { userId: owner, ...pageOptions }, options);
+      return listTokens(context, { userId: asked.userId }, pageOf(asked));
+    },
+
+    async revoke(id, options) {
+      const asked = readOptions("tokens.revoke", { keepChildren: field.optional(field.flag) }, options);
+      return revokeToken(context, LIBRARY, readId(id), asked);
+    },
+
+    async rotate(id, options) {
+      const { grace } = readOptions("tokens.rotate", { grace: field.optional(duration) }, options);
+      return rotateToken(context, LIBRARY, readId(id), grace);
+    },
+
+    prune: () => pruneTokens(context, LIBRARY),
+  };
+}

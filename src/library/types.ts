@@ -1,0 +1,126 @@
+// The published types. They import nothing that leads to a driver's types, which users do not have.
+import type { ErrorCode } from "../errors.js";
+
+export interface User {
+  id: number;
+  name: string;
+  /** Anybody can register any address: trust it only with `email_verified`. */
+  email: string;
+  email_verified: boolean;
+}
+
+export interface UserDetails extends User {
+  two_factor: boolean;
+  banned: boolean;
+  banned_at: string | null;
+  created_at: string;
+}
+
+export interface Token {
+  id: number;
+  /** The token with which this one was made. */
+  parent_id: number | null;
+  name: string;
+  abilities: readonly string[];
+  created_at: string;
+  last_used_at: string | null;
+  /** The earlier of its own end and the configured age. */
+  expires_at: string | null;
+}
+
+export interface IssuedToken extends Token {
+  /** The plain token. It is stored nowhere, so this is the only time that you see it. */
+  token: string;
+  token_type: "Bearer";
+}
+
+export interface TokenDetails extends Token {
+  user_id: number;
+  user_email: string;
+  /** Set during the grace time after a rotation. */
+  successor_id: number | null;
+  /** The abilities that checks have asked of it. */
+  used_abilities: readonly string[];
+}
+
+/** The caller behind a valid token. */
+export interface Auth {
+  readonly user: User;
+  readonly token: Readonly<Pick<Token, "id" | "name" | "abilities">>;
+}
+
+export type AuthResult =
+  | ({ readonly ok: true } & Auth)
+  | { readonly ok: false; readonly status: number; readonly code: ErrorCode; readonly message: string };
+
+export interface PageOptions {
+  /** From 1. */
+  page?: number | undefined;
+  /** At most 1,000. Default: 100. */
+  perPage?: number | undefined;
+}
+
+/** A part of a list, newest first. */
+export interface Page<T> {
+  items: T[];
+  total: number;
+  page: number;
+  perPage: number;
+}
+
+export interface Users {
+  /** Works while registration is closed too, and sends no mail. A user without a password gets one by a reset. */
+  create(user: { name: string; email: string; password?: string | undefined }): Promise<User>;
+  find(idOrEmail: number | string): Promise<UserDetails | undefined>;
+  /** `q` finds by the start of an email. */
+  list(options?: PageOptions & { q?: string | undefined }): Promise<Page<UserDetails>>;
+  /** Suspends the user's tokens and logins. */
+  ban(id: number): Promise<void>;
+  /** Restores them. */
+  unban(id: number): Promise<void>;
+  /** Also revokes the user's tokens, except those with `admin`. */
+  setPassword(id: number, password: string): Promise<void>;
+  /** Gives a hijacked account back: unless `keepAccess` is set, its password and tokens end, as after a reset. */
+  setEmail(id: number, email: string, options?: { keepAccess?: boolean | undefined }): Promise<User>;
+  /** Turns two-factor off, and tells whether it was on. */
+  resetTwoFactor(id: number): Promise<boolean>;
+}
+
+export interface NewToken {
+  userId: number;
+  name: string;
+  /** Built-in ones, `admin` too, and those that you declared. */
+  abilities: readonly string[];
+  /** A date, or an RFC 3339 time with an offset. */
+  expiresAt?: Date | string | undefined;
+  /** Instead of `expiresAt`: a lifetime such as `"12h"` or `"90d"`. */
+  expiresIn?: string | undefined;
+}
+
+export interface Tokens {
+  create(token: NewToken): Promise<IssuedToken>;
+  /** Live tokens: one user's, or everybody's if `userId` is left out. */
+  list(options?: PageOptions & { userId?: number }): Promise<Page<TokenDetails>>;
+  /** Ends anybody's token and, unless `keepChildren` is set, its descendants. Gives the number of live tokens ended. */
+  revoke(id: number, options?: { keepChildren?: boolean | undefined }): Promise<number>;
+  /** Makes a successor. The old token works on for `grace`, from `"0s"` to `"1d"`. Default: `"1h"`. */
+  rotate(id: number, options?: { grace?: string | undefined }): Promise<IssuedToken>;
+  /** Deletes the tokens that expired over a day ago, and gives their number. */
+  prune(): Promise<number>;
+}
+
+/** `users` and `tokens` act as the server's owner, and reject with a `NarthexError`. */
+export interface Narthex {
+  readonly users: Users;
+  readonly tokens: Tokens;
+  /**
+   * Checks an `Authorization` header, and that its token has all of `abilities`. It applies no rate limit.
+   * A fault of the database gives the status 503. An unknown option or an undeclared ability rejects.
+   */
+  authenticate(
+    authorization: string | null | undefined,
+    options?: { abilities?: readonly string[] },
+  ): Promise<AuthResult>;
+  /** Writes the last uses of tokens, and ends every timer and connection. */
+  close(): Promise<void>;
+}
