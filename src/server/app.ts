@@ -9,6 +9,7 @@ import { createApp, type TlsFiles } from "../http/app.js";
 import { mountForwardAuth } from "../http/forward-auth.js";
 import { mountReference, withOpenApi } from "../http/openapi/index.js";
 import { mountProbes } from "../http/probes.js";
+import type { Route } from "../http/route.js";
 import { accountRoutes } from "../http/routes/index.js";
 import type { Settings } from "../settings/schema.js";
 import { siteRoutes } from "../site/index.js";
@@ -34,10 +35,15 @@ function readTlsFiles({ tlsCert, tlsKey }: Settings): TlsFiles | undefined {
   return files;
 }
 
+/** All routes under /api/v1. */
+export function serverRoutes(context: Context): Route[] {
+  return withOpenApi(context, [...accountRoutes(context), ...siteRoutes(context)]);
+}
+
 /** Everything that `narthex serve` answers. */
 export function createServerApp(context: Context): FastifyInstance {
-  const routes = [...accountRoutes(context), ...siteRoutes(context)];
-  const app = createApp(context, withOpenApi(context, routes), readTlsFiles(context.settings));
+  const routes = serverRoutes(context);
+  const app = createApp(context, routes, readTlsFiles(context.settings));
   mountProbes(app, context);
   mountForwardAuth(app, context);
   mountReference(app, context, routes);

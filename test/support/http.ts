@@ -1,10 +1,12 @@
 import { expect } from "vitest";
+import { departure } from "./openapi.js";
 
 export const PASSWORD = "correct horse battery";
 
 /**
  * A client for a server. A path is below /api/v1 unless it is a whole URL. Options: `token`, `body` (JSON),
  * `raw` (sent as it is), `headers`, and `from`, an address that is sent as X-Forwarded-For.
+ * Every JSON answer under /api/v1 is checked against the OpenAPI document.
  */
 export function httpClient(url) {
   async function request(method, path, { token, body, raw, from, headers } = {}) {
@@ -22,6 +24,11 @@ export function httpClient(url) {
     const text = Buffer.from(await response.arrayBuffer()).toString();
     const json = text && response.headers.get("content-type")?.includes("json") ? JSON.parse(text) : undefined;
     const { status } = response;
+    const { pathname } = new URL(response.url);
+    const checked = json && pathname.startsWith("/api/v1/");
+    const problem = checked && departure(method, pathname, { status, headers: response.headers, json });
+    if (problem)
+      throw new Error(`${method} ${pathname} departs from the OpenAPI document: ${problem}\n${status} ${text}`);
     return {
       status,
       headers: response.headers,

@@ -1,9 +1,42 @@
+// Most servers are never asked for these, so both are loaded and built at the first request.
 import type { FastifyInstance } from "fastify";
 import type { Context } from "../../context.js";
-import type { Route } from "../route.js";
+import { PUBLIC } from "../audiences.js";
+import { JSON_TYPE } from "../envelope.js";
+import { type Html, sendPage } from "../pages/html.js";
+import { type Route, route } from "../route.js";
+import type { Document } from "./types.js";
 
-export function withOpenApi(_context: Context, routes: Route[]): Route[] {
-  return routes;
+type Parts = Pick<Context, "settings">;
+
+async function describe({ settings }: Parts, routes: readonly Route[]): Promise<Document> {
+  return (await import("./document.js")).buildDocument(settings, routes);
 }
 
-export function mountReference(_app: FastifyInstance, _context: Context, _routes: Route[]): void {}
+/** Adds the route that describes the others, and itself. */
+export function withOpenApi(context: Parts, routes: readonly Route[]): Route[] {
+  let json: Promise<string> | undefined;
+  const all: Route[] = [
+    ...routes,
+    route({
+      method: "GET",
+      path: "/openapi.json",
+      name: "getOpenApi",
+      summary: "Get the OpenAPI 3.1 document",
+      file: { type: JSON_TYPE },
+      action: () => (json ??= describe(context, all).then((document) => JSON.stringify(document))),
+    }),
+  ];
+  return all;
+}
+
+/** Serves the document as a page. */
+export function mountReference(app: FastifyInstance, context: Parts, routes: readonly Route[]): void {
+  let content: Html | undefined;
+  app.get("/docs", { config: { door: { guard: PUBLIC } } }, async (_request, reply) => {
+    const { REFERENCE_STYLE, renderReference } = await import("./reference.js");
+    content ??= renderReference(await describe(context, routes));
+    sendPage(reply, "Narthex API", content, REFERENCE_STYLE);
+    return reply;
+  });
+}

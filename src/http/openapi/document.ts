@@ -1,0 +1,29 @@
+import { limitTable } from "../../limits/table.js";
+import type { Settings } from "../../settings/schema.js";
+import { API_PREFIX, type Route } from "../route.js";
+import { Components } from "./components.js";
+import { operationOf, TAGS } from "./operation.js";
+import type { Document } from "./types.js";
+
+const ABOUT =
+  "Send a token in the header Authorization: Bearer <token>. A body is JSON or a form. " +
+  "An answer has success and message, and then data or errors. Lists put the newest first.";
+
+/** Describes routes as this server runs them, with its own limits. */
+export function buildDocument(settings: Settings, routes: readonly Route[]): Document {
+  const limits = limitTable(settings);
+  const components = new Components();
+  const paths: Document["paths"] = {};
+  for (const route of routes) {
+    const path = API_PREFIX + route.path.replace(/:(\w+)/g, "{$1}");
+    paths[path] = { ...paths[path], [route.method.toLowerCase()]: operationOf(route, limits, components) };
+  }
+  return {
+    openapi: "3.1.0",
+    info: { title: "Narthex API", version: "v1", description: ABOUT },
+    servers: [{ url: settings.publicUrl ?? "/" }],
+    tags: TAGS,
+    paths,
+    components: components.listed,
+  };
+}
