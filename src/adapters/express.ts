@@ -1,0 +1,78 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Auth, Narthex } from "../library/types.js";
+import { createGuard } from "./guard.js";
+import { claims, createMount } from "./mount.js";
+import type { AccountRoutesOptions } from "./options.js";
+
+export type { AccountRoutesOptions };
+
+declare global {
+  namespace Express {
+    interface Request {
+      /** Set by `requireAbilities`, and undefined on a route without it. */
+      auth: Auth;
+    }
+  }
+}
+
+/** In Node's own types, so that it fits Express 4 and 5 alike. */
+type Middleware = (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void) => void;
+
+function setHeaders(response: ServerResponse, headers: Record<string, string>): void {
+  for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
+}
+
+/** Lets a request by only if its token has all of the abilities, and sets `req.auth`. With none, any valid token will do. */
+export function requireAbilities(narthex: Narthex, ...abilities: string[]): Middleware {
+  const check = createGuard(narthex, abilities);
+  return (request, response, next) => {
+    check(request, request, request.headers.authorization)
+      .then((outcome) => {
+        setHeaders(response, outcome.headers);
+        if (!outcome.auth) return void response.writeHead(outcome.status).end(outcome.body);
+        Object.assign(request, { auth: outcome.auth });
+        next();
+      })
+      .catch(next);
+  };
+}
+
+function formOf(fields: object): URLSearchParams {
+  const form = new URLSearchParams();
+  for (const [name, value] of Object.entries(fields)) {
+    const key = Array.isArray(value) && !name.endsWith("]") ? `${name}[]` : name;
+    for (const entry of [value].flat()) if (typeof entry === "string") form.append(key, entry);
+  }
+  return form;
+}
+
+/** Writes out again what the host's body parser has read. */
+function bytesOf({ body = "", headers }: IncomingMessage & { body?: unknown }): Buffer {
+  if (Buffer.isBuffer(body)) return body;
+  if (typeof body === "string") return Buffer.from(body);
+  const isForm = /^application\/x-www-form-urlencoded/i.test(headers["content-type"] ?? "");
+  return Buffer.from(isForm ? String(formOf(body ?? {})) : JSON.stringify(body));
+}
+
+/** Serves the account routes and the pages of mailed links: `app.use(accountRoutes(narthex))`. */
+export function accountRoutes(narthex: Narthex, options?: AccountRoutesOptions): Middleware {
+  const { endpoints, relay } = createMount(narthex, options);
+  const patterns = endpoints.map((endpoint) => ({
+    endpoint,
+    // No backslash in a parameter: the URL parser would read it as a slash, and so as another route.
+    pattern: new RegExp(`^${endpoint.path.replaceAll(".", "\\.").replace(/:\w+/g, "[^/?#\\\\]+")}(\\?|$)`),
+  }));
+
+  return (request, response, next) => {
+    const { method = "", url = "", headers } = request;
+    if (!patterns.some(({ pattern, endpoint }) => pattern.test(url) && claims(endpoint, method, headers)))
+      return next();
+    const body = request.readableEnded ? bytesOf(request) : request;
+    relay({ method, url, headers, raw: request, body, answerHas: (name) => response.hasHeader(name) })
+      .then((answer) => {
+        setHeaders(response, answer.headers);
+        response.writeHead(answer.status).end(answer.body);
+      })
+      .catch(next);
+  };
+}

@@ -1,0 +1,72 @@
+import type { Readable } from "node:stream";
+import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from "fastify";
+import type { Auth, Narthex } from "../library/types.js";
+import { createGuard } from "./guard.js";
+import { claims, createMount, urlOf } from "./mount.js";
+import type { AccountRoutesOptions } from "./options.js";
+
+export type { AccountRoutesOptions };
+
+declare module "fastify" {
+  interface FastifyRequest {
+    /** Set by `requireAbilities`, and undefined on a route without it. */
+    auth: Auth;
+  }
+}
+
+/** Only what the hook uses, so that it fits any server kind and leaves a route's own types alone. */
+type Hook = (
+  request: Pick<FastifyRequest, "auth" | "headers"> & { raw: object },
+  reply: { headers(values: Record<string, string>): unknown; code(status: number): { send(body?: never): unknown } },
+  done: (error?: Error) => void,
+) => void;
+
+/**
+ * An `onRequest` hook that lets a request by only if its token has all of the abilities, and sets `request.auth`.
+ * With none, any valid token will do.
+ */
+export function requireAbilities(narthex: Narthex, ...abilities: string[]): Hook {
+  const check = createGuard(narthex, abilities);
+  // Not async: after an async hook Fastify runs the handler unless the refusal has been sent in full by then.
+  return (request, reply, done) => {
+    check(request, request.raw as FastifyRequest["raw"], request.headers.authorization)
+      .then((outcome) => {
+        reply.headers(outcome.headers);
+        // As bytes, so that no response schema or serialiser of the host's rewrites it.
+        if (!outcome.auth) return void (reply as FastifyReply).code(outcome.status).send(Buffer.from(outcome.body));
+        request.auth = outcome.auth;
+        done();
+      })
+      .catch(done);
+  };
+}
+
+/** Serves the account routes and the pages of mailed links: `app.register(accountRoutes(narthex))`. */
+export function accountRoutes(narthex: Narthex, options?: AccountRoutesOptions): FastifyPluginAsync {
+  const { endpoints, relay } = createMount(narthex, options);
+
+  return async function narthexAccountRoutes(app, pluginOptions) {
+    if ("site" in pluginOptions) throw new Error("Give the option site to accountRoutes, not to register.");
+    // A plugin has parsers of its own, so the host's stay as they are.
+    app.removeAllContentTypeParsers();
+    app.addContentTypeParser("*", (_request, stream, done) => done(null, stream));
+
+    for (const endpoint of endpoints) {
+      app.route<{ Params: Record<string, string>; Body: Readable | undefined }>({
+        method: [...endpoint.methods, "OPTIONS"],
+        url: endpoint.path,
+        // The host's request log would hold the secret of a mailed link.
+        ...(!endpoint.path.startsWith("/api/") && { logLevel: "silent" }),
+        async handler({ method, url, params, headers, raw, body }, reply) {
+          if (!claims(endpoint, method, headers)) {
+            reply.callNotFound();
+            return reply;
+          }
+          const answerHas = (name: string): boolean => reply.hasHeader(name);
+          const answer = await relay({ method, url: urlOf(endpoint, params, url), headers, raw, body, answerHas });
+          return reply.code(answer.status).headers(answer.headers).send(answer.body);
+        },
+      });
+    }
+  };
+}

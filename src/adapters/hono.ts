@@ -1,0 +1,56 @@
+import type { IncomingMessage } from "node:http";
+import { type Context, Hono, type MiddlewareHandler } from "hono";
+import type { Auth, Narthex } from "../library/types.js";
+import { createGuard } from "./guard.js";
+import { claims, createMount, urlOf } from "./mount.js";
+import type { AccountRoutesOptions } from "./options.js";
+
+export type { AccountRoutesOptions };
+
+/** For `new Hono<AuthEnv>()`, where `app.use` puts a guard before other routes. */
+export interface AuthEnv {
+  Variables: { auth: Auth };
+}
+
+/** What @hono/node-server passes along. */
+function rawOf({ env }: Context): IncomingMessage | undefined {
+  return (env?.server ?? env)?.incoming;
+}
+
+/** Lets a request by only if its token has all of the abilities, and sets `c.var.auth`. With none, any valid token will do. */
+export function requireAbilities(narthex: Narthex, ...abilities: string[]): MiddlewareHandler<AuthEnv> {
+  const check = createGuard(narthex, abilities);
+  return async (c, next) => {
+    const outcome = await check(c, rawOf(c), c.req.header("authorization"));
+    // Unlike c.header, these also reach a Response that a handler makes itself.
+    for (const [name, value] of Object.entries(outcome.headers)) c.res.headers.set(name, value);
+    if (!outcome.auth) return new Response(outcome.body, { status: outcome.status, headers: outcome.headers });
+    c.set("auth", outcome.auth);
+    return next();
+  };
+}
+
+/** Serves the account routes and the pages of mailed links: `app.route("/", accountRoutes(narthex))`. */
+export function accountRoutes(narthex: Narthex, options?: AccountRoutesOptions): Hono {
+  const { endpoints, relay } = createMount(narthex, options);
+  const app = new Hono();
+
+  for (const endpoint of endpoints) {
+    app.on([...endpoint.methods, "OPTIONS"], endpoint.path, async (c, next) => {
+      const { req } = c;
+      const headers = req.header();
+      if (!claims(endpoint, req.method, headers)) return next();
+      const answer = await relay({
+        method: req.method,
+        url: urlOf(endpoint, req.param(), req.url),
+        headers,
+        raw: rawOf(c),
+        body: req.raw.bodyUsed ? Buffer.from(await req.arrayBuffer()) : (req.raw.body ?? undefined),
+        answerHas: (name) => c.res.headers.has(name),
+      });
+      for (const [name, value] of Object.entries(answer.headers)) c.res.headers.set(name, value);
+      return new Response(answer.body.length > 0 ? answer.body : null, answer);
+    });
+  }
+  return app;
+}

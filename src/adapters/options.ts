@@ -1,0 +1,4 @@
+export interface AccountRoutesOptions {
+  /** Also serves posts, comments, tickets and the newsletter. */
+  site?: boolean | undefined;
+}
