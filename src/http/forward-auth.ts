@@ -1,7 +1,9 @@
 import { METHODS } from "node:http";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Context } from "../context.js";
+import type { Refusal } from "../errors.js";
 import type { Guard } from "../limits/admit.js";
+import { refusalAnswer } from "./envelope.js";
 import { NOT_FOUND, refuse } from "./refuse.js";
 
 /** Also encodes the comma and the space, so that an imported ability such as "a,admin" cannot be read as two. */
@@ -11,6 +13,13 @@ function headerValue(text: string): string {
 
 function abilitiesOf(params: unknown): string[] {
   return (params as { "*"?: string })["*"]?.split(",").map((ability) => ability.trim()) ?? [];
+}
+
+/** nginx never reads the body of an auth answer, so a header repeats it, in ASCII. */
+function showRefusal(reply: FastifyReply, refusal: Refusal): void {
+  const { body } = refusalAnswer(refusal);
+  const ascii = body.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  reply.header("x-auth-error", ascii).send(body);
 }
 
 /** Answers a proxy that asks whether a request may pass. */
@@ -35,6 +44,6 @@ export function mountForwardAuth(app: FastifyInstance, { log }: Pick<Context, "l
   const guard = (params: unknown): Guard => ({ abilities: abilitiesOf(params), limit: null });
   for (const url of ["/forward-auth", "/forward-auth/*"]) {
     // It answers from a hook, before any body would be read.
-    app.all(url, { config: { door: { guard, cors: true } }, onRequest: answer }, answer);
+    app.all(url, { config: { door: { guard, cors: true, showRefusal } }, onRequest: answer }, answer);
   }
 }

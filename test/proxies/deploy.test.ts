@@ -1,0 +1,128 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { PASSWORD, tally, times } from "../support/http.js";
+import { has } from "../support/needs.js";
+import { PROXIES, startProxy } from "./proxies.js";
+
+const ORIGIN = { origin: "https://app.example.com" };
+const PREFLIGHT = { ...ORIGIN, "access-control-request-method": "DELETE" };
+const FORGED = Object.fromEntries(
+  ["X-Auth-User-Id", "x-auth-user-email", "X-AUTH-ABILITIES", "X_Auth_User_Id", "X-Auth_User-Id", "X-Auth-User_Email"]
+    .concat("X.Auth.User.Id", "X-Auth.Abilities")
+    .map((name) => [name, "forged"]),
+);
+
+function identityOf({ headers }) {
+  return ["x-auth-user-id", "x-auth-user-email", "x-auth-abilities"].map((name) => headers[name] ?? "");
+}
+
+for (const name of Object.keys(PROXIES)) {
+  describe.runIf(has[name] && has.openssl)(name, () => {
+    test("a user registers, and reaches the service with their identity and their request", async () => {
+      const { app, send, reached } = await startProxy(name);
+      const headers = { "content-type": "application/json", "x-forwarded-for": "203.0.113.9" };
+      const body = JSON.stringify({ name: "Ann", email: "änn@example.com", password: PASSWORD });
+      const auth = { site: "auth", method: "POST", headers };
+      const { token, user } = (await send("/api/v1/auth/register", { ...auth, body })).json.data;
+
+      const answer = await send("/notes/a%20b?next=//x/../;", { method: "POST", token, headers, body: "{not JSON" });
+      expect(answer.text).toBe("service");
+      expect(reached[0]).toMatchObject({ method: "POST", url: "/notes/a%20b?next=//x/../;", body: "{not JSON" });
+      expect(reached[0].headers).toMatchObject({ "x-forwarded-for": "127.0.0.1", "x-forwarded-proto": "https" });
+      expect(reached[0].headers.authorization).toBeUndefined();
+      expect(identityOf(reached[0])).toEqual([String(user.id), "", "user"]);
+
+      const { secret } = await app.mail(/Verify/);
+      await send("/api/v1/auth/verify-email", { ...auth, body: JSON.stringify({ token: secret }) });
+      await send("/orders", { token: await app.issue(user.id, ["user", "orders:read"]) });
+      expect(identityOf(reached[1])).toEqual([String(user.id), "%C3%A4nn@example.com", "user,orders:read"]);
+
+      await send("/api/v1/auth/logout", { site: "auth", method: "POST", token });
+      expect((await send("/notes", { token })).status).toBe(401);
+    });
+
+    test("a refusal reaches the client as Narthex gave it", async () => {
+      const { app, user, send, reached } = await startProxy(name);
+      const missing = await send("/page.html", { method: "POST", body: "x", headers: ORIGIN });
+      expect([missing.status, missing.code]).toEqual([401, "UNAUTHENTICATED"]);
+      expect(missing.headers).toMatchObject({ "www-authenticate": "Bearer", "access-control-allow-origin": "*" });
+      const lacking = await send("/orders/1", { token: user.token });
+      expect([lacking.status, lacking.json.message]).toEqual([403, "This token lacks the ability orders:read."]);
+
+      const guess = (index) =>
+        send("/", { token: "1|x", headers: { ...ORIGIN, "x-forwarded-for": `203.0.113.${index}` } });
+      const guesses = await times(61, guess);
+      expect(tally(guesses)).toEqual({ 401: 59, 429: 2 });
+      const limited = guesses.find(({ status }) => status === 429);
+      expect([limited.code, limited.headers["retry-after"]]).toEqual(["RATE_LIMITED", "60"]);
+      expect(limited.headers["access-control-expose-headers"]).toContain("Retry-After");
+      expect(reached).toEqual([]);
+      expect((await send("/admin", { token: user.token })).text).toBe("service");
+
+      await app.context.store.close();
+      const fault = await send("/", { token: user.token });
+      expect([fault.status, fault.code, fault.headers["retry-after"]]).toEqual([503, "UNAVAILABLE", "2"]);
+      await app.close();
+      expect((await send("/", { token: user.token })).status).toBe(name === "nginx" ? 503 : 502);
+      expect(reached).toHaveLength(1);
+    });
+
+    test("a preflight passes without a token, and nothing that only resembles one", async () => {
+      const { send, reached } = await startProxy(name);
+      const { origin, ...withoutOrigin } = PREFLIGHT;
+      for (const [method, headers] of [
+        ["OPTIONS", {}],
+        ["OPTIONS", { origin }],
+        ["OPTIONS", withoutOrigin],
+        ["GET", PREFLIGHT],
+      ]) {
+        expect((await send("/admin", { method, headers })).status, JSON.stringify([method, headers])).toBe(401);
+      }
+      expect((await send("/admin", { method: "OPTIONS", headers: { ...PREFLIGHT, ...FORGED } })).text).toBe("service");
+      expect(reached.map(identityOf)).toEqual([["", "", ""]]);
+      expect(JSON.stringify(reached)).not.toContain("forged");
+    });
+
+    test("a client can neither set nor remove the identity", async () => {
+      const { user, send, reached } = await startProxy(name);
+      expect((await send("/", { headers: FORGED })).status).toBe(401);
+      await send("/", { token: user.token, headers: FORGED });
+      await send("/", { token: user.token, headers: { connection: "X-Auth-User-Id, X-Auth-Abilities" } });
+      expect(reached.map(identityOf)).toEqual(Array(2).fill([String(user.id), "", "admin"]));
+      expect(JSON.stringify(reached)).not.toContain("forged");
+    });
+
+    test("no spelling of a path gets round its ability", async () => {
+      const { app, user, send, reached } = await startProxy(name);
+      const token = await app.issue(user.id, ["user"]);
+      const statuses = {
+        403: ["/admin", "/admin/", "/ADMIN/x", "/%61dmin", "/admin.json", "/admin?x", "/Orders/1"],
+        400: [
+          "//admin",
+          "/x/../admin",
+          "/admin/../x",
+          "/admin/%2E%2e/x",
+          "/admin/..",
+          "/./admin",
+          "/admin%2F..%2Fx",
+        ].concat(["/x/..;/admin", "/;/admin", "/x\\..\\admin", "/x%5c..%5cadmin"]),
+      };
+      for (const [status, paths] of Object.entries(statuses)) {
+        for (const path of paths) expect((await send(path, { token })).status, path).toBe(Number(status));
+      }
+      expect((await send("/_narthex")).status).toBe(name === "nginx" ? 404 : 401);
+      expect(reached).toEqual([]);
+      expect((await send("/.well-known/a..b", { token })).text).toBe("service");
+    });
+  });
+}
+
+test.runIf(has.nginx && has.openssl)("a mailed link stays out of nginx's access log", async () => {
+  const { send, folder } = await startProxy("nginx");
+  expect((await send("/account/reset-password?token=the-secret", { site: "auth" })).text).toContain("no longer works");
+  await send("/readyz", { site: "auth" });
+  const log = () => readFileSync(join(folder, "access.log"), "utf8");
+  await expect.poll(log).toContain("/readyz");
+  expect(log()).not.toContain("the-secret");
+});
