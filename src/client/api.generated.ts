@@ -1,0 +1,728 @@
+// Written by `npm run generate` from the OpenAPI document. Do not edit.
+export type paths = Record<string, never>;
+export type webhooks = Record<string, never>;
+export interface components {
+    schemas: {
+        /** User */
+        User: {
+            id: number;
+            name: string;
+            email: string;
+            email_verified: boolean;
+        };
+        /** Session */
+        Session: {
+            token: string;
+            /** @enum {string} */
+            token_type: "Bearer";
+            user: components["schemas"]["User"];
+        };
+        /** IssuedToken */
+        IssuedToken: {
+            id: number;
+            parent_id: number | null;
+            name: string;
+            abilities: string[];
+            /** Format: date-time */
+            created_at: string;
+            last_used_at: string | null;
+            expires_at: string | null;
+            token: string;
+            /** @enum {string} */
+            token_type: "Bearer";
+        };
+        /** OwnToken */
+        OwnToken: {
+            id: number;
+            parent_id: number | null;
+            name: string;
+            abilities: string[];
+            /** Format: date-time */
+            created_at: string;
+            last_used_at: string | null;
+            expires_at: string | null;
+            current: boolean;
+        };
+        /** Pagination */
+        Pagination: {
+            current_page: number;
+            per_page: number;
+            total: number;
+            last_page: number;
+            from: number | null;
+            to: number | null;
+        };
+        /** Revoked */
+        Revoked: {
+            revoked: number;
+        };
+        /** UserDetails */
+        UserDetails: {
+            id: number;
+            name: string;
+            email: string;
+            email_verified: boolean;
+            two_factor: boolean;
+            banned: boolean;
+            banned_at: string | null;
+            /** Format: date-time */
+            created_at: string;
+        };
+        /** TokenDetails */
+        TokenDetails: {
+            id: number;
+            parent_id: number | null;
+            name: string;
+            abilities: string[];
+            /** Format: date-time */
+            created_at: string;
+            last_used_at: string | null;
+            expires_at: string | null;
+            user_id: number;
+            user_email: string;
+            successor_id: number | null;
+            used_abilities: string[];
+        };
+        /** AuditEntry */
+        AuditEntry: {
+            id: number;
+            event: string;
+            user_id: number | null;
+            actor: {
+                /** @enum {string} */
+                type: "anonymous" | "user" | "token" | "cli" | "library" | "console";
+                user_id: number | null;
+                token_id: number | null;
+            };
+            address: string | null;
+            /** Format: date-time */
+            created_at: string;
+            details: {
+                [key: string]: unknown;
+            };
+        };
+        /** PostSummary */
+        PostSummary: {
+            id: number;
+            title: string;
+            slug: string;
+            excerpt: string;
+            author: {
+                name: string;
+            };
+            reading_time: number;
+            posted_at: string | null;
+            /** Format: date-time */
+            updated_at: string;
+        };
+        /** Post */
+        Post: {
+            id: number;
+            title: string;
+            slug: string;
+            excerpt: string;
+            author: {
+                name: string;
+            };
+            reading_time: number;
+            posted_at: string | null;
+            /** Format: date-time */
+            updated_at: string;
+            body: string;
+        };
+        /** AdminPostSummary */
+        AdminPostSummary: {
+            id: number;
+            title: string;
+            slug: string;
+            excerpt: string;
+            author: {
+                name: string;
+            };
+            reading_time: number;
+            posted_at: string | null;
+            /** Format: date-time */
+            updated_at: string;
+            /** @enum {string} */
+            status: "draft" | "scheduled" | "published";
+        };
+        /** AdminPost */
+        AdminPost: {
+            id: number;
+            title: string;
+            slug: string;
+            excerpt: string;
+            author: {
+                name: string;
+            };
+            reading_time: number;
+            posted_at: string | null;
+            /** Format: date-time */
+            updated_at: string;
+            /** @enum {string} */
+            status: "draft" | "scheduled" | "published";
+            body: string;
+        };
+        /** Comment */
+        Comment: {
+            id: number;
+            post_id: number;
+            body: string;
+            author: {
+                name: string;
+            };
+            /** Format: date-time */
+            created_at: string;
+        };
+        /** AdminComment */
+        AdminComment: {
+            id: number;
+            post_id: number;
+            body: string;
+            author: {
+                name: string;
+            };
+            /** Format: date-time */
+            created_at: string;
+            user_id: number;
+        };
+        /** Ticket */
+        Ticket: {
+            id: number;
+            user_id: number;
+            subject: string;
+            body: string;
+            /** @enum {string} */
+            status: "open" | "closed";
+            /** Format: date-time */
+            created_at: string;
+        };
+        /** TicketReply */
+        TicketReply: {
+            id: number;
+            body: string;
+            /** @enum {string} */
+            sender: "user" | "admin";
+            /** Format: date-time */
+            created_at: string;
+        };
+        /** TicketThread */
+        TicketThread: {
+            id: number;
+            user_id: number;
+            subject: string;
+            body: string;
+            /** @enum {string} */
+            status: "open" | "closed";
+            /** Format: date-time */
+            created_at: string;
+            replies: components["schemas"]["TicketReply"][];
+        };
+        /** Subscription */
+        Subscription: {
+            subscribed: boolean;
+        };
+        /** Subscriber */
+        Subscriber: {
+            email: string;
+            name: string;
+            /** Format: date-time */
+            subscribed_at: string;
+        };
+        /** @enum {string} */
+        ErrorCode: "ACCOUNT_BANNED" | "BAD_REQUEST" | "CONFLICT" | "FORBIDDEN" | "HTTPS_REQUIRED" | "INTERNAL_ERROR" | "INVALID_CREDENTIALS" | "NOT_FOUND" | "OTP_REQUIRED" | "PAYLOAD_TOO_LARGE" | "RATE_LIMITED" | "REGISTRATION_DISABLED" | "UNAUTHENTICATED" | "UNAVAILABLE" | "UNSUPPORTED_MEDIA_TYPE" | "VALIDATION_ERROR";
+        Operations: {
+            /** @description Check that the API answers. */
+            health: {
+                input: Record<string, never>;
+                output: {
+                    /** @enum {string} */
+                    status: "ok";
+                    /** @enum {string} */
+                    api_version: "v1";
+                    /** Format: date-time */
+                    time: string;
+                };
+            };
+            /** @description Create an account, and get a token with the ability user. */
+            register: {
+                input: {
+                    name: string;
+                    /** Format: idn-email */
+                    email: string;
+                    password: string;
+                    password_confirmation?: string;
+                    device_name?: string;
+                };
+                output: components["schemas"]["Session"];
+            };
+            /** @description Trade a password for a token with the ability user. */
+            login: {
+                input: {
+                    email: string;
+                    password: string;
+                    device_name?: string;
+                    otp?: string;
+                };
+                output: components["schemas"]["Session"];
+            };
+            /** @description End the calling token, but not its children. */
+            logout: {
+                input: Record<string, never>;
+                output: null;
+            };
+            /** @description Replace the calling token, which works on for the grace time. */
+            rotateToken: {
+                input: {
+                    grace_seconds?: number;
+                };
+                output: components["schemas"]["IssuedToken"];
+            };
+            /** @description Mail a link to reset the password. */
+            forgotPassword: {
+                input: {
+                    email: string;
+                };
+                output: null;
+            };
+            /** @description Set a new password with the token from a mailed link. */
+            resetPassword: {
+                input: {
+                    token: string;
+                    password: string;
+                    password_confirmation?: string;
+                };
+                output: null;
+            };
+            /** @description Verify an email with the token from a mailed link. */
+            verifyEmail: {
+                input: {
+                    token: string;
+                };
+                output: null;
+            };
+            /** @description Read your profile. */
+            getProfile: {
+                input: Record<string, never>;
+                output: components["schemas"]["User"];
+            };
+            /** @description Change your name, or ask to move to another email. */
+            updateProfile: {
+                input: {
+                    current_password: string;
+                    name?: string;
+                    /** Format: idn-email */
+                    email?: string;
+                };
+                output: components["schemas"]["User"];
+            };
+            /** @description Delete your account and all that belongs to it. */
+            deleteAccount: {
+                input: {
+                    current_password: string;
+                };
+                output: null;
+            };
+            /** @description Change your password, and revoke your other tokens. */
+            changePassword: {
+                input: {
+                    current_password: string;
+                    password: string;
+                    password_confirmation?: string;
+                };
+                output: null;
+            };
+            /** @description Send the verification link again. */
+            resendVerification: {
+                input: Record<string, never>;
+                output: null;
+            };
+            /** @description List your live tokens. */
+            listTokens: {
+                input: {
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["OwnToken"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Create a token, as a child of the calling one. */
+            createToken: {
+                input: {
+                    name: string;
+                    abilities: string[];
+                    /** Format: date-time */
+                    expires_at?: string;
+                };
+                output: components["schemas"]["IssuedToken"];
+            };
+            /** @description Revoke all of your tokens but the calling one. */
+            revokeOtherTokens: {
+                input: Record<string, never>;
+                output: components["schemas"]["Revoked"];
+            };
+            /** @description Revoke one of your tokens, with its descendants. */
+            revokeToken: {
+                input: {
+                    id: number;
+                    keep_children?: boolean;
+                };
+                output: components["schemas"]["Revoked"];
+            };
+            /** @description Get a secret for an authenticator app. */
+            enrolTwoFactor: {
+                input: {
+                    current_password: string;
+                };
+                output: {
+                    secret: string;
+                    otpauth_url: string;
+                };
+            };
+            /** @description Turn two-factor off. */
+            disableTwoFactor: {
+                input: {
+                    current_password: string;
+                    otp: string;
+                };
+                output: null;
+            };
+            /** @description Turn two-factor on with a first code, and get ten recovery codes. */
+            confirmTwoFactor: {
+                input: {
+                    otp: string;
+                };
+                output: {
+                    recovery_codes: string[];
+                };
+            };
+            /** @description List users, or find them by the start of their email. */
+            adminListUsers: {
+                input: {
+                    q?: string;
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["UserDetails"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Read a user. */
+            adminGetUser: {
+                input: {
+                    id: number;
+                };
+                output: components["schemas"]["UserDetails"];
+            };
+            /** @description Ban a user, which suspends their tokens and logins. */
+            adminBanUser: {
+                input: {
+                    id: number;
+                };
+                output: components["schemas"]["UserDetails"];
+            };
+            /** @description Lift a ban, which restores the user's tokens. */
+            adminUnbanUser: {
+                input: {
+                    id: number;
+                };
+                output: components["schemas"]["UserDetails"];
+            };
+            /** @description List anybody's live tokens. */
+            adminListTokens: {
+                input: {
+                    user_id?: number;
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["TokenDetails"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Revoke anybody's token, with its descendants. */
+            adminRevokeToken: {
+                input: {
+                    id: number;
+                    keep_children?: boolean;
+                };
+                output: components["schemas"]["Revoked"];
+            };
+            /** @description Read the audit log. */
+            adminListAudit: {
+                input: {
+                    user_id?: number;
+                    event?: string;
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["AuditEntry"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description List published posts. */
+            listPosts: {
+                input: {
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["PostSummary"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Read a published post. */
+            getPost: {
+                input: {
+                    slug: string;
+                };
+                output: components["schemas"]["Post"];
+            };
+            /** @description List all posts, drafts too. */
+            adminListPosts: {
+                input: {
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["AdminPostSummary"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Write a draft, whose body is sanitised HTML. */
+            adminCreatePost: {
+                input: {
+                    title: string;
+                    body: string;
+                    slug?: string;
+                    excerpt?: string;
+                };
+                output: components["schemas"]["AdminPost"];
+            };
+            /** @description Read any post. */
+            adminGetPost: {
+                input: {
+                    id: number;
+                };
+                output: components["schemas"]["AdminPost"];
+            };
+            /** @description Change a post. */
+            adminUpdatePost: {
+                input: {
+                    id: number;
+                    title?: string;
+                    body?: string;
+                    slug?: string;
+                    excerpt?: string;
+                };
+                output: components["schemas"]["AdminPost"];
+            };
+            /** @description Delete a post and its comments. */
+            adminDeletePost: {
+                input: {
+                    id: number;
+                };
+                output: null;
+            };
+            /** @description Publish a post, now or at a given time. */
+            adminPublishPost: {
+                input: {
+                    id: number;
+                    /** Format: date-time */
+                    posted_at?: string;
+                };
+                output: components["schemas"]["AdminPost"];
+            };
+            /** @description Make a post a draft again. */
+            adminUnpublishPost: {
+                input: {
+                    id: number;
+                };
+                output: components["schemas"]["AdminPost"];
+            };
+            /** @description List the comments on a published post. */
+            listPostComments: {
+                input: {
+                    slug: string;
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["Comment"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description List your comments. */
+            listComments: {
+                input: {
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["Comment"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Comment on a published post, in plain text. */
+            createComment: {
+                input: {
+                    post_id: number;
+                    body: string;
+                };
+                output: components["schemas"]["Comment"];
+            };
+            /** @description Delete one of your comments. */
+            deleteComment: {
+                input: {
+                    id: number;
+                };
+                output: null;
+            };
+            /** @description List anybody's comments. */
+            adminListComments: {
+                input: {
+                    post_id?: number;
+                    user_id?: number;
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["AdminComment"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Delete anybody's comment. */
+            adminDeleteComment: {
+                input: {
+                    id: number;
+                };
+                output: null;
+            };
+            /** @description List your tickets. */
+            listTickets: {
+                input: {
+                    /** @enum {string} */
+                    status?: "open" | "closed";
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["Ticket"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Open a ticket, in plain text. */
+            openTicket: {
+                input: {
+                    subject: string;
+                    body: string;
+                };
+                output: components["schemas"]["Ticket"];
+            };
+            /** @description Read one of your tickets, with its replies from first to last. */
+            getTicket: {
+                input: {
+                    id: number;
+                };
+                output: components["schemas"]["TicketThread"];
+            };
+            /** @description Reply to one of your tickets, which reopens it. */
+            replyToTicket: {
+                input: {
+                    id: number;
+                    body: string;
+                };
+                output: components["schemas"]["TicketReply"];
+            };
+            /** @description List anybody's tickets. */
+            adminListTickets: {
+                input: {
+                    /** @enum {string} */
+                    status?: "open" | "closed";
+                    user_id?: number;
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["Ticket"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Read any ticket, with its replies from first to last. */
+            adminGetTicket: {
+                input: {
+                    id: number;
+                };
+                output: components["schemas"]["TicketThread"];
+            };
+            /** @description Close or reopen a ticket. */
+            adminSetTicketStatus: {
+                input: {
+                    id: number;
+                    /** @enum {string} */
+                    status: "open" | "closed";
+                };
+                output: components["schemas"]["Ticket"];
+            };
+            /** @description Reply to a ticket, and mail the reply to its user. */
+            adminReplyToTicket: {
+                input: {
+                    id: number;
+                    body: string;
+                };
+                output: components["schemas"]["TicketReply"];
+            };
+            /** @description See whether you get the newsletter. */
+            getSubscription: {
+                input: Record<string, never>;
+                output: components["schemas"]["Subscription"];
+            };
+            /** @description Subscribe to the newsletter. */
+            subscribe: {
+                input: Record<string, never>;
+                output: components["schemas"]["Subscription"];
+            };
+            /** @description Unsubscribe from the newsletter. */
+            unsubscribe: {
+                input: Record<string, never>;
+                output: components["schemas"]["Subscription"];
+            };
+            /** @description List the subscribers whose email is verified. */
+            adminListSubscribers: {
+                input: {
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["Subscriber"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Export the subscribers whose email is verified. */
+            adminExportSubscribers: {
+                input: Record<string, never>;
+                output: string;
+            };
+            /** @description Get the OpenAPI 3.1 document. */
+            getOpenApi: {
+                input: Record<string, never>;
+                output: {
+                    [key: string]: unknown;
+                };
+            };
+        };
+    };
+    responses: never;
+    parameters: never;
+    requestBodies: never;
+    headers: never;
+    pathItems: never;
+}
+export type $defs = Record<string, never>;
+export type operations = Record<string, never>;
+export type Schemas = Omit<components["schemas"], "Operations">;
+export type Operations = components["schemas"]["Operations"];

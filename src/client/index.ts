@@ -1,0 +1,78 @@
+import { ApiError } from "./error.js";
+import { send } from "./send.js";
+import type { CallOptions, Client, ClientOptions, OperationName, Page, TokenStorage } from "./types.js";
+import { WIRES } from "./wires.generated.js";
+
+export type { Schemas } from "./api.generated.js";
+export { ApiError, type ErrorCode } from "./error.js";
+export type { CallOptions, Client, ClientOptions, Input, Output, Page, TokenStorage } from "./types.js";
+
+type Fields = Record<string, unknown>;
+
+function inMemory(token: string | undefined): TokenStorage {
+  return {
+    get: () => token,
+    set: (next) => (token = next),
+    clear: () => (token = undefined),
+  };
+}
+
+function checkOptions(options: ClientOptions): void {
+  if (typeof options?.baseUrl !== "string") throw new TypeError("createClient needs the option baseUrl.");
+  const unknown = Object.keys(options).find((name) => !["baseUrl", "token", "storage", "fetch"].includes(name));
+  if (unknown) throw new TypeError(`createClient has no option ${unknown}.`);
+  const { token, storage } = options;
+  if (storage && token) throw new TypeError("Give createClient the option token or storage, not both.");
+  // localStorage itself has a clear(), which would wipe all else in it.
+  if (storage && [storage.get, storage.set, storage.clear].some((method) => typeof method !== "function")) {
+    throw new TypeError("The option storage needs the methods get, set and clear.");
+  }
+}
+
+/** A client for the API, for browsers and Node. */
+export function createClient(options: ClientOptions): Client {
+  checkOptions(options);
+  const storage = options.storage ?? inMemory(options.token);
+  const getToken = async (): Promise<string | undefined> => (await storage.get())?.trim() || undefined;
+
+  /** A slow answer must not undo a login, a logout or a rotation that has come since its request. */
+  async function replace(sent: string | undefined, next: string | undefined): Promise<void> {
+    if (sent !== undefined && sent === (await getToken())) await (next ? storage.set(next) : storage.clear());
+  }
+
+  async function call(name: OperationName, input: Fields = {}, { signal }: CallOptions = {}): Promise<unknown> {
+    const wire = WIRES[name];
+    const sent = wire.guarded && (await getToken());
+    let output: unknown;
+    try {
+      output = await send(options, wire, input, sent, signal);
+    } catch (error) {
+      // Only the API's own word ends a token: not a 503, a lost connection or a proxy's 401.
+      if (error instanceof ApiError && error.code === "UNAUTHENTICATED") await replace(sent, undefined);
+      throw error;
+    }
+    if (name === "login" || name === "register") await storage.set((output as { token: string }).token);
+    if (name === "rotateToken") await replace(sent, (output as { token: string }).token);
+    if (name === "logout" || name === "deleteAccount") await replace(sent, undefined);
+    return output;
+  }
+
+  async function* each(list: OperationName, input: Fields = {}, callOptions?: CallOptions): AsyncGenerator<unknown> {
+    if (WIRES[list]?.gives !== "page") throw new TypeError(`${list} is not a list.`);
+    // A new record pushes older ones onto the next page, where they would show up again.
+    const seen = new Set<unknown>();
+    for (let page = Number(input.page ?? 1), last = page; page <= last; page++) {
+      const asked = { ...input, page, per_page: input.per_page ?? 100 };
+      const { data, pagination } = (await call(list, asked, callOptions)) as Page<Fields>;
+      last = pagination.last_page;
+      for (const item of data) {
+        const key = item.id ?? JSON.stringify(item);
+        if (!seen.has(key)) yield item;
+        seen.add(key);
+      }
+    }
+  }
+
+  const methods = (Object.keys(WIRES) as OperationName[]).map((name) => [name, call.bind(undefined, name)]);
+  return { ...Object.fromEntries(methods), each, getToken };
+}
