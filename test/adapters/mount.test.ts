@@ -77,10 +77,10 @@ describe.each(FRAMEWORKS)("accountRoutes in $name", (framework) => {
   test("leaves the host its routes, its 404 and its HSTS", async () => {
     const host = await startHost(framework, { trustedProxies: ["127.0.0.1"] });
     for (const path of ["/api/v1/health", "/api/v1/me/orders", "/api/v1/auth/login", "/account/profile"]) {
-      expect((await host.own(path)).json, path).toBe("host");
+      expect(await (await fetch(host.url + path)).json(), path).toBe("host");
     }
     for (const path of ["/api/v1/posts", "/api/v1/admin/nothing", "/docs", "/forward-auth", "/console"]) {
-      expect((await host.own(path)).json, path).toBe("host 404");
+      expect(await (await fetch(host.url + path)).json(), path).toBe("host 404");
     }
     const ours = await host.get("/me", { headers: { "x-forwarded-proto": "https" } });
     expect([ours.status, ours.headers.get("strict-transport-security")]).toEqual([401, HOST_HSTS]);

@@ -1,5 +1,4 @@
 import { expect } from "vitest";
-import { departure } from "./openapi.js";
 
 export const PASSWORD = "correct horse battery";
 
@@ -25,10 +24,11 @@ export function httpClient(url) {
     const json = text && response.headers.get("content-type")?.includes("json") ? JSON.parse(text) : undefined;
     const { status } = response;
     const { pathname } = new URL(response.url);
-    const checked = json && pathname.startsWith("/api/v1/");
-    const problem = checked && departure(method, pathname, { status, headers: response.headers, json });
-    if (problem)
-      throw new Error(`${method} ${pathname} departs from the OpenAPI document: ${problem}\n${status} ${text}`);
+    if (json && pathname.startsWith("/api/v1/")) {
+      const { departure } = await import("./openapi.js");
+      const problem = departure(method, pathname, { status, headers: response.headers, json });
+      expect(problem, `${method} ${pathname} departs from the OpenAPI document with ${status} ${text}`).toBeUndefined();
+    }
     return {
       status,
       headers: response.headers,
