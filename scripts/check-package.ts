@@ -1,0 +1,146 @@
+// Installs the package as users do, outside the checkout, and uses it there. Needs the npm registry.
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { fileURLToPath, pathToFileURL } from "node:url";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const scratch = mkdtempSync(join(tmpdir(), "narthex-package-"));
+const env = {
+  // Without what `npm run` adds, which would lend the checkout's programs and settings to the new project.
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|NARTHEX_|NODE_ENV|GIT_)/.test(name))),
+  PATH: process.env.PATH?.replace(/[^:]*node_modules\/\.bin:/g, ""),
+  npm_config_prefer_offline: "true",
+  npm_config_better_sqlite3_local_prebuilds: scratch,
+};
+
+function run(cwd: string, program: string, ...args: string[]): string {
+  try {
+    return execFileSync(program, args, { cwd, env, encoding: "utf8", stdio: "pipe", timeout: 900_000 });
+  } catch (error) {
+    const { stdout, stderr } = error as { stdout: string; stderr: string };
+    throw new Error(`${program} ${args.join(" ")} failed:\n${stdout}${stderr}`);
+  }
+}
+
+function versionOf(name: string): string {
+  return JSON.parse(readFileSync(join(root, "node_modules", name, "package.json"), "utf8")).version;
+}
+
+function asInCheckout(...names: string[]): string[] {
+  return names.map((name) => `${name}@${versionOf(name)}`);
+}
+
+/** Its install script still runs, but finds the checkout's binary where it would download or compile the same. */
+function lendSqliteBinary(): void {
+  const target = `node-v${process.versions.modules}-${process.platform}-${process.arch}`;
+  const archive = join(scratch, `better-sqlite3-v${versionOf("better-sqlite3")}-${target}.tar.gz`);
+  run(join(root, "node_modules/better-sqlite3"), "tar", "-czf", archive, "build/Release/better_sqlite3.node");
+}
+
+function packTarball(): string {
+  run(root, "npm", "pack", "--pack-destination", scratch);
+  const { version } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+  return join(scratch, `narthex-${version}.tgz`);
+}
+
+/** Holds the working tree, so that changes which are not committed yet are checked too. */
+function makeRepository(): string {
+  const folder = join(scratch, "repository");
+  const files = run(root, "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0");
+  for (const file of files) if (file && existsSync(join(root, file))) cpSync(join(root, file), join(folder, file));
+  run(folder, "git", "init");
+  run(folder, "git", "add", "--all", "--force");
+  run(
+    folder,
+    "git",
+    "-c",
+    "user.name=check",
+    "-c",
+    "user.email=check@example.com",
+    "commit",
+    "--no-gpg-sign",
+    "-m",
+    "Check",
+  );
+  return `git+${pathToFileURL(folder)}`;
+}
+
+async function withServer(cwd: string, work: (url: string) => Promise<void>): Promise<void> {
+  const server = spawn("npx", ["--no", "narthex", "serve"], {
+    cwd,
+    env: { ...env, NARTHEX_PORT: "0", NARTHEX_LOG_LEVEL: "warn" },
+    stdio: ["ignore", "pipe", "inherit"],
+    // A group of its own, so that the signal reaches the server behind npx and its shell.
+    detached: true,
+  });
+  const closed = once(server, "close");
+  const [line] = await Promise.race([once(createInterface(server.stdout), "line"), closed]);
+  try {
+    const url = /listening on (\S+)/.exec(String(line))?.[1];
+    assert.ok(url, "npx narthex serve did not start.");
+    await work(url);
+  } finally {
+    if (server.exitCode === null) process.kill(-(server.pid as number), "SIGTERM");
+    await closed;
+  }
+}
+
+async function useApi(url: string): Promise<void> {
+  const body = new URLSearchParams({ name: "Ann", email: "ann@example.com", password: "correct horse battery" });
+  const registered = await fetch(`${url}/api/v1/auth/register`, { method: "POST", body });
+  assert.equal(registered.status, 201);
+  const headers = { authorization: `Bearer ${((await registered.json()) as { data: { token: string } }).data.token}` };
+  for (const [method, path, status] of [
+    ["GET", "/api/v1/me", 200],
+    ["POST", "/api/v1/auth/logout", 200],
+    ["GET", "/api/v1/me", 401],
+    ["GET", "/docs", 200],
+    ["GET", "/console", 200],
+  ] as const) {
+    assert.equal((await fetch(url + path, { method, headers })).status, status, `${method} ${path}`);
+  }
+}
+
+/** With skipLibCheck off, so that the published types are checked too. */
+function compile(cwd: string, file: string, options: object = {}): void {
+  const strict = { strict: true, exactOptionalPropertyTypes: true, skipLibCheck: false };
+  const compilerOptions = { ...strict, target: "es2022", module: "nodenext", types: ["node"], ...options };
+  writeFileSync(join(cwd, "tsconfig.json"), JSON.stringify({ compilerOptions, files: [file] }));
+  run(cwd, "npx", "--no", "tsc");
+}
+
+async function checkInstall(name: string, source: string): Promise<void> {
+  const project = join(scratch, name);
+  mkdirSync(project);
+  writeFileSync(join(project, "package.json"), JSON.stringify({ allowScripts: { "better-sqlite3": true } }));
+  run(project, "npm", "install", source, ...asInCheckout("typescript", "@types/node"));
+  cpSync(join(root, "test/library/consumer"), project, { recursive: true });
+
+  compile(project, "page.mts", { module: "preserve", types: [], noEmit: true });
+  compile(project, "plain.mts", { lib: ["es2022"] });
+  await withServer(project, async (url) => {
+    await useApi(url);
+    run(project, "node", "plain.mjs", url);
+  });
+
+  run(project, "npm", "install", ...asInCheckout("express", "@types/express", "fastify", "hono"));
+  compile(project, "frameworks.mts");
+  run(project, "node", "frameworks.mjs");
+  console.log(`Installed from ${name}: the server runs, and every entry point compiles and runs.`);
+}
+
+try {
+  lendSqliteBinary();
+  const tarball = packTarball();
+  run(root, "npx", "--no", "--", "publint", "run", tarball, "--strict");
+  console.log("publint finds no fault.");
+  await checkInstall("tarball", tarball);
+  await checkInstall("git", makeRepository());
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}

@@ -1,0 +1,29 @@
+// Compiled strictly and run by `npm run check:package`, in a project that has none of the optional peers.
+import assert from "node:assert/strict";
+import { createNarthex, NarthexError, type User } from "narthex";
+import { ApiError, createClient, type Schemas } from "narthex/client";
+
+const narthex = await createNarthex({ databaseUrl: "auth.sqlite", abilities: ["orders:read"] });
+const user: User = await narthex.users.create({ name: "Ann", email: "ann@example.com" });
+const { token } = await narthex.tokens.create({ userId: user.id, name: "ci", abilities: ["orders:read"] });
+const result = await narthex.authenticate(`Bearer ${token}`, { abilities: ["orders:read"] });
+// @ts-expect-error: only a check that has passed has a user
+assert.ok(result.user);
+assert.equal(result.ok ? result.user.id : result.status, user.id);
+await assert.rejects(narthex.tokens.revoke(99), NarthexError);
+// @ts-expect-error: no such option
+await assert.rejects(createNarthex({ database: "auth.sqlite" }), /no option database/);
+await narthex.close();
+
+const client = createClient({ baseUrl: String(process.argv[2]) });
+const password = "correct horse battery";
+await client.register({ name: "Bob", email: "bob@example.com", password });
+const profile: Schemas["User"] = await client.getProfile();
+assert.equal(profile.name, "Bob");
+for await (const own of client.each("listTokens")) assert.ok(own.current);
+// @ts-expect-error: the password is missing
+await assert.rejects(client.login({ email: "bob@example.com" }), ApiError);
+// @ts-expect-error: not a list
+await assert.rejects(client.each("getProfile").next(), TypeError);
+await client.logout();
+assert.equal(await client.getToken(), undefined);
