@@ -13,6 +13,9 @@ export interface Service {
   readonly port: number;
   /** The running process's id. */
   pid(): number;
+  /** Suspends it and its children, so that connections stay open and nothing answers. */
+  freeze(): void;
+  thaw(): void;
   /** Ends the process and keeps its data. */
   stop(): Promise<void>;
   /** Starts it again on the same port. */
@@ -78,6 +81,13 @@ function whenReady(child: ChildProcess, { program: name, ready }: Recipe): Promi
   });
 }
 
+/** Each PostgreSQL backend leads a process group of its own, so no one signal reaches them all. */
+function childrenOf(pid: number): number[] {
+  const lines = execFileSync("ps", ["-A", "-o", "pid=", "-o", "ppid="], { encoding: "utf8" }).trim().split("\n");
+  const pairs = lines.map((line) => line.trim().split(/\s+/).map(Number));
+  return pairs.filter(([, parent]) => parent === pid).map(([child]) => child as number);
+}
+
 async function startService(recipe: Recipe): Promise<Service> {
   const folder = mkdtempSync(join(tmpdir(), `narthex-${recipe.account}-`));
   const identity = identityOf(recipe.account);
@@ -88,10 +98,21 @@ async function startService(recipe: Recipe): Promise<Service> {
 
   const port = await freePort();
   let child: ChildProcess;
+  let frozen: number[] = [];
   const service: Service = {
     url: recipe.url(port),
     port,
     pid: () => child.pid as number,
+    freeze() {
+      // The parent first: then it neither starts nor reaps a child, and their ids stay theirs.
+      child.kill("SIGSTOP");
+      frozen = childrenOf(service.pid());
+      for (const pid of frozen) process.kill(pid, "SIGSTOP");
+    },
+    thaw() {
+      for (const pid of frozen.splice(0)) process.kill(pid, "SIGCONT");
+      child.kill("SIGCONT");
+    },
     start() {
       child = spawn(program(recipe.program), recipe.args(folder, port), {
         ...options,
@@ -101,7 +122,7 @@ async function startService(recipe: Recipe): Promise<Service> {
     },
     async stop() {
       if (child.exitCode !== null || child.signalCode !== null) return;
-      child.kill("SIGCONT");
+      service.thaw();
       child.kill(recipe.stopSignal);
       await once(child, "exit");
     },

@@ -63,16 +63,19 @@ export class Limiter {
     exempt: boolean,
     run: (wrong: () => void) => Promise<T>,
   ): Promise<T> {
-    const verdict = await this.take(name, key);
-    if (!verdict.allowed && !exempt) throw rateLimitError(verdict.wait);
+    const local = this.#local[name];
+    const shared = this.shared?.working ? await this.shared.take(`${name}:${key}`, local.limit) : undefined;
+    const verdict = shared ?? local.take(key, this.clock());
+    if (!verdict.allowed && !exempt) throw rateLimitError(this.#noted(name, verdict).wait);
     let refund = verdict.allowed;
     try {
       return await run(() => {
         refund = false;
       });
     } finally {
-      if (refund && this.shared?.working) await this.shared.giveBack(`${name}:${key}`);
-      else if (refund) this.#local[name].giveBack(key, this.clock());
+      // To the counter that it came from, even if Redis has come or gone: the other would forgive a wrong guess.
+      if (refund && shared) await this.shared?.giveBack(`${name}:${key}`);
+      else if (refund) local.giveBack(key, this.clock());
     }
   }
 

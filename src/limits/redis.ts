@@ -74,7 +74,11 @@ export async function connectRedis(url: string, log: Log): Promise<SharedCounter
       return working;
     },
     take: (key, limit) => take({ key, limit }).catch(standDown),
-    giveBack: async (key) => void (await redis.eval(GIVE_BACK, 1, PREFIX + key).catch(standDown)),
+    async giveBack(key) {
+      // Sent even to a Redis that hangs, which may yet wake up, but then nobody waits for it.
+      const given = redis.eval(GIVE_BACK, 1, PREFIX + key).catch(standDown);
+      if (working) await given;
+    },
     close() {
       working = false;
       void probe.stop();

@@ -11,6 +11,11 @@ export function describeDatabase(databaseUrl: string): string {
   return databaseUrl.replace(/^([a-z\d+]+:\/\/)(?:.*@)?([^?#]*).*$/is, "$1$2");
 }
 
+/** One sentence for the operator, with the driver's reason instead of the one that API callers get. */
+export function databaseError(attempt: string, error: unknown): SetupError {
+  return new SetupError(`Cannot ${attempt}: ${messageOf(error instanceof NarthexError ? error.cause : error)}.`);
+}
+
 async function connect(databaseUrl: string, options: StoreOptions): Promise<Store> {
   return isPostgresUrl(databaseUrl)
     ? (await import("./postgres.js")).openPostgres(databaseUrl, options)
@@ -23,12 +28,11 @@ export async function openStore(databaseUrl: string, options: StoreOptions = {})
   try {
     if (!(await isCurrent(store))) {
       const migrating = await connect(databaseUrl, { patient: true });
-      await migrate(migrating).finally(() => migrating.close());
+      await migrating.write((tx) => migrate(tx, store.dialect)).finally(() => migrating.close());
     }
     return store;
   } catch (error) {
     await store.close();
-    const reason = messageOf(error instanceof NarthexError ? error.cause : error);
-    throw new SetupError(`Cannot open the database ${describeDatabase(databaseUrl)}: ${reason}.`);
+    throw databaseError(`open the database ${describeDatabase(databaseUrl)}`, error);
   }
 }

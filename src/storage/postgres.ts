@@ -28,6 +28,9 @@ interface Session {
   query(query: pg.QueryConfig | pg.QueryArrayConfig): Promise<pg.QueryResult>;
 }
 
+/** A lost connection fails its query, or is dropped if idle. An unheard event would end the process. */
+function ignore(): void {}
+
 function createPool(url: string, max: number, { patient }: StoreOptions): pg.Pool {
   const pool = new pg.Pool({
     connectionString: url,
@@ -38,11 +41,13 @@ function createPool(url: string, max: number, { patient }: StoreOptions): pg.Poo
     fallback_application_name: "narthex",
     connectionTimeoutMillis: patient ? 15 * SECOND : CONNECT_LIMIT,
     ...(!patient && { query_timeout: QUERY_LIMIT }),
+    async onConnect(client) {
+      client.on("error", ignore);
+      // The server must give up too, or queries abandoned behind a lock would pile up and take all its connections.
+      if (!patient) await client.query(`set statement_timeout = ${QUERY_LIMIT}`);
+    },
   });
-  // A lost connection fails its query, or is dropped if idle. An unheard event would end the process.
-  pool.on("error", () => undefined);
-  pool.on("connect", (client) => client.on("error", () => undefined));
-  return pool;
+  return pool.on("error", ignore);
 }
 
 /** Lends a connection. After a fault it is thrown away, which also rolls its transaction back. */
@@ -91,11 +96,9 @@ export function openPostgres(url: string, options: StoreOptions): Store {
   // Token checks have their own connections, so writers that wait for a lock cannot starve them.
   const checkPool = createPool(url, CHECK_CONNECTIONS, options);
   const run: Run = (sql, parameters) => withSession(pool, (session) => runner(session)(sql, parameters));
-  // The server also gives up, or a frozen instance would hold its users' row locks against all the others.
-  const begin = options.patient
-    ? "begin isolation level read committed"
-    : `begin isolation level read committed; set local statement_timeout = ${QUERY_LIMIT};
-       set local idle_in_transaction_session_timeout = ${10 * SECOND}`;
+  // Without the idle limit, a frozen instance would hold its users' row locks against all the others.
+  const limit = options.patient ? "statement_timeout = 0" : `idle_in_transaction_session_timeout = ${10 * SECOND}`;
+  const begin = `begin isolation level read committed; set local ${limit}`;
 
   return {
     dialect: "postgres",

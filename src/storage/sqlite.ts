@@ -5,6 +5,7 @@ import { codeOf } from "../errors.js";
 import { createPrivateFile, fileError, makePrivateFolder } from "../files.js";
 import { MINUTE, SECOND } from "../time.js";
 import { batched } from "./batch.js";
+import { isForeign } from "./migrate.js";
 import { databaseFault, queryBuilder, type Run } from "./queries.js";
 import {
   CHECK_COLUMNS,
@@ -41,7 +42,7 @@ async function whenUnlocked(deadline: number, attempt: () => unknown): Promise<v
   }
 }
 
-function runner(connection: Database.Database): Run {
+export function runner(connection: Database.Database): Run {
   const statements = new Map<string, Database.Statement>();
   return async (sql, parameters) => {
     try {
@@ -80,6 +81,13 @@ function tokenFinder(reader: Database.Database): (keys: TokenKey[]) => (CheckRow
   };
 }
 
+function configure(writer: Database.Database): void {
+  const tables = writer.prepare<[], string>("select name from sqlite_schema where type = 'table'").pluck().all();
+  // The journal mode is stored in the file, and one that is about to be refused must stay as it is.
+  if (!isForeign(tables)) writer.exec("pragma journal_mode = wal");
+  writer.exec("pragma synchronous = full; pragma foreign_keys = on");
+}
+
 async function connect(path: string): Promise<{ writer: Database.Database; reader: Database.Database }> {
   makePrivateFolder(dirname(path));
   createPrivateFile(path, "");
@@ -87,9 +95,7 @@ async function connect(path: string): Promise<{ writer: Database.Database; reade
   try {
     const opened = new Database(path, { timeout: 0 });
     writer = opened;
-    await whenUnlocked(performance.now() + 10 * SECOND, () =>
-      opened.exec("pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on"),
-    );
+    await whenUnlocked(performance.now() + 10 * SECOND, () => configure(opened));
     // A reader is held up only while another process recovers the log.
     return { writer, reader: new Database(path, { readonly: true, timeout: 250 }) };
   } catch (error) {

@@ -1,0 +1,68 @@
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import Database from "better-sqlite3";
+import { describe, expect, test } from "vitest";
+import { freePort } from "../../scripts/services.js";
+import { installation } from "../support/command.js";
+import { times } from "../support/http.js";
+import { has } from "../support/needs.js";
+import { queryPostgres, scratchPostgres } from "../support/scratch.js";
+import { DATABASES, installOn, openSqliteFile } from "./support.js";
+
+async function expectRefusal(narthex, reason) {
+  const { status, stderr } = await narthex.run(["serve"], { env: { NARTHEX_PORT: "0" } });
+  expect(status).toBe(1);
+  expect(stderr).toMatch(/^Cannot open the database [^\n]+\.\n$/);
+  expect(stderr).toMatch(reason);
+  return stderr;
+}
+
+for (const { kind, available } of DATABASES) {
+  describe.runIf(available)(`start-up on ${kind}`, () => {
+    test("lets five processes migrate an empty database at once", async () => {
+      const narthex = await installOn(kind);
+      await times(5, (n) => narthex.ok(["user", "create", "--email", `user${n}@example.com`, "--name", "Ann"]));
+      expect(JSON.parse(await narthex.ok(["user", "list", "--json"]))).toHaveLength(5);
+    });
+
+    test("refuses a database that a newer release has written", async () => {
+      const narthex = await installOn(kind);
+      await narthex.ok(["user", "list"]);
+      const future = "insert into narthex_migrations values ('999-future', '2099-01-01T00:00:00.000Z')";
+      if (kind === "sqlite") openSqliteFile(narthex.database).exec(future);
+      else await queryPostgres(narthex.database, future);
+      await expectRefusal(narthex, /a newer Narthex has written it \(migration 999-future\), so upgrade/);
+    });
+  });
+}
+
+describe("start-up refuses, and leaves as it is,", () => {
+  test("another application's SQLite file", async () => {
+    const narthex = installation({ NARTHEX_DATABASE_URL: "theirs.sqlite" });
+    const path = join(narthex.folder, "theirs.sqlite");
+    new Database(path).exec("create table users (id integer primary key)").close();
+    const before = readFileSync(path);
+    await expectRefusal(narthex, /another application's users table/);
+    expect(readFileSync(path).equals(before)).toBe(true);
+    expect(readdirSync(narthex.folder)).toEqual(["theirs.sqlite"]);
+  });
+
+  test("a file that is no database", async () => {
+    const narthex = installation({ NARTHEX_DATABASE_URL: "notes.txt" });
+    writeFileSync(join(narthex.folder, "notes.txt"), "Buy milk.");
+    await expectRefusal(narthex, /not a database/);
+    expect(readFileSync(join(narthex.folder, "notes.txt"), "utf8")).toBe("Buy milk.");
+  });
+
+  test.runIf(has.postgres)("another application's PostgreSQL database", async () => {
+    const url = await scratchPostgres();
+    await queryPostgres(url, "create table users (id int)");
+    await expectRefusal(installation({ NARTHEX_DATABASE_URL: url }), /another application's users table/);
+    expect(await queryPostgres(url, "select 1 from pg_tables where schemaname = 'public'")).toHaveLength(1);
+  });
+});
+
+test("start-up says why PostgreSQL is out of reach, without its password", async () => {
+  const url = `postgres://ann:hunter2@127.0.0.1:${await freePort()}/narthex`;
+  expect(await expectRefusal(installation({ NARTHEX_DATABASE_URL: url }), /ECONNREFUSED/)).not.toContain("hunter2");
+});
