@@ -5,7 +5,7 @@ import type { Context } from "../context.js";
 import { makePrivateFolder, requireWritable } from "../files.js";
 import { mailDirOf, publicUrlOf } from "../settings/schema.js";
 import { createServerApp } from "./app.js";
-import { drain, listen } from "./listen.js";
+import { type Listener, listen } from "./listen.js";
 
 export interface RunningServer {
   readonly app: FastifyInstance;
@@ -31,16 +31,25 @@ export async function startServer(context: Context): Promise<RunningServer> {
   }
   await warnOfSetup(context);
   const app = createServerApp(context);
-  await app.ready();
-  const port = await listen(app.server, settings.host, settings.port, "NARTHEX_PORT");
-  const jobs = startBackgroundJobs(context, publicUrlOf({ ...settings, port }));
+  const metrics =
+    settings.metricsPort === null
+      ? undefined
+      : await (await import("./metrics-server.js")).serveMetrics(context, app, settings.metricsPort);
+  let listener: Listener;
+  try {
+    await app.ready();
+    listener = await listen(app.server, settings.host, settings.port, "NARTHEX_PORT");
+  } catch (error) {
+    await metrics?.drain();
+    throw error;
+  }
+  const jobs = startBackgroundJobs(context, publicUrlOf({ ...settings, port: listener.port }));
 
-  const host = ["0.0.0.0", "::"].includes(settings.host) ? "localhost" : settings.host.replace(/^.*:.*$/, "[$&]");
   return {
     app,
-    url: `${settings.tlsCert ? "https" : "http"}://${host}:${port}`,
+    url: listener.url,
     async close() {
-      await Promise.all([drain(app.server), jobs.stop()]);
+      await Promise.all([listener.drain(), metrics?.drain(), jobs.stop()]);
       await app.close();
     },
   };
