@@ -1,3 +1,99 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import type { Command } from "commander";
+import { keyFileOf, keyProblem } from "../../accounts/two-factor/key.js";
+import { SetupError } from "../../errors.js";
+import type { Settings } from "../../settings/schema.js";
+import { describeDatabase, isPostgresUrl, openStore } from "../../storage/open.js";
+import type { Db } from "../../storage/store.js";
+import { loadSettings } from "../context.js";
+import { plural, print, tell } from "../output.js";
+import { createProgress } from "../progress.js";
 
-export function addStorageCommands(_program: Command): void {}
+const KEY_ADVICE = {
+  backup: {
+    file: (path: string) => `The two-factor key is not in the backup. Keep a copy of ${path} too.`,
+    setting: "The two-factor key is not in the backup. Keep the value of NARTHEX_SECRET_KEY too.",
+    none: undefined,
+  },
+  copy: {
+    file: (path: string) => `Set NARTHEX_SECRET_KEY to the content of ${path}, or two-factor logins will fail.`,
+    setting: "Give every instance the same NARTHEX_SECRET_KEY as now, or two-factor logins will fail.",
+    none: "With PostgreSQL, users can turn two-factor on only once NARTHEX_SECRET_KEY is set.",
+  },
+};
+
+/** The key lives outside the database, so neither command carries it along. */
+async function adviseOnKey(command: keyof typeof KEY_ADVICE, settings: Settings, db: Db): Promise<void> {
+  const problem = await keyProblem(settings, db);
+  if (problem) return tell(`Warning: two-factor authentication is unavailable: ${problem}.`);
+  const file = keyFileOf(settings);
+  const advice = KEY_ADVICE[command];
+  const line = file === undefined ? advice.setting : existsSync(file) ? advice.file(resolve(file)) : advice.none;
+  if (line) tell(line);
+}
+
+async function backup(file: string): Promise<void> {
+  const settings = loadSettings();
+  if (isPostgresUrl(settings.databaseUrl)) {
+    throw new SetupError(
+      "This command backs up SQLite. For PostgreSQL, keep NARTHEX_SECRET_KEY safe and run:\n" +
+        '  pg_dump --format=custom --file=FILE --dbname=URL',
+    );
+  }
+  const { withSnapshot } = await import("../../storage/snapshot.js");
+  const { backUp } = await import("../../storage/backup.js");
+  // Dying at once would leave the unfinished file behind.
+  const stopping = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
+    process.on(signal, () => stopping.abort(new Error(`${signal} interrupted it`)));
+  }
+
+  await withSnapshot(settings.databaseUrl, async (snapshot) => {
+    const bar = createProgress();
+    const progress = (done: number, total: number): void => bar.update("Pages", done, total);
+    await backUp(snapshot, file, { stopped: stopping.signal, progress }).finally(bar.end);
+    await print(`Backed up ${settings.databaseUrl} to ${file}`);
+    await adviseOnKey("backup", settings, snapshot.read);
+  });
+}
+
+async function copy({ to }: { to: string }, command: Command): Promise<void> {
+  // Checked here because Commander would quote a bad value, and this one may hold a password.
+  if (!isPostgresUrl(to)) command.error("error: --to must be a postgres:// URL");
+  const settings = loadSettings();
+  const { databaseUrl } = settings;
+  if (isPostgresUrl(databaseUrl)) {
+    throw new SetupError(
+      "This command copies from SQLite, so NARTHEX_DATABASE_URL must still name the file. " +
+        "Between PostgreSQL databases, use pg_dump and pg_restore.",
+    );
+  }
+  const { withSnapshot } = await import("../../storage/snapshot.js");
+  const { copyToPostgres } = await import("../../storage/copy.js");
+  // Proves that there is an installation before migrating, which would otherwise create an empty one.
+  await withSnapshot(databaseUrl, async () => (await openStore(databaseUrl, { patient: true })).close());
+
+  await withSnapshot(databaseUrl, async (snapshot) => {
+    const bar = createProgress();
+    const { rows, leftOut } = await copyToPostgres(snapshot, to, bar.update).finally(bar.end);
+    await print(`Copied ${plural(rows, "row")} to ${describeDatabase(to)}`);
+    if (leftOut.length > 0) tell(`Warning: these tables are not Narthex's, and were left out: ${leftOut.join(", ")}`);
+    tell("Now set NARTHEX_DATABASE_URL to that database. What a server wrote after the copy began is not in it.");
+    await adviseOnKey("copy", settings, snapshot.read);
+  });
+}
+
+export function addStorageCommands(program: Command): void {
+  program
+    .command("backup")
+    .description("write a consistent copy of the SQLite database, even while the server runs")
+    .argument("<file>", "the new file; an existing one is never overwritten")
+    .action(backup);
+  program
+    .command("copy")
+    .description("copy the SQLite database whole into an empty PostgreSQL database; stop the server first")
+    .requiredOption("--to <url>", "a postgres:// URL; give its password in PGPASSWORD")
+    .addHelpText("after", "\nExample:\n  narthex copy --to postgres://narthex@db.example.com/narthex")
+    .action(copy);
+}
