@@ -83,7 +83,12 @@ function runner(session: Session): Run {
 
 async function findTokens(session: Session, keys: TokenKey[]): Promise<(CheckRow | undefined)[]> {
   const values = [keys.map((key) => key.hash)];
-  const result = await session.query({ name: "find_tokens", text: FIND_TOKENS, values, rowMode: "array" });
+  const result = await session
+    .query({ name: "find_tokens", text: FIND_TOKENS, values, rowMode: "array" })
+    .catch((error: unknown) => {
+      // The query holds nothing of a caller's but a hash, so whatever refuses it is the database's fault.
+      throw error instanceof pg.DatabaseError ? databaseFault(error) : error;
+    });
   const byHash = new Map((result.rows as unknown[][]).map((row) => [row.pop(), row as CheckRow]));
   return keys.map(({ id, hash }) => {
     const row = byHash.get(hash);

@@ -38,7 +38,7 @@ async function backup(file: string): Promise<void> {
   if (isPostgresUrl(settings.databaseUrl)) {
     throw new SetupError(
       "This command backs up SQLite. For PostgreSQL, keep NARTHEX_SECRET_KEY safe and run:\n" +
-        '  pg_dump --format=custom --file=FILE --dbname=URL',
+        "  pg_dump --format=custom --file=FILE --dbname=URL",
     );
   }
   const { withSnapshot } = await import("../../storage/snapshot.js");
