@@ -5,7 +5,7 @@ import { describe, expect, test } from "vitest";
 import { findProgram } from "../../scripts/services.js";
 import { COMMAND, installation, NO_LIMITS_ENV } from "../support/command.js";
 import { scratchFolder } from "../support/scratch.js";
-import { childOf, eventually, fatten, installOn, keepBusy, openSqliteFile, registerWithTwoFactor } from "./support.js";
+import { eventually, fatten, installOn, keepBusy, openSqliteFile, registerWithTwoFactor } from "./support.js";
 
 async function filled(megabytes = 1) {
   const narthex = await installOn("sqlite");
@@ -21,12 +21,12 @@ describe("narthex backup", () => {
     const narthex = await installOn("sqlite");
     const server = await narthex.serve();
     const ann = await registerWithTwoFactor(server, narthex.folder, "ann@example.com");
-    const revoked = await childOf(server, ann.token);
+    const revoked = await server.child(ann.token);
     await server.post("/auth/logout", undefined, { token: revoked.token });
     fatten(openSqliteFile(narthex.database), 30);
     const tokens = [];
     const rest = keepBusy(4, async () => {
-      const { token } = await childOf(server, ann.token);
+      const { token } = await server.child(ann.token);
       if (tokens.length < 30) tokens.push(token);
       else expect((await server.post("/auth/logout", undefined, { token })).status).toBe(200);
     });

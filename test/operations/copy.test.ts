@@ -4,7 +4,7 @@ import { installation } from "../support/command.js";
 import { idOf } from "../support/http.js";
 import { has } from "../support/needs.js";
 import { queryPostgres, scratchPostgres } from "../support/scratch.js";
-import { childOf, fatten, installOn, openSqliteFile, registerWithTwoFactor } from "./support.js";
+import { fatten, installOn, openSqliteFile, registerWithTwoFactor } from "./support.js";
 
 const TABLES =
   "select tablename from pg_tables where schemaname = 'public' and tablename not like 'narthex_migration%'";
@@ -28,9 +28,9 @@ describe.runIf(has.postgres)("narthex copy", () => {
     const admin = await narthex.ok(["token", "create", "--email", ann.email, "--name", "a", "--abilities", "admin"]);
     const post = await old.post("/admin/posts", { title: "日本語", body: "<p>Hello</p>" }, { token: admin });
     await old.post(`/admin/posts/${post.data.id}/publish`, {}, { token: admin });
-    const writer = await childOf(old, bob.token, ["comments:write"]);
+    const writer = await old.child(bob.token, ["comments:write"]);
     expect((await old.post("/me/comments", { post_id: post.data.id, body: "a\r\nb" }, writer)).status).toBe(201);
-    const revoked = await childOf(old, bob.token);
+    const revoked = await old.child(bob.token);
     await old.post("/auth/logout", undefined, { token: revoked.token });
     await old.stop();
     const source = openSqliteFile(narthex.database);

@@ -5,17 +5,7 @@ import { tally, times } from "../support/http.js";
 import { startSmtp } from "../support/mail.js";
 import { has } from "../support/needs.js";
 import { queryPostgres } from "../support/scratch.js";
-import {
-  childOf,
-  connectPostgres,
-  DATABASES,
-  eventually,
-  installOn,
-  keepBusy,
-  logsOf,
-  ownService,
-  probe,
-} from "./support.js";
+import { connectPostgres, DATABASES, eventually, installOn, keepBusy, logsOf, ownService, probe } from "./support.js";
 
 /** Two processes that start at the same moment on an empty database. */
 async function twoInstances(kind, env = {}) {
@@ -29,14 +19,23 @@ for (const { kind, available } of DATABASES) {
     test("hold a revocation and a ban from the very next request", async () => {
       const { narthex, servers, either } = await twoInstances(kind);
       const ann = await either(0).register();
-      const { email } = await either(1).register("owner@example.com");
-      const admin = await narthex.ok(["token", "create", "--email", email, "--name", "a", "--abilities", "admin"]);
+      const owner = await either(1).register("owner@example.com");
+      const admin = await narthex.ok([
+        "token",
+        "create",
+        "--email",
+        owner.email,
+        "--name",
+        "a",
+        "--abilities",
+        "admin",
+      ]);
       // Checks are batched, and none may join a batch that left before the change.
-      const rest = keepBusy(4, (n) => either(n).statuses(ann.token));
+      const rest = keepBusy(4, (n) => either(n).statuses(owner.token));
 
       for (let round = 0; round < 20; round++) {
         const [here, there] = round % 2 ? servers : servers.toReversed();
-        const { id, token } = await childOf(here, ann.token);
+        const { id, token } = await here.child(ann.token);
         expect(await there.statuses(token)).toEqual([200]);
         await here.post(`/admin/users/${ann.id}/ban`, {}, { token: admin });
         expect((await there.get("/me", { token })).code).toBe("ACCOUNT_BANNED");
@@ -74,7 +73,7 @@ describe.runIf(has.postgres)("instances on PostgreSQL", () => {
   test("do not take a token for idle that is in use on another", async () => {
     const { either } = await twoInstances("postgres", { NARTHEX_TOKEN_IDLE_EXPIRATION: "4s" });
     const used = await either(0).register();
-    const unused = await childOf(either(0), used.token);
+    const unused = await either(0).child(used.token);
     const rest = keepBusy(1, () =>
       either(0)
         .statuses(used.token)
@@ -89,7 +88,7 @@ describe.runIf(has.postgres)("instances on PostgreSQL", () => {
   test("write the same uses at once, beside a revocation, without a deadlock", async () => {
     const { narthex, servers, either } = await twoInstances("postgres");
     const ann = await either(0).register();
-    const tokens = await times(20, (n) => childOf(either(n), ann.token));
+    const tokens = await times(20, (n) => either(n).child(ann.token));
     const ids = tokens.map(({ id }) => id).sort((a, b) => a - b);
     const revoker = await connectPostgres(narthex.database);
     // Slow rows make the batches overlap.
@@ -105,7 +104,7 @@ describe.runIf(has.postgres)("instances on PostgreSQL", () => {
     const ended = Promise.all(servers.map((server) => server.stop()));
     const sleeping = "select 1 from pg_stat_activity where datname = current_database() and wait_event = 'PgSleep'";
     const writing = async () => (await queryPostgres(narthex.database, sleeping)).length > 0;
-    await eventually(async () => either(0).child.exitCode !== null || writing()).toBe(true);
+    await eventually(async () => either(0).process.exitCode !== null || writing()).toBe(true);
     await revoker.query(`delete from tokens where id = ${ids[0]}; commit`);
     await ended;
 
@@ -124,7 +123,7 @@ describe.runIf(has.postgres)("instances on PostgreSQL", () => {
     const waiting =
       "select 1 from pg_stat_activity where datname = current_database() and query like 'insert into _audit%'";
     await eventually(() => queryPostgres(narthex.database, waiting)).toHaveLength(1);
-    either(0).child.kill("SIGSTOP");
+    either(0).process.kill("SIGSTOP");
     await locker.query("rollback");
     await eventually(async () => (await either(1).post("/auth/logout", undefined, ann)).status).toBe(200);
   });

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
 import { idOf, times } from "../support/http.js";
-import { childOf, DATABASES, installOn } from "./support.js";
+import { DATABASES, installOn } from "./support.js";
 
 /** Makes tokens and revokes every other one until the server dies. Only answers that arrived count. */
 async function writeUntilKilled(server, owner, live, revoked, acknowledged) {
   try {
     for (let n = 0; ; n++) {
-      const { id, token } = await childOf(server, owner.token);
+      const { id, token } = await server.child(owner.token);
       if (n % 2) {
         expect((await server.delete(`/me/tokens/${id}`, undefined, owner)).status).toBe(200);
         revoked.push(token);
@@ -16,7 +16,7 @@ async function writeUntilKilled(server, owner, live, revoked, acknowledged) {
       acknowledged();
     }
   } catch (error) {
-    const connectionLost = error instanceof TypeError && server.child.killed;
+    const connectionLost = error instanceof TypeError && server.process.killed;
     if (!connectionLost) throw error;
   }
 }
@@ -30,7 +30,7 @@ for (const { kind, available } of DATABASES) {
 
     for (let round = 0; round < 20; round++) {
       let left = 10 + round;
-      const acknowledged = () => --left === 0 && server.child.kill("SIGKILL");
+      const acknowledged = () => --left === 0 && server.process.kill("SIGKILL");
       await times(6, (n) => writeUntilKilled(server, owners[n % 3], live, revoked, acknowledged));
       expect((await server.ended).signal).toBe("SIGKILL");
       server = await narthex.serve();

@@ -28,7 +28,7 @@ for (const { kind, available } of DATABASES) {
     const rest = keepBusy(12, async (n) => {
       const write =
         n % 2 ? server.login(ann.email) : server.post("/me/tokens", { name: "n", abilities: ["user"] }, ann);
-      await write.then((answer) => answers.push(answer)).catch(() => expect(server.child.killed).toBe(true));
+      await write.then((answer) => answers.push(answer)).catch(() => expect(server.process.killed).toBe(true));
     });
     await eventually(() => answers.length).toBeGreaterThan(30);
 

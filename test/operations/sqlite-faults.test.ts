@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
 import { findProgram } from "../../scripts/services.js";
 import { times } from "../support/http.js";
-import { childOf, eventually, installOn, keepBusy, openSqliteFile, probe, timed } from "./support.js";
+import { eventually, installOn, keepBusy, openSqliteFile, probe, timed } from "./support.js";
 
 /** Token checks must be answered all the while that the writes wait and fail. */
 async function expectReadOnly(server, ann) {
@@ -27,7 +27,7 @@ async function expectReadOnly(server, ann) {
 }
 
 async function expectRecovery(server, ann, connection) {
-  await childOf(server, ann.token);
+  await server.child(ann.token);
   expect((await server.get("/me/tokens", ann)).data).toHaveLength(2);
   await eventually(() => connection.prepare("select token_id from token_usage").all()).toHaveLength(1);
 }
@@ -52,7 +52,7 @@ describe("a SQLite file", () => {
     const narthex = await installOn("sqlite");
     const server = await narthex.serve();
     const ann = await server.register();
-    const limit = (bytes) => execFileSync(findProgram("prlimit"), [`--pid=${server.child.pid}`, `--fsize=${bytes}:`]);
+    const limit = (bytes) => execFileSync(findProgram("prlimit"), [`--pid=${server.process.pid}`, `--fsize=${bytes}:`]);
 
     limit(0);
     await expectReadOnly(server, ann);

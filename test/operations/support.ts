@@ -4,7 +4,7 @@ import { TOTP } from "otpauth";
 import pg from "pg";
 import { expect, onTestFinished } from "vitest";
 import { installation, NO_LIMITS_ENV } from "../support/command.js";
-import { httpClient, PASSWORD, times } from "../support/http.js";
+import { PASSWORD, times } from "../support/http.js";
 import { mailsIn } from "../support/mail.js";
 import { has } from "../support/needs.js";
 import { scratchDatabase, scratchFolder } from "../support/scratch.js";
@@ -64,9 +64,6 @@ export async function timed(request) {
   const start = performance.now();
   return { ...(await request()), ms: performance.now() - start };
 }
-
-/** Makes a token with another. On a server, `child` is its process. */
-export const childOf = (server, ...args) => httpClient(server.url).child(...args);
 
 export const probe = async (server, name) => (await server.get(`${server.url}/${name}`)).status;
 

@@ -66,9 +66,12 @@ export async function startApp({ production = false, ...overrides } = {}, start 
       now += milliseconds;
     },
 
-    /** A second server on the same database, with the same time. */
+    /** A second server with the same database and time. Either may send a queued mail, so they share that folder too. */
     sibling: (changes = {}) =>
-      startApp({ production, ...overrides, databaseUrl: settings.databaseUrl, ...changes }, now),
+      startApp(
+        { production, ...overrides, databaseUrl: settings.databaseUrl, mailDir: settings.mailDir, ...changes },
+        now,
+      ),
 
     /** A token made on the server, with any known ability. */
     async issue(userId, abilities, expires_at = undefined) {

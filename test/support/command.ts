@@ -30,7 +30,7 @@ export function installation(env = {}, folder = scratchFolder()) {
       child.kill("SIGKILL");
       await ended;
     });
-    return { child, output, ended };
+    return { process: child, output, ended };
   }
 
   /** Gives `status`, `stdout` and `stderr`. Options: `env`, `stdin`. */
@@ -47,18 +47,18 @@ export function installation(env = {}, folder = scratchFolder()) {
       return stdout.trim();
     },
 
-    /** Starts the server on a free port, and gives a client with `child`, `output`, `ended` and `stop`. */
+    /** Starts the server on a free port, and gives a client with `process`, `output`, `ended` and `stop`. */
     async serve(extraEnv = {}) {
       const server = start(["serve"], { env: { NARTHEX_PORT: "0", ...extraEnv } });
       const url = await new Promise((resolve, reject) => {
-        server.child.stdout.on("data", () => {
+        server.process.stdout.on("data", () => {
           const found = /listening on (\S+)\n/.exec(server.output.stdout);
           if (found) resolve(found[1]);
         });
         server.ended.then(({ stderr }) => reject(new Error(`The server did not start: ${stderr}`)));
       });
       function stop(signal = "SIGTERM") {
-        server.child.kill(signal);
+        server.process.kill(signal);
         return server.ended;
       }
       return { ...httpClient(url), ...server, stop };
