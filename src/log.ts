@@ -1,4 +1,3 @@
-import { pino } from "pino";
 import { codeOf, messageOf } from "./errors.js";
 
 export const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
@@ -38,8 +37,13 @@ function describeError(error: unknown): Record<string, unknown> {
 
 /** JSON lines. Pass an error as the field `error`. */
 export function createLog(level: LogLevel, write: (line: string) => void = standardError()): Log {
-  return pino(
-    { level, base: null, formatters: { level: (label) => ({ level: label }) }, serializers: { error: describeError } },
-    { write },
-  );
+  function writer(own: keyof Log): Write {
+    if (LOG_LEVELS.indexOf(own) < LOG_LEVELS.indexOf(level)) return () => undefined;
+    return (fields, message) => {
+      const shown = fields.error === undefined ? fields : { ...fields, error: describeError(fields.error) };
+      const middle = JSON.stringify(shown).slice(1, -1);
+      write(`{"level":"${own}","time":${Date.now()},${middle}${middle && ","}"msg":${JSON.stringify(message)}}\n`);
+    };
+  }
+  return { debug: writer("debug"), info: writer("info"), warn: writer("warn"), error: writer("error") };
 }

@@ -4,7 +4,7 @@ import { startPostgres, startRedis } from "../../scripts/services.js";
 import { barChart } from "../support/chart.js";
 import { type Lab, RAISED_LIMITS, type Server } from "../support/lab.js";
 import { type Load, runLoad, writeTokenFile } from "../support/load.js";
-import { inTurns, median, printTable, whole } from "../support/report.js";
+import { inTurns, median, medianRatio, printTable, whole } from "../support/report.js";
 import { seed } from "../support/seed.js";
 
 const USERS = 10_000;
@@ -80,16 +80,19 @@ export async function check(lab: Lab, chartPath: string | undefined): Promise<vo
   const bare = await lab.peer("bare", { BODY: await answer.text() });
   const refused = await refusals(lab, small);
 
-  const results = await inTurns({
-    "Bare node:http": contestant(bare, "/api/v1/me", { send: "constant", statuses: [200], tokens: small.tokens }),
-    "Narthex, SQLite, 10,000 tokens": small.run,
-    "Narthex, SQLite, 1,000,000 tokens": large.run,
-    "Narthex, PostgreSQL and Redis": shared.run,
-    "Narthex refusing a bad token": refused.badToken,
-    "Narthex refusing over the limit": refused.overLimit,
-    "Better Auth, SQLite": await betterAuth(lab, "peer", lab.path("peer.sqlite")),
-    "Better Auth, PostgreSQL": await betterAuth(lab, "peer-shared", theirs.url),
-  });
+  const results = await inTurns(
+    {
+      "Bare node:http": contestant(bare, "/api/v1/me", { send: "constant", statuses: [200], tokens: small.tokens }),
+      "Narthex, SQLite, 10,000 tokens": small.run,
+      "Narthex, SQLite, 1,000,000 tokens": large.run,
+      "Narthex refusing a bad token": refused.badToken,
+      "Narthex refusing over the limit": refused.overLimit,
+      "Better Auth, SQLite": await betterAuth(lab, "peer", lab.path("peer.sqlite")),
+      "Narthex, PostgreSQL and Redis": shared.run,
+      "Better Auth, PostgreSQL": await betterAuth(lab, "peer-shared", theirs.url),
+    },
+    5,
+  );
 
   type Name = keyof typeof results;
   const rates = (name: Name): number[] => results[name].map(({ rate }) => rate);
@@ -115,7 +118,7 @@ export async function check(lab: Lab, chartPath: string | undefined): Promise<vo
   printTable(
     "Ratios",
     ["This", "Against", "Ratio"],
-    ratios.map(([a, b]) => [a, b, (median(rates(a)) / median(rates(b))).toFixed(2)]),
+    ratios.map(([a, b]) => [a, b, medianRatio(rates(a), rates(b)).toFixed(2)]),
   );
 
   const bars = names

@@ -3,7 +3,7 @@ import { Agent, get, type IncomingMessage } from "node:http";
 import { json } from "node:stream/consumers";
 import { site } from "../../src/site/tables.js";
 import type { Db } from "../../src/storage/store.js";
-import { type Lab, RAISED_LIMITS } from "../support/lab.js";
+import { type Lab, RAISED_LIMITS, type Server } from "../support/lab.js";
 import { inTurns, median, printTable } from "../support/report.js";
 import { inBatches, seed } from "../support/seed.js";
 
@@ -25,6 +25,12 @@ const PATHS = [
   "/admin/audit",
   "/admin/audit?user_id=1",
   "/admin/audit?event=login.succeeded",
+  "/console/api/users",
+  "/console/api/tokens",
+  "/console/api/tokens?q=user1234",
+  "/console/api/audit",
+  "/console/api/counts",
+  "/console/api/findings",
 ];
 
 /** Every table gets `rows` rows. The first user owns 50 of each, and the first post has 50 comments. */
@@ -75,24 +81,34 @@ async function fill(tx: Db, rows: number): Promise<void> {
   });
 }
 
+async function consoleCookie(lab: Lab, server: Server, env: Record<string, string>): Promise<string> {
+  const NARTHEX_PORT = new URL(server.url).port;
+  const printed = await lab.command(["console", "--email", "user1@example.com"], { ...env, NARTHEX_PORT });
+  const { origin, hash } = new URL(printed.stdout);
+  const body = new URLSearchParams({ secret: hash.slice(1) });
+  const answer = await fetch(`${server.url}/console/api/sign-in/link`, { method: "POST", headers: { origin }, body });
+  return answer.headers.get("set-cookie")?.split(";")[0] ?? "";
+}
+
 async function installation(lab: Lab, rows: number): Promise<(path: string) => Promise<number>> {
   const env = { NARTHEX_DATABASE_URL: lab.path(`${rows}.sqlite`) };
   await seed(env.NARTHEX_DATABASE_URL, rows, rows, (tx) => fill(tx, rows));
   const create =
     "token create --email user1@example.com --name bench --abilities admin,user,comments:write,tickets:write";
-  const headers = { authorization: `Bearer ${(await lab.command(create.split(" "), env)).stdout.trim()}` };
+  const token = (await lab.command(create.split(" "), env)).stdout.trim();
   const server = await lab.narthex({ ...RAISED_LIMITS, ...env });
+  const headers = { authorization: `Bearer ${token}`, cookie: await consoleCookie(lab, server, env) };
   const agent = new Agent({ keepAlive: true });
 
   return async (path) => {
+    const url = server.url + (path.startsWith("/console") ? path : `/api/v1${path}`);
     const times: number[] = [];
     while (times.length < 200) {
       const started = performance.now();
-      const [response] = (await once(get(`${server.url}/api/v1${path}`, { agent, headers }), "response")) as [
-        IncomingMessage,
-      ];
-      const { data } = (await json(response)) as { data?: unknown[] };
-      if (!data?.length) throw new Error(`${path} gave no rows (status ${response.statusCode}).`);
+      const [response] = (await once(get(url, { agent, headers }), "response")) as [IncomingMessage];
+      const { data } = (await json(response)) as { data?: unknown[] & { items?: unknown[] } };
+      if (!data || (data.items ?? data).length === 0)
+        throw new Error(`${path} gave no rows (status ${response.statusCode}).`);
       times.push(performance.now() - started);
     }
     return median(times);

@@ -3,7 +3,7 @@ import { verify } from "@node-rs/argon2";
 import { hashPassword } from "../../src/accounts/passwords.js";
 import { type Lab, RAISED_LIMITS } from "../support/lab.js";
 import { type Load, runLoad, writeTokenFile } from "../support/load.js";
-import { inTurns, median, printTable, whole } from "../support/report.js";
+import { inTurns, median, medianRatio, printTable, whole } from "../support/report.js";
 import { seed } from "../support/seed.js";
 
 const SECONDS = 8;
@@ -54,7 +54,7 @@ export async function logins(lab: Lab): Promise<void> {
       ["Argon2id alone, a second", whole(median(rates.alone))],
       [
         "Logins a second",
-        `${whole(median(rates.logins))} (${(median(rates.logins) / median(rates.alone)).toFixed(2)} of that)`,
+        `${whole(median(rates.logins))} (${medianRatio(rates.logins, rates.alone).toFixed(2)} of that)`,
       ],
       ["Flood: guesses a second", whole(median(floods.map(({ guesses }) => guesses.rate)))],
       [

@@ -4,6 +4,11 @@ export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
 }
 
+/** Compares round by round, because the speed of a shared machine drifts. */
+export function medianRatio(these: readonly number[], those: readonly number[]): number {
+  return median(these.map((value, round) => value / (those[round] ?? Number.NaN)));
+}
+
 export function whole(value: number): string {
   return Math.round(value).toLocaleString("en");
 }

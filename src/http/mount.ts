@@ -46,7 +46,7 @@ function respond(route: Route, reply: FastifyReply, result: Answer<unknown> | Re
 }
 
 /** Validation, action and envelope. Not async, so that an action which waits for nothing costs no promise. */
-export function handlerOf(route: Route): (request: FastifyRequest, reply: FastifyReply) => void {
+function handlerOf(route: Route): (request: FastifyRequest, reply: FastifyReply) => void {
   const queryFields = route.items ? { ...route.query, ...pageFields } : route.query;
   const hasParams = route.path.includes(":");
 

@@ -39,7 +39,7 @@ export function successorSecret(oldSecret: string, seed: string): string {
 }
 
 /** Reads `<id>|<secret>`, or a bare secret. It insists on no shape, because imported tokens have several. */
-export function parseToken(token: string): PresentedToken | undefined {
+function parseToken(token: string): PresentedToken | undefined {
   const bar = token.indexOf("|");
   const secret = token.slice(bar + 1);
   if (secret === "") return undefined;

@@ -48,7 +48,7 @@ async function deleteTokens(
 }
 
 /** Ends a token whose user is locked. */
-export async function endToken(context: Parts, tx: Db, token: TokenRow, revocation: Revocation): Promise<number> {
+async function endToken(context: Parts, tx: Db, token: TokenRow, revocation: Revocation): Promise<number> {
   await settleFamilies(context, tx, token.user_id);
   const ids = await endingWith(tx, token.id, !revocation.keepChildren);
   if (revocation.keepChildren) for (const id of ids) await passChildrenOn(tx, id);

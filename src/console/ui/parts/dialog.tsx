@@ -8,7 +8,7 @@ import { toast } from "./toast.js";
 const shown = shared<{ key: number; dialog: VNode } | null>(null);
 let opened = 0;
 
-export function openDialog(dialog: VNode): void {
+function openDialog(dialog: VNode): void {
   shown.set({ key: ++opened, dialog });
 }
 

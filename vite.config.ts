@@ -1,0 +1,29 @@
+import { defineConfig } from "vite";
+
+const ENTRIES = ["index", "cli/main", "client/index", "adapters/express", "adapters/fastify", "adapters/hono"];
+
+/** What nearly every process needs, with all that it imports. The rest loads on first use. */
+const CORE = /[\\/]src[\\/](core\.ts|background\.ts|(site|http[\\/]routes)[\\/]index\.ts)$/;
+
+// Node takes longer to load hundreds of small ES modules than to do all else at start-up, so ours and Kysely's are
+// joined into a few files. Every other dependency stays a package of its own.
+export default defineConfig({
+  ssr: { noExternal: ["kysely"] },
+  build: {
+    ssr: true,
+    target: "node20",
+    // A server may be running from this folder, and still has to load what it has not needed yet.
+    emptyOutDir: false,
+    license: { fileName: "licenses.md" },
+    rolldownOptions: {
+      input: Object.fromEntries(ENTRIES.map((name) => [name, `src/${name}.ts`])),
+      output: {
+        entryFileNames: "[name].js",
+        // Two folders below package.json, like the sources that find files by their own place.
+        chunkFileNames: "chunks/[name]-[hash].js",
+        codeSplitting: { groups: [{ name: "core", test: CORE }] },
+        comments: { jsdoc: false },
+      },
+    },
+  },
+});
