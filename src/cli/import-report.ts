@@ -17,6 +17,7 @@ const LEFT_OUT: Record<LeftOut | "soft_deleted", string> = {
 };
 
 const SHOWN_ROWS = 10;
+const SHOWN_STOP_ROWS = 1000;
 const SHOWN_ABILITIES = 20;
 
 function figure(count: number): string {
@@ -25,7 +26,10 @@ function figure(count: number): string {
 
 function findingLines(label: string, { message, count, rows }: Finding, most: number): string[] {
   const shown = rows.slice(0, most);
-  const more = count > shown.length ? [`and ${figure(count - shown.length)} more, ${figure(count)} in all`] : [];
+  const more =
+    count > shown.length
+      ? [`and ${figure(count - shown.length)} more, ${figure(count)} in all (--json names every user)`]
+      : [];
   return ["", `${label}: ${message}`, ...[...shown, ...more].map((row) => `  ${row}`)];
 }
 
@@ -54,6 +58,8 @@ export function describeReport(report: Report, { timezone, sourceExpiration }: I
     ...(sourceExpiration ? [`Sanctum's expiration: ${plural(sourceExpiration / MINUTE, "minute")}`] : []),
     "",
     ...tableLines("Users", report.users),
+    `  Banned: ${figure(report.users.banned)}`,
+    `  Columns that stay behind: ${report.users.ignored_columns.join(", ") || "none"}`,
     ...tableLines("Tokens", report.tokens),
     ...abilityLines(report.tokens),
     ...report.warnings.flatMap((warning) => findingLines("Warning", warning, SHOWN_ROWS)),
@@ -63,7 +69,7 @@ export function describeReport(report: Report, { timezone, sourceExpiration }: I
 
 export function describeStops({ stops }: Report): string {
   return stops
-    .flatMap((stop) => findingLines("Stopped", stop, Infinity))
+    .flatMap((stop) => findingLines("Stopped", stop, SHOWN_STOP_ROWS))
     .map(printable)
     .join("\n");
 }

@@ -1,17 +1,20 @@
 import type { ColumnRule, ImportOptions } from "./options.js";
 import type { Cell } from "./source/source.js";
-import { isOff } from "./text.js";
+import { fitText, isOff } from "./text.js";
 import type { TimeReader } from "./times.js";
 
-const BAN_WORD = /(^|_)(is)?(ban|banned|blocked|blacklisted|suspend|suspended|suspension|deactivated|inactive)(_|$)/;
+const BAN_WORD =
+  /(^|_)(is)?(ban|banned|blocked|blacklisted|suspend|suspended|suspension|deactivated|deactivation|inactive|lockout|locked_out)(_|$)/;
 const ABOUT_A_BAN = /_(by|by_id|reason|note|notes|comment|message|count)$/;
 /** Words that mean a ban only by themselves: `is_active` does, and `last_active_at` does not. */
 const STATE = new RegExp(
-  "^(is_?|has_)?(account_|user_|login_)?(is_)?" +
-    "(active|activated|enabled?|disabled?|approved|approval|block|lock|locked|frozen|closed|archived|deleted|" +
-    "terminated|restricted|status|state|can_login)(_(at|on|date|until|till|flag|flg|status|id))?$",
+  "^(is_?|has_)?(account_|user_|login_|member_|admin_)?(is_)?" +
+    "((de)?active|activated|activation_status|enabled?|disabled?|approved|approval|block|lock|locked|frozen|closed|" +
+    "archived|del|deleted?|revoked|terminated|restricted|status|state|can_login|allowed|(?<=account_)expire[sd])" +
+    "(_(at|on|date|until|till|flag|flg|status|id|by_admin))?$",
 );
 const NAMES_AN_END = /(^|_)(until|till|expires?|expiry|expiration|ends?)(_|$)/;
+const SHOWN_VALUES = 10;
 const ON = /^(1|t|true|y|yes|on|active|activated|enabled|approved)$/i;
 
 function snakeCase(name: string): string {
@@ -25,8 +28,19 @@ export function looksLikeBan(column: string): boolean {
   return STATE.test(name) || (BAN_WORD.test(name) && !ABOUT_A_BAN.test(name));
 }
 
+/** A boolean is 1 in one database and true in another. */
+function spelling(value: Cell): string {
+  return (value ?? "null")
+    .trim()
+    .toLowerCase()
+    .replace(/^(t|true)$/, "1")
+    .replace(/^(f|false)$/, "0");
+}
+
 export interface BanRule {
   readonly column: string;
+  /** Says so if the values that should ban are in none of the rows so far, although those rows differ. */
+  miss(): string | undefined;
   /** When the ban began, or null if this value bans nobody. */
   bannedAt(cell: Cell): number | null;
 }
@@ -35,13 +49,24 @@ export interface BanRule {
 export function banRules(options: ImportOptions, readTime: TimeReader, now: number): BanRule[] {
   function rule({ name, values }: ColumnRule, meansBanned: boolean): BanRule {
     const isEnd = NAMES_AN_END.test(snakeCase(name));
+    const listed = values?.map(spelling);
+    const seen = new Set<string>();
+    let matched = false;
     function holds(cell: Cell, time: number): boolean {
-      if (values) return values.some((value) => value.toLowerCase() === (cell ?? "null").trim().toLowerCase());
+      if (listed) {
+        if (seen.size < SHOWN_VALUES) seen.add(spelling(cell));
+        matched ||= listed.includes(spelling(cell));
+        return listed.includes(spelling(cell));
+      }
       if (Number.isNaN(time)) return meansBanned ? !isOff(cell) : ON.test(cell?.trim() ?? "");
       return isEnd ? time > now : meansBanned || time <= now;
     }
     return {
       column: name,
+      miss: () =>
+        meansBanned && !matched && seen.size > 1
+          ? fitText(`${name}=${values?.join()}, but its values include: ${[...seen].join(", ")}`)
+          : undefined,
       bannedAt(cell) {
         const time = readTime(cell) ?? Number.NaN;
         if (holds(cell, time) !== meansBanned) return null;

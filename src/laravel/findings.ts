@@ -14,6 +14,8 @@ const STOPS = {
     "These users have two-factor, which cannot be imported, so their password alone would let them in. Pass --without-two-factor to accept that.",
   ban_columns:
     "These columns of the users look like bans, which a plain copy would lift. Name each with --banned-column or --active-column, or pass --ignore-bans for those that you do not name.",
+  unmatched_bans:
+    "No user has one of these values, so they ban nobody. Correct them. If nobody is banned, leave the option out and pass --ignore-bans.",
 };
 
 const WARNINGS = {
@@ -54,7 +56,7 @@ export interface Finding {
   readonly code: string;
   readonly message: string;
   count: number;
-  /** The first of the rows concerned. Never a secret or a hash. */
+  /** The rows concerned: all users, who may have to be told, and the first of any other kind. Never a secret or a hash. */
   readonly rows: string[];
 }
 
@@ -66,7 +68,7 @@ export class Findings {
   add(code: FindingCode, row?: string): void {
     const finding = this.#found.get(code) ?? { count: 0, rows: [] };
     this.#found.set(code, finding);
-    if (row !== undefined && finding.count++ < MOST_ROWS) finding.rows.push(row);
+    if (row !== undefined && (finding.count++ < MOST_ROWS || row.startsWith("user "))) finding.rows.push(row);
   }
 
   get stops(): Finding[] {

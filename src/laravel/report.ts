@@ -21,6 +21,7 @@ export interface Report {
     imported: number;
     banned: number;
     left_out: { soft_deleted: number };
+    ignored_columns: string[];
     new_ids_above: number;
   };
   tokens: {
@@ -71,6 +72,7 @@ export async function readApp(pass: Pass, app: App): Promise<Report> {
       imported: users.imported.size,
       banned: users.banned,
       left_out: { soft_deleted: users.softDeleted.size },
+      ignored_columns: users.ignoredColumns,
       new_ids_above: Math.max(app.users.counter, users.highestId, tokens.highestOwnerId),
     },
     tokens: {

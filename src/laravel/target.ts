@@ -1,6 +1,7 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { NarthexError, SetupError } from "../errors.js";
-import { fileError } from "../files.js";
+import { fileError, requireWritable } from "../files.js";
 import { MIGRATION_TABLES, tableNames } from "../storage/migrate.js";
 import { describeDatabase, isPostgresUrl } from "../storage/open.js";
 import { queryBuilder } from "../storage/queries.js";
@@ -34,10 +35,20 @@ async function peek(databaseUrl: string): Promise<Peek | undefined> {
 }
 
 export async function requireNoUsers(db: Db, databaseUrl: string): Promise<void> {
-  if (!(await db.selectFrom("users").select("id").limit(1).executeTakeFirst())) return;
+  const present = await db.selectFrom("users").select("id").limit(1).executeTakeFirst();
+  // A deleted user's audit entries would pass to whoever is imported with that id.
+  const past = await db.selectFrom("audit_log").select("id").where("user_id", ">", 0).limit(1).executeTakeFirst();
+  if (!present && !past) return;
   throw new SetupError(
-    `The database ${describeDatabase(databaseUrl)} already has users. The import keeps every id, so it needs one without.`,
+    `The database ${describeDatabase(databaseUrl)} ${present ? "already has" : "has had"} users. The import keeps every id, so it needs a new one.`,
   );
+}
+
+function requireCreatable(path: string): void {
+  const parent = dirname(path);
+  if (!existsSync(parent)) requireCreatable(parent);
+  else if (statSync(parent).isDirectory()) requireWritable(parent);
+  else throw new Error(`${parent} is not a folder`);
 }
 
 /** Refuses a target that cannot take the import, and changes nothing in it. */
@@ -46,7 +57,7 @@ export async function checkTarget(databaseUrl: string, from: string, prefix: str
   try {
     if (isSameFile(databaseUrl, from)) throw new Error(`it is the source. ${OWN_DATABASE}`);
     target = await peek(databaseUrl);
-    if (!target) return;
+    if (!target) return requireCreatable(resolve(databaseUrl));
     const tables = await tableNames(target.read, target.dialect);
     const foreign = [
       `${prefix}personal_access_tokens`,

@@ -8,6 +8,8 @@ import { fitText } from "./text.js";
 import { COLUMNS, type Converted, checkTimes, convertToken, type LeftOut, REVOKED_COLUMNS } from "./token.js";
 import type { Users } from "./users.js";
 
+const UUID_OR_ULID = /^[\da-z-]{26,36}$/i;
+
 export interface Tokens {
   imported: number;
   readonly leftOut: Record<LeftOut, number>;
@@ -56,6 +58,10 @@ export async function readTokens(pass: Pass, table: Table, users: Users, repeate
       return "other_model";
     }
     const userId = readId(row[2]) ?? 0;
+    // The token's owner may well exist, under another key than the id.
+    if (row[2] && UUID_OR_ULID.test(row[2])) {
+      pass.findings.add("unusable_ids", `${table.name}: token ${id} has the owner ${fitText(row[2])}`);
+    }
     tokens.highestOwnerId = Math.max(tokens.highestOwnerId, userId);
     const email = users.imported.get(userId);
     if (email !== undefined) return convertToken(pass, id, userId, email, row);

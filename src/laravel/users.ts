@@ -5,19 +5,22 @@ import { hashFault } from "./hashes.js";
 import { keptId, keptName, keptTimes, type NewUser, type Pass } from "./pass.js";
 import type { Cell } from "./source/source.js";
 import type { Table } from "./table.js";
-import { fitText } from "./text.js";
+import { fitText, isOff } from "./text.js";
 
 export const REQUIRED_USER_COLUMNS = ["email", "password"];
 
 const COLUMNS = ["deleted_at", "email", "password", "email_verified_at", "created_at", "updated_at"];
 const NAME_COLUMNS = [["name"], ["first_name", "last_name"], ["firstname", "lastname"], ["full_name"], ["username"]];
 /** Fortify's column, and those of other packages for the same job. */
-const SECOND_FACTOR = /^(two_factor|google2fa|2fa|mfa|totp|app_authentication)_secret$/i;
+const SECOND_FACTOR =
+  /^((has_|is_)?(two_?factor|two_fa|google2fa|2fa|mfa|t?otp|app_authentication)_(secret|enabled)|has_email_authentication)$/i;
 
 export interface Users {
   /** The email of each id. */
   readonly imported: Map<number, string>;
   readonly softDeleted: Set<number>;
+  /** No pattern knows every name for a ban or a second factor, so the operator gets to see these. */
+  readonly ignoredColumns: string[];
   banned: number;
   highestId: number;
 }
@@ -43,9 +46,10 @@ function layoutOf({ options, findings, readTime, now }: Pass, table: Table): Lay
 }
 
 function bannedAt({ findings }: Pass, who: string, rules: BanRule[], cells: Cell[]): number | null {
+  // Every rule sees every row, so that it can tell whether it ever matched.
+  const times = rules.map((rule, index) => rule.bannedAt(cells[index] ?? null));
   for (const [index, rule] of rules.entries()) {
-    const cell = cells[index] ?? null;
-    const time = rule.bannedAt(cell);
+    const [cell = null, time = null] = [cells[index], times[index]];
     if (time === null) continue;
     findings.add("banned", `${who}: ${rule.column} is ${JSON.stringify(cell && fitText(cell))}`);
     return time;
@@ -67,7 +71,7 @@ function convert(pass: Pass, { names, secrets, bans }: Layout, id: number, row: 
   if (!isMailable(email)) findings.add("unusable_email", who);
   const name = keptName(pass, who, rest.splice(0, names.length).filter(Boolean).join(" "));
   // Whether a secret that was never confirmed guards the login is in the app's code, so it counts too.
-  if (rest.splice(0, secrets.length).some(Boolean)) {
+  if (rest.splice(0, secrets.length).some((cell) => !isOff(cell))) {
     findings.add(options.withoutTwoFactor ? "two_factor_dropped" : "two_factor", who);
   }
   const [verifiedAt = null, createdAt, updatedAt] = keptTimes(pass, who, [verified, created, updated]);
@@ -87,7 +91,9 @@ function convert(pass: Pass, { names, secrets, bans }: Layout, id: number, row: 
 export async function readUsers(pass: Pass, table: Table): Promise<Users> {
   const layout = layoutOf(pass, table);
   const columns = [...COLUMNS, ...layout.names, ...layout.secrets, ...layout.bans.map((rule) => rule.column)];
-  const users: Users = { imported: new Map(), softDeleted: new Set(), banned: 0, highestId: 0 };
+  const read = ["id", ...columns].map((column) => column.toLowerCase());
+  const ignoredColumns = table.columnNames.filter((column) => !read.includes(column.toLowerCase()));
+  const users: Users = { imported: new Map(), softDeleted: new Set(), ignoredColumns, banned: 0, highestId: 0 };
   const holders = new Map<string, number>();
   let done = 0;
 
@@ -119,5 +125,6 @@ export async function readUsers(pass: Pass, table: Table): Promise<Users> {
     done += rows.length;
     pass.progress("users", done, table.size);
   }
+  for (const miss of layout.bans.map((rule) => rule.miss())) if (miss) pass.findings.add("unmatched_bans", miss);
   return users;
 }

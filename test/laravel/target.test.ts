@@ -1,6 +1,7 @@
 import { copyFileSync, existsSync, linkSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { PASSWORD } from "../support/http.js";
 import { queryPostgres } from "../support/scratch.js";
 import { can, emptySource, laravelApp, newTarget, sanctumSource, sha256 } from "./support.js";
 
@@ -89,4 +90,13 @@ describe.runIf(can.postgres)("a PostgreSQL source", () => {
     expect(await target.refused(source, `--table-prefix=${prefix}`)).toContain("needs a database of its own");
     expect(await tablesIn(source.from)).toHaveLength(2);
   });
+});
+
+test("a target whose users have all been deleted, or that cannot be created, is refused", async () => {
+  const [source, target] = [await laravelApp("sqlite"), await newTarget()];
+  const app = await target.start();
+  await app.delete("/me", { current_password: PASSWORD }, await app.register());
+  expect(await target.refused(source)).toContain("has had users");
+  const blocked = await newTarget("sqlite", { NARTHEX_DATABASE_URL: join(source.from, "data", "narthex.sqlite") });
+  expect(await blocked.refused(source, "--dry-run")).toContain("is not a folder");
 });

@@ -7,9 +7,11 @@ const oneEach = (users) => users.map((_, index) => ({ tokenable_id: index + 1 })
 
 test("columns that look like a ban are told from those that do not", () => {
   const bans = `banned banned_at is_banned isBanned banned_until ban_expires_at suspended_at is_blocked disabled
-    deactivated_at locked_at active is_active isActive enabled approved_at status account_status is_deleted`;
+    deactivated_at locked_at active is_active isActive enabled approved_at status account_status is_deleted
+    disabled_by_admin is_locked_out lockout_until is_deactive deactivation_date is_delete del_flg admin_approved
+    activation_status member_status login_allowed account_expires_at revoked_at`;
   const others = `name banner bank_account last_active_at two_factor_enabled marital_status ban_reason banned_by
-    deleted_at email_verified_at active_team_id`;
+    deleted_at email_verified_at active_team_id activation_code trial_expires_at`;
   expect(bans.split(/\s+/).filter((name) => !looksLikeBan(name))).toEqual([]);
   expect(others.split(/\s+/).filter(looksLikeBan)).toEqual([]);
 });
@@ -42,6 +44,19 @@ for (const kind of SOURCES) {
       expect([await app.logIn("u1@example.com"), await app.logIn("u3@example.com")]).toEqual([200, 403]);
       expect((await app.column("users", "banned_at"))[2]).toBe("2024-02-01T00:00:00.000Z");
       expect(report.users.banned).toBe(7);
+    });
+
+    test("stay banned by a listed boolean, and a list that matches nobody stops the import", async () => {
+      const users = [
+        { is_banned: true, status: "ok" },
+        { is_banned: false, status: "banned" },
+      ];
+      const userColumns = { is_banned: "boolean", status: "text", shoe_size: "text" };
+      const source = await laravelApp(kind, { users, userColumns, tokens: oneEach(users) });
+      const flags = ["--banned-column=is_banned=1", "--banned-column=status=blocked"];
+      const report = await (await newTarget()).stopped(source, ...flags);
+      expect(report.rows.unmatched_bans).toEqual(["status=blocked, but its values include: ok, banned"]);
+      expect(report.users).toMatchObject({ banned: 1, ignored_columns: ["shoe_size"] });
     });
 
     test("whose emails collide stop the import, unless one is deleted", async () => {
@@ -133,4 +148,14 @@ test("the source's text cannot steer the terminal", async () => {
   const printed = (await target.refused(source)) + (await target.attempt(source, "--admin-tokens=keep")).stdout;
   expect(printed).toContain("a\\u001b[2J@example.com");
   expect(printed).not.toContain("\x1b");
+});
+
+test("tokens that name their owner by a UUID stop the import", async () => {
+  const source = await laravelApp("sqlite", { tokens: [{ tokenable_id: "9b1deb4d-3b7d-4bad-9bdd-2b0d7b3dcb6d" }] });
+  expect((await (await newTarget()).stopped(source)).rows.unusable_ids[0]).toContain("token 1 has the owner 9b1deb4d");
+});
+
+test("the JSON report names every user who must be told", async () => {
+  const source = await laravelApp("sqlite", { users: Array(1100).fill({ password: "md5" }) });
+  expect((await (await newTarget()).import(source, "--dry-run")).rows.unknown_hash).toHaveLength(1100);
 });
