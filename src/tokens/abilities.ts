@@ -5,9 +5,12 @@ type Declared = Pick<Settings, "abilities" | "userAbilities">;
 
 const BUILT_IN_FOR_USERS = ["user", "comments:write", "tickets:write", "newsletter:manage"];
 
+/** Also what a proxy asks for when it is set up with a slip: `Admin`, or `admin/` and the rest of a path. */
+const ADMIN = /^admin($|[/;])/i;
+
 /** No ability implies another. `*` comes from imports only, and stands for all but `admin`. */
 export function can(abilities: readonly string[], needed: string): boolean {
-  return abilities.includes(needed) || (needed !== "admin" && abilities.includes("*"));
+  return abilities.includes(needed) || (abilities.includes("*") && !ADMIN.test(needed));
 }
 
 /** What any user may give their own tokens. */

@@ -49,7 +49,9 @@ test("an imported * passes all but admin, and an ability with a comma stays one"
   const { token } = await app.register();
   await app.context.store.write((tx) => tx.updateTable("tokens").set({ abilities: '["*","a,admin"]' }).execute());
   expect(identityOf(await ask("/orders:read", { token }))[2]).toBe("*,a%2Cadmin");
-  expect((await ask("/admin", { token })).status).toBe(403);
+  for (const path of ["/admin", "/admin/", "/admin/users", "/Admin", "/admin;x"]) {
+    expect((await ask(path, { token })).status, path).toBe(403);
+  }
   expect((await ask("/", { token })).status).toBe(404);
 });
 

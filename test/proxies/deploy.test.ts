@@ -71,13 +71,16 @@ for (const name of Object.keys(PROXIES)) {
     test("a preflight passes without a token, and nothing that only resembles one", async () => {
       const { send, reached } = await startProxy(name);
       const { origin, ...withoutOrigin } = PREFLIGHT;
-      for (const [method, headers] of [
+      for (const [method, headers, body] of [
         ["OPTIONS", {}],
         ["OPTIONS", { origin }],
         ["OPTIONS", withoutOrigin],
         ["GET", PREFLIGHT],
+        ["OPTIONS", { ...PREFLIGHT, "x-http-method-override": "DELETE" }],
+        ["OPTIONS", { ...PREFLIGHT, "content-length": 2 }, "{}"],
+        ["OPTIONS", { ...PREFLIGHT, "transfer-encoding": "chunked", "content-type": "application/json" }, "{}"],
       ]) {
-        expect((await send("/admin", { method, headers })).status, JSON.stringify([method, headers])).toBe(401);
+        expect((await send("/admin", { method, headers, body })).status, JSON.stringify([method, headers])).toBe(401);
       }
       expect((await send("/admin", { method: "OPTIONS", headers: { ...PREFLIGHT, ...FORGED } })).text).toBe("service");
       expect(reached.map(identityOf)).toEqual([["", "", ""]]);
@@ -91,6 +94,13 @@ for (const name of Object.keys(PROXIES)) {
       await send("/", { token: user.token, headers: { connection: "X-Auth-User-Id, X-Auth-Abilities" } });
       expect(reached.map(identityOf)).toEqual(Array(2).fill([String(user.id), "", "admin"]));
       expect(JSON.stringify(reached)).not.toContain("forged");
+    });
+
+    test("a mailed link stays out of the error log while Narthex is down", async () => {
+      const { app, send, stop } = await startProxy(name);
+      await app.close();
+      expect((await send("/account/reset-password?token=the-secret", { site: "auth" })).status).toBe(502);
+      expect(await stop()).not.toContain("the-secret");
     });
 
     test("no spelling of a path gets round its ability", async () => {
@@ -125,4 +135,10 @@ test.runIf(has.nginx && has.openssl)("a mailed link stays out of nginx's access 
   const log = () => readFileSync(join(folder, "access.log"), "utf8");
   await expect.poll(log).toContain("/readyz");
   expect(log()).not.toContain("the-secret");
+});
+
+test.runIf(has.nginx && has.openssl)("nginx passes an upload that its route allows", async () => {
+  const route = "location /upload { client_max_body_size 5m; proxy_pass http://guarded_service; }";
+  const { user, send } = await startProxy("nginx", { "# The rest needs no change.": route });
+  expect((await send("/upload", { method: "POST", token: user.token, body: "x".repeat(2e6) })).text).toBe("service");
 });

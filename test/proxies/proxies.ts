@@ -30,7 +30,7 @@ export const PROXIES = {
     const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((use) => `${use}_temp_path ${use};`);
     writeFileSync(
       join(folder, "nginx.conf"),
-      `daemon off; master_process off; pid nginx.pid; events {}
+      `daemon off; master_process off; pid nginx.pid; error_log stderr; events {}
       http { access_log access.log; types { text/html html; } ${temporary.join(" ")}\n${site} }`,
     );
     return ["-p", folder, "-e", "stderr", "-c", "nginx.conf"];
@@ -51,8 +51,8 @@ function makeCertificate(folder) {
 }
 
 /** Narthex in production and a service that notes each request in `reached`, behind a real proxy on loopback. */
-export async function startProxy(name, settings = {}) {
-  const app = await startApp({ production: true, abilities: "orders:read", ...settings });
+export async function startProxy(name, changes = {}) {
+  const app = await startApp({ production: true, abilities: "orders:read" });
   const reached = [];
   const service = createServer(async (incoming, response) => {
     const { method, url, headers } = incoming;
@@ -68,6 +68,7 @@ export async function startProxy(name, settings = {}) {
   const args = PROXIES[name](folder, port, {
     "127.0.0.1:8080": `127.0.0.1:${service.address().port}`,
     "127.0.0.1:3000": new URL(app.url).host,
+    ...changes,
   });
   const proxy = spawn(findProgram(name), args, {
     cwd: folder,
@@ -75,7 +76,12 @@ export async function startProxy(name, settings = {}) {
     stdio: ["ignore", "ignore", "pipe"],
   });
   const log = text(proxy.stderr);
-  onTestFinished(() => proxy.kill("SIGKILL") && log);
+  /** Gives the proxy's error log. */
+  function stop() {
+    proxy.kill("SIGKILL");
+    return log;
+  }
+  onTestFinished(stop);
 
   /** Sends the path as it is written, which fetch would not. */
   async function send(path, { site = "api", method = "GET", token, headers, body } = {}) {
@@ -93,5 +99,5 @@ export async function startProxy(name, settings = {}) {
     log.then((output) => Promise.reject(new Error(`${name} ended: ${output}`))),
   ]);
   const user = await app.admin();
-  return { app, user, reached, send, folder };
+  return { app, user, reached, send, folder, stop };
 }
