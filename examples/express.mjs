@@ -10,7 +10,7 @@ const narthex = await createNarthex({
 });
 
 const app = express();
-app.use(accountRoutes(narthex));
+app.use(accountRoutes(narthex)); // Before any body parser.
 app.get("/orders", requireAbilities(narthex, "orders:read"), (req, res) => {
   res.json({ owner: req.auth.user.name, orders: [] });
 });

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Auth, Narthex } from "../library/types.js";
-import { createGuard } from "./guard.js";
+import { createGuard, requireCallback } from "./guard.js";
 import { claims, createMount } from "./mount.js";
 import type { AccountRoutesOptions } from "./options.js";
 
@@ -26,6 +26,7 @@ function setHeaders(response: ServerResponse, headers: Record<string, string>): 
 export function requireAbilities(narthex: Narthex, ...abilities: string[]): Middleware {
   const check = createGuard(narthex, abilities);
   return (request, response, next) => {
+    requireCallback(next, "Give it to Express as a middleware, before the handler");
     check(request, request, request.headers.authorization)
       .then((outcome) => {
         setHeaders(response, outcome.headers);
@@ -46,12 +47,17 @@ function formOf(fields: object): URLSearchParams {
   return form;
 }
 
+/** JSON.stringify would turn the 1e999 that a caller sent into null, which means "not given". */
+function keepInfinite(_name: string, value: unknown): unknown {
+  return typeof value === "number" && !Number.isFinite(value) ? Math.sign(value) * Number.MAX_VALUE : value;
+}
+
 /** Writes out again what the host's body parser has read. */
 function bytesOf({ body = "", headers }: IncomingMessage & { body?: unknown }): Buffer {
   if (Buffer.isBuffer(body)) return body;
   if (typeof body === "string") return Buffer.from(body);
   const isForm = /^application\/x-www-form-urlencoded/i.test(headers["content-type"] ?? "");
-  return Buffer.from(isForm ? String(formOf(body ?? {})) : JSON.stringify(body));
+  return Buffer.from(isForm ? String(formOf(body ?? {})) : JSON.stringify(body, keepInfinite));
 }
 
 /** Serves the account routes and the pages of mailed links: `app.use(accountRoutes(narthex))`. */
@@ -60,13 +66,16 @@ export function accountRoutes(narthex: Narthex, options?: AccountRoutesOptions):
   const patterns = endpoints.map((endpoint) => ({
     endpoint,
     // No backslash in a parameter: the URL parser would read it as a slash, and so as another route.
-    pattern: new RegExp(`^${endpoint.path.replaceAll(".", "\\.").replace(/:\w+/g, "[^/?#\\\\]+")}(\\?|$)`),
+    pattern: new RegExp(`^${endpoint.path.replaceAll(".", "\\.").replace(/:(\w+)/g, "(?<$1>[^/?#\\\\]+)")}(\\?|$)`),
   }));
 
   return (request, response, next) => {
     const { method = "", url = "", headers } = request;
-    if (!patterns.some(({ pattern, endpoint }) => pattern.test(url) && claims(endpoint, method, headers)))
-      return next();
+    const ours = patterns.some(({ pattern, endpoint }) => {
+      const match = pattern.exec(url);
+      return match && claims(endpoint, method, headers, match.groups?.id);
+    });
+    if (!ours) return next();
     const body = request.readableEnded ? bytesOf(request) : request;
     relay({ method, url, headers, raw: request, body, answerHas: (name) => response.hasHeader(name) })
       .then((answer) => {

@@ -1,7 +1,7 @@
 import type { Readable } from "node:stream";
 import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from "fastify";
 import type { Auth, Narthex } from "../library/types.js";
-import { createGuard } from "./guard.js";
+import { createGuard, requireCallback } from "./guard.js";
 import { claims, createMount, urlOf } from "./mount.js";
 import type { AccountRoutesOptions } from "./options.js";
 
@@ -29,6 +29,7 @@ export function requireAbilities(narthex: Narthex, ...abilities: string[]): Hook
   const check = createGuard(narthex, abilities);
   // Not async: after an async hook Fastify runs the handler unless the refusal has been sent in full by then.
   return (request, reply, done) => {
+    requireCallback(done, "Give it to Fastify as a hook: { onRequest: requireAbilities(…) }");
     check(request, request.raw as FastifyRequest["raw"], request.headers.authorization)
       .then((outcome) => {
         reply.headers(outcome.headers);
@@ -58,7 +59,7 @@ export function accountRoutes(narthex: Narthex, options?: AccountRoutesOptions):
         // The host's request log would hold the secret of a mailed link.
         ...(!endpoint.path.startsWith("/api/") && { logLevel: "silent" }),
         async handler({ method, url, params, headers, raw, body }, reply) {
-          if (!claims(endpoint, method, headers)) {
+          if (!claims(endpoint, method, headers, params.id)) {
             reply.callNotFound();
             return reply;
           }

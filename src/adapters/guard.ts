@@ -1,5 +1,5 @@
 import type { IncomingMessage } from "node:http";
-import type { Refusal } from "../errors.js";
+import { type Refusal, SetupError } from "../errors.js";
 import { addLimitHeaders, type Headers, refusalAnswer } from "../http/envelope.js";
 import { refusalOf } from "../http/refuse.js";
 import { HTTPS_REQUIRED } from "../http/transport.js";
@@ -22,6 +22,11 @@ const countedBy = new WeakMap<Narthex, WeakMap<object, "me" | "admin">>();
 function refused(refusal: Refusal, headers: Headers = {}): Outcome {
   const answer = refusalAnswer(refusal);
   return { ...answer, headers: { ...headers, ...answer.headers } };
+}
+
+/** A handler that awaits a guard would go on whatever the guard says, so that must throw. */
+export function requireCallback(next: unknown, advice: string): void {
+  if (typeof next !== "function") throw new SetupError(`The guard of requireAbilities cannot be awaited. ${advice}.`);
 }
 
 /** `requireAbilities` for any framework. Throws at once for an ability that is not declared. */

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import { type Context, Hono, type MiddlewareHandler } from "hono";
 import type { Auth, Narthex } from "../library/types.js";
-import { createGuard } from "./guard.js";
+import { createGuard, requireCallback } from "./guard.js";
 import { claims, createMount, urlOf } from "./mount.js";
 import type { AccountRoutesOptions } from "./options.js";
 
@@ -21,6 +21,7 @@ function rawOf({ env }: Context): IncomingMessage | undefined {
 export function requireAbilities(narthex: Narthex, ...abilities: string[]): MiddlewareHandler<AuthEnv> {
   const check = createGuard(narthex, abilities);
   return async (c, next) => {
+    requireCallback(next, "Give it to Hono as a middleware, before the handler");
     const outcome = await check(c, rawOf(c), c.req.header("authorization"));
     // Unlike c.header, these also reach a Response that a handler makes itself.
     for (const [name, value] of Object.entries(outcome.headers)) c.res.headers.set(name, value);
@@ -39,7 +40,7 @@ export function accountRoutes(narthex: Narthex, options?: AccountRoutesOptions):
     app.on([...endpoint.methods, "OPTIONS"], endpoint.path, async (c, next) => {
       const { req } = c;
       const headers = req.header();
-      if (!claims(endpoint, req.method, headers)) return next();
+      if (!claims(endpoint, req.method, headers, req.param("id"))) return next();
       const answer = await relay({
         method: req.method,
         url: urlOf(endpoint, req.param(), req.url),

@@ -59,8 +59,9 @@ export function createMount(
   return { endpoints: [...api, ...pages], relay: createRelay(context, routes) };
 }
 
-/** Whether a request to an endpoint's path is ours. Any other method there, and its preflight, is the host's. */
-export function claims({ methods }: Endpoint, method: string, headers: IncomingHttpHeaders): boolean {
+/** Whether a request to an endpoint's path is ours. Any other method, its preflight, and a word for an id are the host's. */
+export function claims({ methods }: Endpoint, method: string, headers: IncomingHttpHeaders, id = "0"): boolean {
+  if (!/^\d+$/.test(id)) return false;
   const wanted = isPreflight(method, headers) ? headers["access-control-request-method"] : method;
   return methods.includes(wanted === "HEAD" ? "GET" : String(wanted));
 }

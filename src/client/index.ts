@@ -61,10 +61,15 @@ export function createClient(options: ClientOptions): Client {
     if (WIRES[list]?.gives !== "page") throw new TypeError(`${list} is not a list.`);
     // A new record pushes older ones onto the next page, where they would show up again.
     const seen = new Set<unknown>();
-    for (let page = Number(input.page ?? 1), last = page; page <= last; page++) {
+    const first = Number(input.page ?? 1);
+    for (let page = first, last = page, total = 0; page <= last; ) {
       const asked = { ...input, page, per_page: input.per_page ?? 100 };
       const { data, pagination } = (await call(list, asked, callOptions)) as Page<Fields>;
-      last = pagination.last_page;
+      // A deleted record pulls older ones onto pages that have been read.
+      const back = Math.min(page - first, Math.ceil((total - pagination.total) / pagination.per_page));
+      ({ last_page: last, total } = pagination);
+      page += back > 0 ? -back : 1;
+      if (back > 0) continue;
       for (const item of data) {
         const key = item.id ?? JSON.stringify(item);
         if (!seen.has(key)) yield item;

@@ -19,6 +19,12 @@ describe.each(FRAMEWORKS)("requireAbilities in $name", (framework) => {
     expect((await host.own("/broken", { token })).json).toBe("host error");
   });
 
+  test("throws at a handler that would await it and go on", async () => {
+    const guard = framework.adapter.requireAbilities((await openLibrary()).narthex, "admin");
+    const args = framework.name === "Hono" ? [{}] : [{ headers: {} }, {}];
+    await expect(async () => guard(...args)).rejects.toThrow("cannot be awaited");
+  });
+
   test("keeps every wrong caller from the handler", async () => {
     const host = await startHost(framework);
     const [reader, admin, revoked] = [

@@ -25,7 +25,13 @@ const GUARDED = {
   "/staff": [["admin"]],
   "/staff-twice": [[], ["admin"]],
 };
-const OWN = ["/api/v1/health", "/api/v1/me/orders", "/api/v1/auth/login", "/account/profile"];
+export const OWN = [
+  "/api/v1/health",
+  "/api/v1/me/orders",
+  "/api/v1/auth/login",
+  "/account/profile",
+  "/api/v1/admin/users/stats",
+];
 
 function expressHost(express) {
   return (narthex, { port, prefix, site, parseFirst, reached }) => {

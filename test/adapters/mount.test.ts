@@ -6,7 +6,7 @@ import { accountRoutes } from "../../src/adapters/fastify.js";
 import { openLibrary } from "../library/open.js";
 import { PASSWORD, tally, times } from "../support/http.js";
 import { mailsIn } from "../support/mail.js";
-import { FRAMEWORKS, HOST_HSTS, startHost } from "./hosts.js";
+import { FRAMEWORKS, HOST_HSTS, OWN, startHost } from "./hosts.js";
 
 const FORM = { "content-type": "application/x-www-form-urlencoded" };
 const JSON_BODY = { "content-type": "application/json" };
@@ -33,6 +33,8 @@ describe.each(FRAMEWORKS)("accountRoutes in $name", (framework) => {
       const made = await host.post("/me/tokens", undefined, { token, raw, headers: FORM });
       expect(made.data).toMatchObject({ name: "a & b", abilities });
     }
+    const endless = '{"name":"x","abilities":["user"],"expires_at":1e999}';
+    expect((await host.post("/me/tokens", undefined, { token, raw: endless, headers: JSON_BODY })).status).toBe(422);
     expect((await host.get("/me/tokens?per_page=2&page=2", { token })).data).toHaveLength(1);
     expect((await host.delete("/me/tokens/2", undefined, { token })).data).toEqual({ revoked: 1 });
     expect((await host.request("HEAD", "/me", { token })).status).toBe(200);
@@ -76,7 +78,7 @@ describe.each(FRAMEWORKS)("accountRoutes in $name", (framework) => {
 
   test("leaves the host its routes, its 404 and its HSTS", async () => {
     const host = await startHost(framework, { trustedProxies: ["127.0.0.1"] });
-    for (const path of ["/api/v1/health", "/api/v1/me/orders", "/api/v1/auth/login", "/account/profile"]) {
+    for (const path of OWN) {
       expect(await (await fetch(host.url + path)).json(), path).toBe("host");
     }
     for (const path of ["/api/v1/posts", "/api/v1/admin/nothing", "/docs", "/forward-auth", "/console"]) {

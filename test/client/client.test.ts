@@ -125,6 +125,16 @@ test("each() gives every item once, even while the list grows", async () => {
   await expect(client.each("logout").next()).rejects.toThrow("logout is not a list");
 });
 
+test("each() skips nothing while its loop deletes", async () => {
+  const { client } = await start();
+  await client.register(ANN);
+  await times(12, () => client.createToken({ name: "ci", abilities: ["user"] }));
+  for await (const { id, current } of client.each("listTokens", { per_page: 4 })) {
+    if (!current && id !== 9) await client.revokeToken({ id });
+  }
+  expect((await client.listTokens()).data.map(({ id }) => id)).toEqual([9, 1]);
+});
+
 test("a wrong option fails by name, and no error quotes the token", async () => {
   const baseUrl = (await startApp()).url;
   expect(() => createClient({})).toThrow(/baseUrl/);

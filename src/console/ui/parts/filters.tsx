@@ -5,7 +5,7 @@ import { Icon } from "./icon.js";
 
 /** A pasted token must not get into a URL, and from there into a history or a proxy's log. Its id finds it. */
 function withoutSecret(search: string): string {
-  return (/(\d+)\|/.exec(search)?.[1] ?? search).trim();
+  return (/(\d+)(\||%7C)/i.exec(search)?.[1] ?? search.replace(/[a-z\d]{40,}/gi, "")).trim();
 }
 
 /** Keeps a parameter of the URL in step with what is typed. */
