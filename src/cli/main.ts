@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { codeOf, messageOf, NarthexError } from "../errors.js";
+import { messageOf, NarthexError } from "../errors.js";
 import { addConsoleCommand } from "./commands/console.js";
 import { addImportCommand } from "./commands/import.js";
 import { addSafetyCommands } from "./commands/safety.js";
@@ -9,7 +9,7 @@ import { addServeCommand } from "./commands/serve.js";
 import { addStorageCommands } from "./commands/storage.js";
 import { addTokenCommands } from "./commands/token.js";
 import { addUserCommands } from "./commands/user.js";
-import { tell } from "./output.js";
+import { tell, watchOutput } from "./output.js";
 
 const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as {
   version: string;
@@ -19,6 +19,8 @@ const program = new Command("narthex")
   .description("A self-hosted token authentication server. Settings come from NARTHEX_* variables, then from .env.")
   .version(version)
   .showHelpAfterError("Add --help to see the usage.")
+  // Commander quotes the argument that it cannot place, which may be a URL with a password.
+  .configureOutput({ outputError: (text, write) => write(text.replace(/([a-z\d+]+:\/\/)\S.*/gi, "$1…'")) })
   .exitOverride();
 
 addServeCommand(program);
@@ -29,8 +31,7 @@ addStorageCommands(program);
 addConsoleCommand(program);
 addSafetyCommands(program);
 
-// A reader such as `head` has seen enough.
-process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : 1));
+watchOutput();
 // A log reader that has gone must not take the server with it.
 process.stderr.on("error", () => undefined);
 

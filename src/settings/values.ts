@@ -33,10 +33,19 @@ function parseUrl(text: string, protocols: string[]): URL | undefined {
   return parsed && protocols.includes(parsed.protocol.slice(0, -1)) ? parsed : undefined;
 }
 
+function isDecodable(text: string): boolean {
+  try {
+    decodeURIComponent(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 export function url(...protocols: string[]): Kind<string> {
   return {
-    allowed: `a URL that starts with ${protocols.map((protocol) => `${protocol}://`).join(" or ")}`,
-    read: (text) => (parseUrl(text, protocols)?.hostname ? text : undefined),
+    allowed: `a URL that starts with ${protocols.map((protocol) => `${protocol}://`).join(" or ")}, with any % in it written as %25`,
+    read: (text) => (parseUrl(text, protocols)?.hostname && isDecodable(text) ? text : undefined),
   };
 }
 

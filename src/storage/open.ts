@@ -8,7 +8,10 @@ export function isPostgresUrl(databaseUrl: string): boolean {
 
 /** A database's path or URL without its password and parameters, fit to print. */
 export function describeDatabase(databaseUrl: string): string {
-  return databaseUrl.replace(/^([a-z\d+]+:\/\/)(?:.*@)?([^?#]*).*$/is, "$1$2");
+  // An @ after a ? may end a password or lie within one, so no part is safe to show.
+  return databaseUrl
+    .replace(/^([a-z\d+]+:\/\/).*[?#].*@.*$/is, "$1…")
+    .replace(/^([a-z\d+]+:\/\/)(?:.*@)?([^?#]*).*$/is, "$1$2");
 }
 
 /** One sentence for the operator, with the driver's reason instead of the one that API callers get. */

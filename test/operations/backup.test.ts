@@ -1,11 +1,20 @@
 import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { findProgram } from "../../scripts/services.js";
 import { COMMAND, installation, NO_LIMITS_ENV } from "../support/command.js";
-import { scratchFolder } from "../support/scratch.js";
-import { eventually, fatten, installOn, keepBusy, openSqliteFile, registerWithTwoFactor } from "./support.js";
+import { queryPostgres, scratchFolder } from "../support/scratch.js";
+import {
+  DATABASES,
+  eventually,
+  fatten,
+  installOn,
+  keepBusy,
+  openSqliteFile,
+  registerWithTwoFactor,
+} from "./support.js";
 
 async function filled(megabytes = 1) {
   const narthex = await installOn("sqlite");
@@ -115,3 +124,15 @@ describe("narthex backup", () => {
     expect(stderr).not.toContain("hunter2");
   });
 });
+
+for (const [index, { kind, available }] of DATABASES.entries()) {
+  test.runIf(available)(`the manual's statement keeps ids from being reused after a restore on ${kind}`, async () => {
+    const narthex = await installOn(kind);
+    const server = await narthex.serve();
+    await server.register();
+    const statement = /```sql\n(.*)\n(.*)/.exec(readFileSync("docs/production.md", "utf8"))[index + 1];
+    if (kind === "sqlite") openSqliteFile(narthex.database).exec(statement);
+    else await queryPostgres(narthex.database, statement);
+    expect((await server.register("bo@example.com")).id).toBe(1_000_002);
+  });
+}

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { installation } from "../support/command.js";
 import { idOf } from "../support/http.js";
@@ -104,4 +105,15 @@ describe.runIf(has.postgres)("narthex copy", () => {
     }
     expect(readdirSync(nothing.folder)).toEqual([]);
   });
+});
+
+test.runIf(has.postgres)("a backup can be copied, and stays as it is", async () => {
+  const narthex = await installOn("sqlite");
+  await narthex.ok(["user", "create", "--email", "ann@example.com", "--name", "Ann"]);
+  await narthex.ok(["backup", "backup.sqlite"]);
+  const read = () => readFileSync(join(narthex.folder, "backup.sqlite"));
+  const [before, url] = [read(), await scratchPostgres()];
+  await narthex.ok(["copy", "--to", url], { env: { NARTHEX_DATABASE_URL: "backup.sqlite" } });
+  expect(await queryPostgres(url, "select email from users")).toEqual([{ email: "ann@example.com" }]);
+  expect(read().equals(before)).toBe(true);
 });

@@ -63,6 +63,8 @@ describe("start-up refuses, and leaves as it is,", () => {
 });
 
 test("start-up says why PostgreSQL is out of reach, without its password", async () => {
-  const url = `postgres://ann:hunter2@127.0.0.1:${await freePort()}/narthex`;
-  expect(await expectRefusal(installation({ NARTHEX_DATABASE_URL: url }), /ECONNREFUSED/)).not.toContain("hunter2");
+  const place = `127.0.0.1:${await freePort()}/narthex`;
+  for (const url of [`postgres://ann:hunter2@${place}`, `postgres://ann@${place}?password=hunter@hunter`]) {
+    expect(await expectRefusal(installation({ NARTHEX_DATABASE_URL: url }), /ECONNREFUSED/)).not.toContain("hunter");
+  }
 });

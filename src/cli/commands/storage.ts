@@ -4,6 +4,7 @@ import type { Command } from "commander";
 import { keyFileOf, keyProblem } from "../../accounts/two-factor/key.js";
 import { SetupError } from "../../errors.js";
 import type { Settings } from "../../settings/schema.js";
+import { isCurrent } from "../../storage/migrate.js";
 import { describeDatabase, isPostgresUrl, openStore } from "../../storage/open.js";
 import type { Db } from "../../storage/store.js";
 import { loadSettings } from "../context.js";
@@ -59,7 +60,6 @@ async function backup(file: string): Promise<void> {
 }
 
 async function copy({ to }: { to: string }, command: Command): Promise<void> {
-  // Checked here because Commander would quote a bad value, and this one may hold a password.
   if (!isPostgresUrl(to)) command.error("error: --to must be a postgres:// URL");
   const settings = loadSettings();
   const { databaseUrl } = settings;
@@ -72,7 +72,8 @@ async function copy({ to }: { to: string }, command: Command): Promise<void> {
   const { withSnapshot } = await import("../../storage/snapshot.js");
   const { copyToPostgres } = await import("../../storage/copy.js");
   // Proves that there is an installation before migrating, which would otherwise create an empty one.
-  await withSnapshot(databaseUrl, async () => (await openStore(databaseUrl, { patient: true })).close());
+  const current = await withSnapshot(databaseUrl, ({ read }) => isCurrent({ read, dialect: "sqlite" }));
+  if (!current) await (await openStore(databaseUrl, { patient: true })).close();
 
   await withSnapshot(databaseUrl, async (snapshot) => {
     const bar = createProgress();
