@@ -6,6 +6,7 @@ export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
+const FIRST_TIME = Date.parse("0000-01-01T00:00:00Z");
 const LAST_TIME = Date.UTC(9999, 11, 31, 23, 59, 59);
 const UNITS: Record<string, number> = { s: SECOND, m: MINUTE, h: HOUR, d: DAY, "": MINUTE };
 const RFC_3339 = /^(\d{4}-\d\d-\d\d)[Tt ]([01]\d|2[0-3]):([0-5]\d):([0-5]\d|60)(\.\d+)?([Zz]|[+-]\d\d:\d\d)$/;
@@ -26,7 +27,7 @@ export function parseTime(text: string): number | undefined {
   // Date.parse would turn the 30th of February into March, and knows no leap second.
   if (new Date(date).toJSON()?.slice(0, 10) !== date) return undefined;
   const time = Date.parse(`${date}T${hour}:${minute}:00${offset.toUpperCase()}`);
-  return Number.isNaN(time) ? undefined : time + Math.floor(Number(`${second}${fraction}`) * SECOND);
+  return !(time >= FIRST_TIME) ? undefined : time + Math.floor(Number(`${second}${fraction}`) * SECOND);
 }
 
 /** Reads a duration of at most 1,000 years into milliseconds. */

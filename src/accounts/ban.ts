@@ -1,11 +1,12 @@
 import { type Actor, audit } from "../audit/record.js";
 import type { Context } from "../context.js";
 import { NarthexError } from "../errors.js";
+import { confirmActor } from "../tokens/caller.js";
 import { holdUser, updateUser } from "./user.js";
 
 /** A ban suspends the user's tokens rather than ending them, so lifting it restores them. */
 export async function setBanned(
-  context: Pick<Context, "clock" | "store">,
+  context: Pick<Context, "settings" | "clock" | "store">,
   actor: Actor,
   userId: number,
   banned: boolean,
@@ -13,6 +14,7 @@ export async function setBanned(
   if (banned && actor.userId === userId) throw new NarthexError("CONFLICT", "You cannot ban yourself.");
   await context.store.write(async (tx) => {
     const user = await holdUser(tx, userId);
+    await confirmActor(context, tx, actor);
     if (banned === (user.banned_at !== null)) return;
     await updateUser(context, tx, userId, { banned_at: banned ? context.clock() : null });
     await audit(context, tx, actor, { event: banned ? "user.banned" : "user.unbanned", userId });

@@ -41,11 +41,17 @@ const NOTICES = {
   },
 } satisfies Record<string, Letter>;
 
-export function queueNotice(
+/** A notice that is still waiting for its minute says it all, so a user cannot pile them up. */
+export async function queueNotice(
   context: Pick<Context, "clock">,
   tx: Db,
   user: UserRow,
   kind: keyof typeof NOTICES,
 ): Promise<void> {
-  return queueMail(context, tx, { kind, to: user.email, userId: user.id, ...NOTICES[kind] });
+  const waiting = await tx
+    .selectFrom("mail_queue")
+    .select("id")
+    .where((mail) => mail.and({ user_id: user.id, kind, address: user.email, attempts: 0 }))
+    .executeTakeFirst();
+  if (!waiting) await queueMail(context, tx, { kind, to: user.email, userId: user.id, ...NOTICES[kind] });
 }

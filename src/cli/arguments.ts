@@ -6,11 +6,17 @@ export function idArgument(text: string): number {
   return Number(text);
 }
 
-/** Gives milliseconds. */
-export function durationArgument(text: string): number {
-  const duration = parseDuration(text);
-  if (duration === undefined) throw new InvalidArgumentError(`It must be ${DURATION_FORMS}.`);
-  return duration;
+/** Gives the reader of a duration in milliseconds, which must be as `rule` says and `fits` checks. */
+export function durationArgument(
+  rule = "",
+  fits: (duration: number) => boolean = () => true,
+): (text: string) => number {
+  return (text) => {
+    const duration = parseDuration(text);
+    if (duration === undefined) throw new InvalidArgumentError(`It must be ${DURATION_FORMS}.`);
+    if (!fits(duration)) throw new InvalidArgumentError(`It must be ${rule}.`);
+    return duration;
+  };
 }
 
 /** A comma-separated option, which may also be repeated. */

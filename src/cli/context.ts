@@ -1,10 +1,12 @@
+import { existsSync } from "node:fs";
 import { findUserByEmail } from "../accounts/user.js";
 import type { Actor } from "../audit/record.js";
 import type { Context } from "../context.js";
 import { type CoreOptions, openCore } from "../core.js";
-import { NarthexError } from "../errors.js";
+import { NarthexError, SetupError } from "../errors.js";
 import { settingsFromEnvironment } from "../settings/environment.js";
 import type { Settings } from "../settings/schema.js";
+import { isPostgresUrl } from "../storage/open.js";
 import type { UserRow } from "../storage/schema.js";
 import { tell } from "./output.js";
 
@@ -30,8 +32,15 @@ export async function withCore<T>(
 }
 
 /** Runs a command on the configured database. Commands have no rate limits, so they leave Redis alone. */
-export function withContext<T>(work: (context: Context) => Promise<T>): Promise<T> {
-  return withCore({ ...loadSettings(), redisUrl: null }, { patient: true }, work);
+export function withContext<T>(work: (context: Context) => Promise<T>, { existing = false } = {}): Promise<T> {
+  const settings = loadSettings();
+  const { databaseUrl } = settings;
+  if (existing && !isPostgresUrl(databaseUrl) && !existsSync(databaseUrl)) {
+    throw new SetupError(
+      `There is no database at ${databaseUrl}. Run this in the server's folder, or set NARTHEX_DATABASE_URL.`,
+    );
+  }
+  return withCore({ ...settings, redisUrl: null }, { patient: true }, work);
 }
 
 export async function userByEmail({ store }: Context, email: string): Promise<UserRow> {

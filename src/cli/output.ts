@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { codeOf, messageOf } from "../errors.js";
 
 /** Users choose their own names, and must not be able to steer the owner's terminal with them. */
 export function printable(value: unknown): string {
@@ -8,9 +9,21 @@ export function printable(value: unknown): string {
   );
 }
 
+let readerGone = false;
+
+/** When a reader such as `head` has seen enough, the command goes on: a scan must still revoke, and exit 1. */
+export function watchOutput(): void {
+  process.stdout.on("error", (error) => {
+    readerGone = true;
+    if (codeOf(error) === "EPIPE") return;
+    tell(`Cannot write the output: ${messageOf(error)}.`);
+    process.exitCode = 1;
+  });
+}
+
 /** A result, on standard output. */
 export async function print(line: string): Promise<void> {
-  if (!process.stdout.write(`${line}\n`)) await once(process.stdout, "drain");
+  if (!readerGone && !process.stdout.write(`${line}\n`)) await once(process.stdout, "drain").catch(() => undefined);
 }
 
 /** Anything else, on standard error. */
@@ -70,5 +83,11 @@ export async function printList<T>(
   json: boolean | undefined,
   columns: Columns<T>,
 ): Promise<void> {
-  await (json ? printEach(items, true, String) : printTable(items, columns));
+  async function* whileRead(): AsyncGenerator<T> {
+    for await (const item of items) {
+      if (readerGone) return;
+      yield item;
+    }
+  }
+  await (json ? printEach(whileRead(), true, String) : printTable(whileRead(), columns));
 }

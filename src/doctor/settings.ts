@@ -44,7 +44,7 @@ function* transportFindings(settings: Settings): Generator<Finding> {
   ) {
     yield unsafe(
       "NARTHEX_SMTP_URL would send its password, and reset links, without TLS if the server offered none.",
-      `export NARTHEX_SMTP_URL="$NARTHEX_SMTP_URL${smtp.search ? "&" : "?"}requireTLS=true"`,
+      `# Add ${smtp.search ? "&" : "?"}requireTLS=true to the end of NARTHEX_SMTP_URL`,
     );
   }
 }

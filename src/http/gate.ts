@@ -1,8 +1,9 @@
 import { unescape as decodeLeniently } from "node:querystring";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Context } from "../context.js";
-import { SetupError } from "../errors.js";
+import { NarthexError, SetupError } from "../errors.js";
 import { admit, type Guard } from "../limits/admit.js";
+import { checkToken } from "../tokens/authenticate.js";
 import { guardOfPath, guardOfRoute, isUnder, PUBLIC } from "./audiences.js";
 import { addCorsHeaders, isPreflight, preflightHeaders } from "./cors.js";
 import { addLimitHeaders, type Headers } from "./envelope.js";
@@ -64,18 +65,30 @@ export function createGate(context: Context): Gate {
   };
 }
 
+/** A caller can hold a body back for minutes, and send its last byte after the token has been revoked. */
+function checkAgain(context: Context, abilities: readonly string[]): (request: FastifyRequest) => Promise<void> {
+  return async ({ headers }) => {
+    const { refusal } = await checkToken(context, headers.authorization, abilities);
+    if (refusal) throw new NarthexError(refusal.code, refusal.message);
+  };
+}
+
 /** Puts the gate before every route that is added from now on, however it is added. */
-export function installGate(app: FastifyInstance, gate: Gate, { log }: Pick<Context, "log">): void {
+export function installGate(app: FastifyInstance, gate: Gate, context: Context): void {
   app.decorateRequest("visit");
   app.addHook("onRoute", (route) => {
     if (isUnder(API_PREFIX, route.url)) {
       const path = route.url.slice(API_PREFIX.length);
-      route.config = { ...route.config, door: apiDoor(path, guardOfRoute({ path, ability: route.config?.ability })) };
+      const guard = guardOfRoute({ path, ability: route.config?.ability });
+      route.config = { ...route.config, door: apiDoor(path, guard) };
+      if (guard.abilities && route.method !== "GET" && route.method !== "HEAD") {
+        route.preHandler = [checkAgain(context, guard.abilities), route.preHandler ?? []].flat();
+      }
     } else if (!route.config?.door) {
       throw new SetupError(`The route ${route.url} must declare its door.`);
     }
   });
   app.addHook("onRequest", (request, reply, done) =>
-    gate(request, reply, request.is404 ? () => refuse(log, reply, NOT_FOUND) : done),
+    gate(request, reply, request.is404 ? () => refuse(context.log, reply, NOT_FOUND) : done),
   );
 }

@@ -27,6 +27,8 @@ export function rateLimitError(wait: number): NarthexError {
 
 export class Limiter {
   readonly #local: Record<LimitName, MemoryCounters>;
+  /** The counted guesses that this process is still checking. */
+  readonly #guesses = new Map<string, Set<Promise<void>>>();
 
   constructor(
     settings: Settings,
@@ -64,19 +66,37 @@ export class Limiter {
     run: (wrong: () => void) => Promise<T>,
   ): Promise<T> {
     const local = this.#local[name];
-    const shared = this.shared?.working ? await this.shared.take(`${name}:${key}`, local.limit) : undefined;
+    const id = `${name}:${key}`;
+    const earlier = [...(this.#guesses.get(id) ?? [])];
+    const shared = this.shared?.working ? await this.shared.take(id, local.limit) : undefined;
     const verdict = shared ?? local.take(key, this.clock());
-    if (!verdict.allowed && !exempt) throw rateLimitError(this.#noted(name, verdict).wait);
-    let refund = verdict.allowed;
-    try {
-      return await run(() => {
-        refund = false;
-      });
-    } finally {
-      // To the counter that it came from, even if Redis has come or gone: the other would forgive a wrong guess.
-      if (refund && shared) await this.shared?.giveBack(`${name}:${key}`);
-      else if (refund) local.giveBack(key, this.clock());
+    if (!verdict.allowed) {
+      if (exempt) return run(() => undefined);
+      const open = [...earlier, ...(this.#guesses.get(id) ?? [])];
+      if (open.length === 0) throw rateLimitError(this.#noted(name, verdict).wait);
+      // Those that fill the count may yet prove right.
+      await Promise.race(open);
+      return this.guess(name, key, exempt, run);
     }
+
+    let refund = true;
+    const wrong = (): void => {
+      refund = false;
+    };
+    const result = run(wrong).finally(async () => {
+      // To the counter that it came from, even if Redis has come or gone: the other would forgive a wrong guess.
+      if (refund && shared) await this.shared?.giveBack(id);
+      else if (refund) local.giveBack(key, this.clock());
+    });
+    this.#watch(id, result);
+    return result;
+  }
+
+  #watch(id: string, guess: Promise<unknown>): void {
+    const open = this.#guesses.get(id) ?? new Set();
+    const forget = (): void => void (open.delete(settled) && open.size === 0 && this.#guesses.delete(id));
+    const settled: Promise<void> = guess.then(forget, forget);
+    this.#guesses.set(id, open.add(settled));
   }
 
   #noted(name: LimitName, verdict: Verdict): Verdict {

@@ -18,6 +18,11 @@ interface Search {
   complain(error: Error): void;
 }
 
+/** A download may be named after a URL that held a token, which has at least this many letters and digits. */
+function masked(text: string): string {
+  return text.replace(/[A-Za-z\d]{40,}/g, "…");
+}
+
 async function* sourcesOf({ paths, git, complain }: Search): AsyncGenerator<Source> {
   const repositories = new Set<string>();
   for (const path of paths) {
@@ -29,17 +34,17 @@ async function* sourcesOf({ paths, git, complain }: Search): AsyncGenerator<Sour
 /** Each place that holds one of this installation's live tokens. */
 export async function* findLeaks(context: Context, search: Search): AsyncGenerator<Leak> {
   const scan = await createScanner(context);
-  for await (const source of sourcesOf(search)) {
+  const complain = (error: Error): void => search.complain(new Error(masked(error.message)));
+  for await (const source of sourcesOf({ ...search, complain })) {
     let place: Place | undefined;
     try {
-      for await (const { line, token, secret } of scan(source.chunks)) {
+      for await (const { line, token } of scan(source.chunks)) {
         place ??= await source.place();
-        // A download may be named after the URL that held the token.
-        yield { ...place, path: place.path.replaceAll(secret, "…"), line, token };
+        yield { ...place, path: masked(place.path), line, token };
       }
     } catch (error) {
       if (error instanceof NarthexError) throw error;
-      search.complain(fileError(`read ${(await source.place()).path}`, error));
+      complain(fileError(`read ${(await source.place()).path}`, error));
     }
   }
 }

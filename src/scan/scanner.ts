@@ -12,7 +12,6 @@ const FILTER_BITS = 2 ** 27;
 export interface Sighting {
   readonly line: number;
   readonly token: { readonly id: number; readonly name: string; readonly user_id: number; readonly user_email: string };
-  readonly secret: string;
 }
 
 /** One bit for each stored hash, which spares the database nearly all candidates in a fixed 16 MiB. */
@@ -65,7 +64,7 @@ export async function createScanner(
     for await (const chunk of terminated(asText(chunks))) {
       // The end of the last chunk comes along, for a token that lies across the two.
       const bytes = Buffer.concat([carried, chunk]);
-      const suspects: { line: number; secret: string; hash: string }[] = [];
+      const suspects: { line: number; hash: string }[] = [];
       let counted = carried.length;
       forEachRun(bytes, (start, end) => {
         if (end < carried.length || end === bytes.length) return;
@@ -74,7 +73,7 @@ export async function createScanner(
           if (!mayBeStored(hash) || (sightings.get(hash) ?? 0) >= MOST_LINES_A_TOKEN) continue;
           line += countLines(bytes, counted, end);
           counted = end;
-          suspects.push({ line, secret, hash });
+          suspects.push({ line, hash });
         }
       });
       line += countLines(bytes, counted, bytes.length);

@@ -13,7 +13,9 @@ export function emailKey(email: string): string {
   const domain = typed.slice(domainStart);
   // domainToASCII reads a URL's host, so it would drop a "/path", decode "%41" and turn "1" into an address.
   const ascii = /[^ -~]/.test(domain) && TYPED_DOMAIN.test(domain) ? domainToASCII(domain) : "";
-  return typed.slice(0, domainStart).toLowerCase() + (ascii || domain.toLowerCase());
+  // Greek has two small sigmas for its one capital.
+  const local = typed.slice(0, domainStart).toLowerCase().replaceAll("ς", "σ");
+  return local + (ascii || domain.toLowerCase());
 }
 
 /** Whether mail can be addressed to this, and to nobody else through it. */

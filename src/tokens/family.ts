@@ -1,6 +1,7 @@
 import { sql } from "kysely";
 import type { Context } from "../context.js";
 import type { Db } from "../storage/store.js";
+import { MINUTE } from "../time.js";
 import { findTokenRow } from "./caller.js";
 import { endedBy } from "./expiry.js";
 import { WRITE_DELAY } from "./usage.js";
@@ -44,15 +45,17 @@ export async function settleFamilies(context: Parts, tx: Db, userId: number): Pr
 }
 
 /**
- * The ids of a token, of those that it succeeded, and, if asked, of all their descendants. Oldest first.
+ * The ids of a token, of those before it that are in their grace time, and, if asked, of all their descendants. Oldest first.
  * A successor that was derived from a token stays its descendant past the grace time: a thief may have made it.
  */
-export async function endingWith(tx: Db, id: number, descendants: boolean): Promise<number[]> {
+export async function endingWith({ clock }: Parts, tx: Db, id: number, descendants: boolean): Promise<number[]> {
+  // With a margin for an instance whose clock is slow.
+  const predecessors = sql`t.successor_id = ending.id and t.expires_at > ${clock() - MINUTE}`;
   const columns = sql`t.id, case when t.rotation_seed is not null then t.successor_id end`;
   const children = descendants ? sql`or t.parent_id = ending.id or t.id = ending.derived_id` : sql``;
   const { rows } = await sql<{ id: number }>`with recursive ending (id, derived_id) as (
       select ${columns} from tokens t where t.id = ${id}
-      union select ${columns} from ending join tokens t on t.successor_id = ending.id ${children}
+      union select ${columns} from ending join tokens t on ${predecessors} ${children}
     ) select id from ending order by id`.execute(tx);
   return rows.map((row) => row.id);
 }

@@ -5,7 +5,7 @@ import type { Context } from "../context.js";
 import { notFound } from "../errors.js";
 import type { TokenRow } from "../storage/schema.js";
 import type { Db } from "../storage/store.js";
-import { type Caller, findTokenRow, holdCaller, holdToken } from "./caller.js";
+import { type Caller, confirmActor, findTokenRow, holdCaller, holdToken } from "./caller.js";
 import { liveAt } from "./expiry.js";
 import { endingWith, passChildrenOn, settleFamilies } from "./family.js";
 
@@ -50,7 +50,7 @@ async function deleteTokens(
 /** Ends a token whose user is locked. */
 async function endToken(context: Parts, tx: Db, token: TokenRow, revocation: Revocation): Promise<number> {
   await settleFamilies(context, tx, token.user_id);
-  const ids = await endingWith(tx, token.id, !revocation.keepChildren);
+  const ids = await endingWith(context, tx, token.id, !revocation.keepChildren);
   if (revocation.keepChildren) for (const id of ids) await passChildrenOn(tx, id);
   let ended = 0;
   while (ids.length > 0) {
@@ -91,9 +91,11 @@ export function revokeToken(
   id: number,
   { keepChildren, reason = "revoked" }: Partial<Omit<Revocation, "actor">> = {},
 ): Promise<number> {
-  return context.store.write(async (tx) =>
-    endToken(context, tx, await holdToken(tx, id), { actor, reason, keepChildren }),
-  );
+  return context.store.write(async (tx) => {
+    const token = await holdToken(tx, id);
+    await confirmActor(context, tx, actor);
+    return endToken(context, tx, token, { actor, reason, keepChildren });
+  });
 }
 
 /** Revokes all of a user's tokens, those with `admin` too. */

@@ -3,16 +3,19 @@ import type { Context } from "../context.js";
 import { invalidField, NarthexError } from "../errors.js";
 import type { TokenRow } from "../storage/schema.js";
 import type { Db } from "../storage/store.js";
-import { DAY, earliest, HOUR, SECOND } from "../time.js";
+import { DAY, HOUR, SECOND } from "../time.js";
 import { parseAbilities } from "./abilities.js";
-import { type Caller, findTokenRow, holdCaller, holdToken } from "./caller.js";
+import { type Caller, findTokenRow, holdCaller, holdUnrotated } from "./caller.js";
 import { endOf, liveAt } from "./expiry.js";
-import { passChildrenOn, settleFamilies } from "./family.js";
+import { endingWith, passChildrenOn, settleFamilies } from "./family.js";
 import { newRotationSeed, successorSecret } from "./format.js";
 import { insertToken } from "./issue.js";
 import { type IssuedToken, presentIssued } from "./token.js";
 
 export const LONGEST_GRACE = DAY;
+
+/** Or one token could become any number of live ones. */
+const MOST_IN_GRACE = 200;
 
 type Parts = Pick<Context, "settings" | "clock" | "store">;
 
@@ -31,6 +34,11 @@ async function succeed(
   { grace, expiresAt, derived }: Succession,
 ): Promise<IssuedToken> {
   await settleFamilies(context, tx, old.user_id);
+  const chain = await endingWith(context, tx, old.id, false);
+  if (derived && grace > 0 && chain.length > MOST_IN_GRACE) {
+    const message = `${MOST_IN_GRACE} tokens before this one are still in their grace time. Wait, or send grace_seconds: 0.`;
+    throw new NarthexError("CONFLICT", message);
+  }
   const successor = await insertToken(context, tx, actor, {
     userId: old.user_id,
     name: old.name,
@@ -38,15 +46,18 @@ async function succeed(
     expiresAt,
     ...(derived && { parentId: old.id, secret: derived.secret }),
   });
-  await tx
-    .updateTable("tokens")
-    .set({
-      successor_id: successor.id,
-      rotation_seed: derived?.seed ?? null,
-      // Without a grace time, the end lies far enough back for an instance whose clock is slow.
-      expires_at: earliest(old.expires_at, grace === 0 ? old.created_at - HOUR : context.clock() + grace),
-    })
+  const tokens = tx.updateTable("tokens");
+  await tokens
+    .set({ successor_id: successor.id, rotation_seed: derived?.seed ?? null })
     .where("id", "=", old.id)
+    .execute();
+  // Without a grace time, the end lies far enough back for an instance whose clock is slow.
+  const end = grace === 0 ? old.created_at - HOUR : context.clock() + grace;
+  // The tokens before the old one end with it, or a thief could keep one by rotating it first.
+  await tokens
+    .set({ expires_at: end })
+    .where("id", "in", chain)
+    .where((token) => token("expires_at", "is", null).or("expires_at", ">", end))
     .execute();
   if (grace === 0) await passChildrenOn(tx, old.id);
   const details = { token_id: old.id, successor_id: successor.id, name: old.name, grace_seconds: grace / SECOND };
@@ -90,13 +101,7 @@ export async function rotateToken(
   if (!(grace >= 0 && grace <= LONGEST_GRACE))
     throw invalidField("grace", "The grace time must be from zero to one day.");
   return store.write(async (tx) => {
-    const old = await holdToken(tx, id);
-    if (old.successor_id !== null) {
-      throw new NarthexError(
-        "CONFLICT",
-        `Token ${id} has been rotated already. Its successor is token ${old.successor_id}.`,
-      );
-    }
+    const old = await holdUnrotated(tx, id);
     const live = await tx
       .selectFrom("tokens")
       .select("id")

@@ -3,7 +3,7 @@ import { setEmail } from "../../src/accounts/change-email.js";
 import { MINUTE } from "../../src/time.js";
 import { revokeToken } from "../../src/tokens/revoke.js";
 import { SERVER, startApp } from "../support/app.js";
-import { idOf, PASSWORD } from "../support/http.js";
+import { idOf, PASSWORD, tally, times } from "../support/http.js";
 
 const current_password = PASSWORD;
 const moveTo = (app, { token }, email) => app.patch("/me", { current_password, email }, { token });
@@ -137,4 +137,28 @@ test("setting the email on the server shuts a hijacker out, and lets the owner i
     password: "ann's own again",
   });
   expect((await app.login("ann@example.com", { password: "ann's own again" })).data.user.id).toBe(hijacked.id);
+});
+
+test("right passwords that are sent at once are not taken for guesses", async () => {
+  const app = await startApp();
+  const { token } = await app.register();
+  const rename = (password) => app.patch("/me", { current_password: password, name: "Bo" }, { token });
+  expect(tally(await times(12, () => rename(PASSWORD)))).toEqual({ 200: 12 });
+  expect(tally(await times(12, () => rename("wrong")))).toEqual({ 422: 5, 429: 7 });
+});
+
+test("a user cannot pile up notices", async () => {
+  const app = await startApp();
+  const { token } = await app.register();
+  for (let count = 0; count < 6; count++) {
+    expect((await app.put("/me/password", { current_password, password: PASSWORD }, { token })).status).toBe(200);
+    await app.mails();
+  }
+  expect(await app.db.selectFrom("mail_queue").select("kind").execute()).toEqual([{ kind: "password-changed" }]);
+});
+
+test("an email is one account in Greek capitals too", async () => {
+  const app = await startApp();
+  await app.register("νικος.π@example.com");
+  expect((await app.login("ΝΙΚΟΣ.Π@EXAMPLE.COM")).status).toBe(200);
 });

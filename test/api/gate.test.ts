@@ -1,10 +1,14 @@
+import { once } from "node:events";
+import { request } from "node:http";
 import { expect, test } from "vitest";
+import { setBanned } from "../../src/accounts/ban.js";
 import { createApp } from "../../src/http/app.js";
 import { ok, route } from "../../src/http/route.js";
 import { accountRoutes } from "../../src/http/routes/index.js";
 import { nothing } from "../../src/shapes/shape.js";
 import { siteRoutes } from "../../src/site/index.js";
-import { startApp } from "../support/app.js";
+import { revokeToken } from "../../src/tokens/revoke.js";
+import { SERVER, startApp } from "../support/app.js";
 import { idOf } from "../support/http.js";
 
 const ABILITIES = ["user", "comments:write", "tickets:write", "newsletter:manage", "admin"];
@@ -166,4 +170,32 @@ test("logs name the request and the route, and hold no token, password or link",
     route: "/api/v1/auth/login",
     code: "INVALID_CREDENTIALS",
   });
+});
+
+test("no write goes through whose body was held back until its token had been revoked", async () => {
+  const app = await startApp();
+  const { id } = await app.register();
+  const routes = [...accountRoutes(app.context), ...siteRoutes(app.context)];
+  const writes = routes.filter(({ method, path }) => method !== "GET" && needs(path) !== undefined);
+  expect(writes.length).toBeGreaterThan(25);
+
+  for (const { method, path } of writes) {
+    const token = await app.issue(id, [needs(path) ?? "user"]);
+    const headers = { authorization: `Bearer ${token}`, "content-type": "application/json", "content-length": 2 };
+    const held = request(`${app.url}/api/v1${path.replace(/:\w+/, "999999")}`, { method, headers });
+    held.write("{");
+    await expect.poll(() => app.context.usage.unwritten(idOf(token)), { interval: 5 }).toBeDefined();
+    await revokeToken(app.context, SERVER, idOf(token));
+    const [answer] = await once(held.end("}"), "response");
+    expect(answer.resume().statusCode, `${method} ${path}`).toBe(401);
+  }
+});
+
+test("an admin who is banned after the gate can neither lift the ban nor revoke a token", async () => {
+  const app = await startApp();
+  const [owner, rogue] = [await app.admin(), await app.admin("rogue@example.com")];
+  const caller = { type: "token", userId: rogue.id, tokenId: idOf(rogue.token) };
+  await setBanned(app.context, SERVER, rogue.id, true);
+  await expect(setBanned(app.context, caller, rogue.id, false)).rejects.toMatchObject({ code: "ACCOUNT_BANNED" });
+  await expect(revokeToken(app.context, caller, idOf(owner.token))).rejects.toMatchObject({ code: "ACCOUNT_BANNED" });
 });

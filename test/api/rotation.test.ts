@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { DAY, HOUR, MINUTE, SECOND } from "../../src/time.js";
 import { pruneTokens } from "../../src/tokens/prune.js";
+import { restrictToken } from "../../src/tokens/restrict.js";
 import { revokeToken } from "../../src/tokens/revoke.js";
 import { rotateToken } from "../../src/tokens/rotate.js";
 import { SERVER, START, startApp } from "../support/app.js";
@@ -128,4 +129,28 @@ test("on the server the successor is no child, lives anew, and is out of the old
   expect(await app.statuses(old, successor.token)).toEqual([401, 200]);
   app.advance(10 * DAY);
   await expect(rotateToken(app.context, SERVER, successor.id)).rejects.toThrow("has expired");
+});
+
+test("a token in its grace time ends when its successor is rotated away, and loses what that one loses", async () => {
+  const app = await startApp();
+  const leaked = await app.issue((await app.register()).id, ["user", "tickets:write"]);
+  const { id } = (await rotate(app, leaked, { grace_seconds: 86_400 })).data;
+  await expect(restrictToken(app.context, SERVER, idOf(leaked), [])).rejects.toThrow(`successor is token ${id}`);
+  await restrictToken(app.context, SERVER, id, ["user"]);
+  expect([(await app.get("/me/tickets", { token: leaked })).status, ...(await app.statuses(leaked))]).toEqual([
+    403, 200,
+  ]);
+
+  const { token } = await rotateToken(app.context, SERVER, id, 0);
+  expect(await app.statuses(leaked, token)).toEqual([401, 200]);
+});
+
+test("rotating again and again does not pile up live tokens", async () => {
+  const app = await startApp();
+  const first = await app.register();
+  let { token } = first;
+  for (let count = 0; count < 200; count++) ({ token } = (await rotate(app, token)).data);
+  expect((await rotate(app, token)).code).toBe("CONFLICT");
+  const last = await rotate(app, token, { grace_seconds: 0 });
+  expect(await app.statuses(first.token, token, last.data.token)).toEqual([401, 401, 200]);
 });

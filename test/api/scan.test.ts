@@ -153,3 +153,24 @@ describe.runIf(has.git)("--git", () => {
     expect(await found()).toContainEqual(expect.objectContaining({ commit: git("rev-parse", "HEAD") }));
   });
 });
+
+test("a scan revokes and exits 1 even if nobody reads its output", async () => {
+  const { app, token, site, write } = await withToken();
+  write("leak.txt", token);
+  const { process: command, ended } = site.start(["scan", "--revoke", "leak.txt"]);
+  command.stdout.destroy();
+  expect((await ended).status).toBe(1);
+  expect(await app.statuses(token)).toEqual([401]);
+});
+
+test("a scan prints no secret that is in a file's name, and fails where there is no database", async () => {
+  const { app, token, site, write } = await withToken();
+  const other = (await app.child(token)).token.split("|")[1];
+  write(`got-${other}`, token);
+  const { stdout, stderr } = await site.run(["scan", `got-${other}`, `lost-${other}`]);
+  expect([stdout, stderr]).toEqual([expect.stringContaining("got-…:1"), expect.stringContaining("lost-…")]);
+  expect(await installation().run(["scan", "."])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("no database"),
+  });
+});

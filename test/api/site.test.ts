@@ -173,3 +173,11 @@ test("the export holds every verified subscriber, as text that a spreadsheet wil
     cells.map((cell, index) => `u${index}@example.com,${cell},1970-01-01T00:00:00+00:00`),
   );
 });
+
+test("a reply to an unverified address holds nothing that the user wrote", async () => {
+  const { app, ann, admin } = await startSite();
+  await app.context.store.write((tx) => tx.updateTable("users").set({ email_verified_at: null }).execute());
+  await ann("POST", "/me/tickets", { subject: "Win a prize", body: "Win a prize" });
+  await admin("POST", "/admin/tickets/1/replies", { body: "No." });
+  expect(await app.mail(/^Re:/)).toMatchObject({ subject: "Re: ticket 1", text: expect.not.stringContaining("prize") });
+});

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { installation, NO_LIMITS_ENV } from "../support/command.js";
-import { httpClient, idOf, PASSWORD } from "../support/http.js";
+import { idOf, PASSWORD } from "../support/http.js";
 
 const ANN = "ann@example.com";
 const createToken = (site, abilities, ...more) =>
@@ -33,8 +33,8 @@ test("tokens are made, rotated, restricted and revoked beside a running server",
   expect((await server.get("/admin/users", { token: successor })).status).toBe(403);
   expect((await site.run(["token", "restrict", "2", "--abilities", "admin"])).stderr).toContain("cannot gain it");
 
-  const child = (await httpClient(server.url).child(successor)).token;
-  const grandchild = (await httpClient(server.url).child(child)).token;
+  const child = (await server.child(successor)).token;
+  const grandchild = (await server.child(child)).token;
   await site.ok(["token", "revoke", String(idOf(child)), "--keep-children"]);
   expect(await server.statuses(child, grandchild)).toEqual([401, 200]);
   expect(await site.ok(["token", "revoke", "2"])).toBe("Revoked 2 live tokens");
@@ -74,7 +74,9 @@ test("wrong usage exits 2 and a failure 1, with the cause on standard error alon
     [`user set-password ${ANN}`, 2, "--password-stdin"],
     ["user create --email bo@example.com --name Bo --password secret", 2, "unknown option"],
     [`${create} *`, 1, "unknown ability *"],
-    [`${create} user --expires 0`, 1, "in the future"],
+    [`${create} user --expires 0`, 2, "above zero"],
+    ["token rotate 1 --grace 2d", 2, "at most 1d"],
+    ["import mysql://root:hunter2@localhost/app", 2, "'mysql://…'\n"],
     ["token revoke 7", 1, "Token not found"],
     ["user ban bo@example.com", 1, "No user has the email bo@example.com"],
     ["user create --email ANN@example.com --name Twin", 1, "already been taken"],

@@ -38,6 +38,7 @@ export function installation(env = {}, folder = scratchFolder()) {
 
   return {
     folder,
+    start,
     run,
 
     /** Runs a command that must succeed, and gives what it printed. */

@@ -2,7 +2,7 @@ import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from "node:cr
 import { readFileSync } from "node:fs";
 import type { Context } from "../../context.js";
 import { codeOf, messageOf, unavailable } from "../../errors.js";
-import { createPrivateFile, fileError } from "../../files.js";
+import { createPrivateFile } from "../../files.js";
 import { randomSecret } from "../../secrets.js";
 import type { Settings } from "../../settings/schema.js";
 import { isPostgresUrl } from "../../storage/open.js";
@@ -27,7 +27,7 @@ function readKey(settings: Settings): Buffer | undefined {
     return text ? Buffer.from(hkdfSync("sha256", text, "", "narthex two-factor", 32)) : undefined;
   } catch (error) {
     if (codeOf(error) === "ENOENT") return undefined;
-    throw fileError(`read ${file}`, error);
+    throw error;
   }
 }
 
@@ -49,6 +49,21 @@ function keyFault({ log }: Parts, reason: string): Error {
   return unavailable(message);
 }
 
+function unreadable(error: unknown): string {
+  return `its key cannot be read (${codeOf(error) || messageOf(error)}). Check the .key file beside the database`;
+}
+
+function requireKey(context: Parts): Buffer {
+  let key: Buffer | undefined;
+  try {
+    key = readKey(context.settings);
+  } catch (error) {
+    throw keyFault(context, unreadable(error));
+  }
+  if (!key) throw keyFault(context, MISSING);
+  return key;
+}
+
 /** Says what is wrong if stored secrets cannot be read with the present key. */
 export async function keyProblem(settings: Settings, db: Db): Promise<string | undefined> {
   const stored = await db
@@ -63,7 +78,7 @@ export async function keyProblem(settings: Settings, db: Db): Promise<string | u
     if (!key) return MISSING;
     return decrypt(key, stored.user_id, stored.secret) === undefined ? WRONG : undefined;
   } catch (error) {
-    return `its key cannot be read (${messageOf(error)})`;
+    return unreadable(error);
   }
 }
 
@@ -73,8 +88,7 @@ export async function sealSecret(context: Parts, tx: Db, userId: number, secret:
   if (problem) throw keyFault(context, problem);
   const file = keyFileOf(context.settings);
   if (file) createPrivateFile(file, `${randomSecret()}\n`);
-  const key = readKey(context.settings);
-  if (!key) throw keyFault(context, MISSING);
+  const key = requireKey(context);
 
   const nonce = randomBytes(12);
   const cipher = createCipheriv(CIPHER, key, nonce).setAAD(Buffer.from(String(userId)));
@@ -83,8 +97,7 @@ export async function sealSecret(context: Parts, tx: Db, userId: number, secret:
 }
 
 export function openSecret(context: Parts, userId: number, sealed: string): string {
-  const key = readKey(context.settings);
-  const secret = key && decrypt(key, userId, sealed);
-  if (secret === undefined) throw keyFault(context, key ? WRONG : MISSING);
+  const secret = decrypt(requireKey(context), userId, sealed);
+  if (secret === undefined) throw keyFault(context, WRONG);
   return secret;
 }

@@ -48,7 +48,7 @@ export function addImportCommand(program: Command): void {
     .requiredOption("--from <source>", "a SQLite file, or a mysql://, mariadb:// or postgres:// URL")
     .option("--dry-run", "give the report and write nothing")
     .option("--timezone <zone>", "the timezone in the app's config/app.php (default: UTC)", zoneArgument)
-    .option("--source-expiration <minutes>", "the expiration in config/sanctum.php, or 0 for none", durationArgument)
+    .option("--source-expiration <minutes>", "the expiration in config/sanctum.php, or 0 for none", durationArgument())
     .option("--table-prefix <prefix>", "what the names of the app's tables start with")
     .option(
       "--user-model <names>",

@@ -7,6 +7,11 @@ import { revokeToken } from "../../tokens/revoke.js";
 import { CLI, withContext } from "../context.js";
 import { plural, printable, printEach, tell } from "../output.js";
 
+/** With the count and the database, a run from the wrong folder does not pass for a clean one. */
+async function describeTokens(context: Context): Promise<string> {
+  return `the ${plural(await countLiveTokens(context), "live token")} in ${describeDatabase(context.settings.databaseUrl)}`;
+}
+
 async function doctor(context: Context, json: boolean | undefined): Promise<void> {
   const { eachFinding } = await import("../../doctor/diagnose.js");
   const count = await printEach(
@@ -15,6 +20,7 @@ async function doctor(context: Context, json: boolean | undefined): Promise<void
     ({ message, command }) => `${printable(message)}\n  ${printable(command)}`,
   );
   tell(count === 0 ? "Nothing needs mending." : `${plural(count, "finding")}, each with the command that mends it.`);
+  tell(`Checked the settings and ${await describeTokens(context)}.`);
   if (count > 0) process.exitCode = 1;
 }
 
@@ -53,11 +59,7 @@ async function scan(
       `${path}:${line}${commit ? ` in commit ${commit.slice(0, 12)}` : ""}: token ${token.id} ("${token.name}" of ${token.user_email})`,
     ),
   );
-  // With the count and the database, a scan from the wrong folder cannot pass for a clean one.
-  const live = plural(await countLiveTokens(context), "live token");
-  tell(
-    `Found ${leaked.size} of the ${live} in ${describeDatabase(context.settings.databaseUrl)}.${complete ? "" : " The scan is incomplete."}`,
-  );
+  tell(`Found ${leaked.size} of ${await describeTokens(context)}.${complete ? "" : " The scan is incomplete."}`);
   if (leaked.size > 0 && revoke) await revokeLeaked(context, leaked);
   else if (leaked.size > 0) tell("Add --revoke to revoke them, or replace one with: narthex token rotate ID");
   if (leaked.size > 0 || !complete) process.exitCode = 1;
@@ -77,6 +79,6 @@ export function addSafetyCommands(program: Command): void {
     .option("--revoke", "revoke what is found, with its descendants")
     .option("--json", "print JSON")
     .action((paths: string[], options: Parameters<typeof scan>[2]) =>
-      withContext((context) => scan(context, paths, options)),
+      withContext((context) => scan(context, paths, options), { existing: true }),
     );
 }

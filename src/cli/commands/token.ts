@@ -5,7 +5,7 @@ import { eachToken } from "../../tokens/list.js";
 import { pruneTokens } from "../../tokens/prune.js";
 import { restrictToken } from "../../tokens/restrict.js";
 import { revokeToken } from "../../tokens/revoke.js";
-import { rotateToken } from "../../tokens/rotate.js";
+import { LONGEST_GRACE, rotateToken } from "../../tokens/rotate.js";
 import type { IssuedToken } from "../../tokens/token.js";
 import { durationArgument, idArgument, listArgument } from "../arguments.js";
 import { CLI, userByEmail, withContext } from "../context.js";
@@ -54,7 +54,11 @@ export function addTokenCommands(program: Command): void {
       "user, comments:write, tickets:write, newsletter:manage, admin, or your own",
       listArgument,
     )
-    .option("--expires <duration>", "its lifetime, such as 12h or 90d", durationArgument)
+    .option(
+      "--expires <duration>",
+      "its lifetime, such as 12h or 90d",
+      durationArgument("above zero", (lifetime) => lifetime > 0),
+    )
     .addHelpText(
       "after",
       "\nExample:\n  narthex token create --email ann@example.com --name deploy --abilities admin --expires 90d",
@@ -79,7 +83,11 @@ export function addTokenCommands(program: Command): void {
     .command("rotate")
     .description("print a successor with the same name, abilities and lifetime")
     .argument("<id>", "the number before the |", idArgument)
-    .option("--grace <duration>", "how long the old token works on, from 0 to 1d (default: 1h)", durationArgument)
+    .option(
+      "--grace <duration>",
+      "how long the old token works on, from 0 to 1d (default: 1h)",
+      durationArgument("at most 1d", (grace) => grace <= LONGEST_GRACE),
+    )
     .action((id: number, { grace }: { grace?: number }) =>
       withContext(async (context) => show(await rotateToken(context, CLI, id, grace))),
     );

@@ -119,12 +119,17 @@ export function replyAsUser(kit: Kit, userId: number, id: number, body: string):
 export function replyAsAdmin(kit: Kit, caller: Caller, id: number, body: string): Promise<Reply> {
   return kit.store.write(async (tx) => {
     const { user_id: userId, subject } = await holdTicket(tx, "anybody", id);
-    const { email } = await tx.selectFrom("users").select("email").where("id", "=", userId).executeTakeFirstOrThrow();
+    const user = await tx
+      .selectFrom("users")
+      .select(["email", "email_verified_at"])
+      .where("id", "=", userId)
+      .executeTakeFirstOrThrow();
     await queueMail(kit, tx, {
       kind: "ticket-reply",
-      to: email,
+      to: user.email,
       userId,
-      subject: `Re: ${subject}`,
+      // Anybody can register any address, and must not get to write to it.
+      subject: `Re: ${user.email_verified_at === null ? `ticket ${id}` : subject}`,
       body: `Your ticket ${id} has a reply:\n\n${body}`,
     });
     await audit(kit, tx, caller, { event: "ticket.replied", userId, details: { ticket_id: id } });
