@@ -1,6 +1,9 @@
 -- Arguments: what to send, the statuses to expect, a file of "<user number> <token>" records of one width,
 -- that width, and the record to start at. Any answer that is not the expected one is counted as wrong.
 
+local ffi = require("ffi")
+ffi.cdef("void *malloc(size_t);")
+
 local threads = {}
 function setup(thread) table.insert(threads, thread) end
 
@@ -42,14 +45,18 @@ local anonymous = 0
 function init(args)
   send, width, position = senders[args[1]], tonumber(args[4]), tonumber(args[5])
   for status in args[2]:gmatch("%d+") do expected[tonumber(status)] = true end
-  records = assert(io.open(args[3])):read("*a")
-  count = #records / width
+  -- Outside Lua's heap, whose collector would slow wrk down more for a large file than for a small one.
+  local text = assert(io.open(args[3])):read("*a")
+  records, count = ffi.cast("char *", ffi.C.malloc(#text)), #text / width
+  ffi.copy(records, text, #text)
+  text = nil
+  for _ = 1, 2 do collectgarbage() end
 end
 
 function request()
   position = position + 1
   local at = (position % count) * width
-  local text, user = send(records:sub(at + 1, at + width):match("(%d+) (%S+)"))
+  local text, user = send(ffi.string(records + at, width):match("(%d+) (%S+)"))
   if user then awaited[user] = (awaited[user] or 0) + 1 else anonymous = anonymous + 1 end
   return text
 end

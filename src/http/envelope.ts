@@ -24,12 +24,26 @@ export function pageBody({ message, data: { items, page, perPage, total } }: Ans
   return JSON.stringify({ success: true, message, data: items, pagination });
 }
 
+interface RefusalAnswer {
+  readonly status: number;
+  readonly headers: Readonly<Headers>;
+  readonly body: string;
+}
+
+/** A flood gets the same few refusals again and again. */
+const answers = new WeakMap<Refusal, RefusalAnswer>();
+
 /** A refusal as HTTP, for any framework. */
-export function refusalAnswer({ code, message, fields, retryAfter }: Refusal): {
-  status: number;
-  headers: Headers;
-  body: string;
-} {
+export function refusalAnswer(refusal: Refusal): RefusalAnswer {
+  let answer = answers.get(refusal);
+  if (!answer) {
+    answer = writeRefusal(refusal);
+    answers.set(refusal, answer);
+  }
+  return answer;
+}
+
+function writeRefusal({ code, message, fields, retryAfter }: Refusal): RefusalAnswer {
   const status = ERROR_STATUS[code];
   const headers: Headers = { "content-type": JSON_TYPE, "cache-control": "no-store" };
   if (status === 401) headers["www-authenticate"] = "Bearer";

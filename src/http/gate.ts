@@ -34,11 +34,11 @@ export function createGate(context: Context): Gate {
   const readClient = clientReader(settings);
 
   return (request, reply, pass) => {
-    const routed = request.routeOptions.config?.door;
+    const { url: route, config } = request.routeOptions;
+    const routed = config?.door;
     const door = routed ?? doorOfUnknown(request.url);
     const { address, secure } = readClient(request.raw);
-    const visit = { address, secure, auth: undefined };
-    request.visit = visit;
+    request.visit = { address, secure, route, door, auth: undefined };
 
     const headers: Headers = { "x-request-id": request.id, "x-content-type-options": "nosniff" };
     if (!door.cacheable) headers["cache-control"] = "no-store";

@@ -21,28 +21,30 @@ export function refusalOf(error: unknown): Refusal {
 }
 
 /** Names the route by its pattern, because a URL may hold a token or a link. */
-export function describeRequest({ request, statusCode }: FastifyReply): Record<string, unknown> {
-  const { id, method, routeOptions, visit } = request;
+export function describeRequest({ request, statusCode }: FastifyReply, code?: string): Record<string, unknown> {
+  const { id, method, visit } = request;
   return {
     request_id: id,
     method,
-    route: routeOptions.url,
+    route: visit.route,
     status: statusCode,
     address: visit.address,
     user_id: visit.auth?.user.id,
+    code,
   };
 }
 
 /** Answers with a refusal, and logs it. */
 export function refuse(log: Log, reply: FastifyReply, refusal: Refusal, error?: unknown): void {
   const { status, headers, body } = refusalAnswer(refusal);
-  reply.code(status).headers(headers).removeHeader("content-disposition");
-  const fields = describeRequest(reply);
-  fields.code = refusal.code;
+  reply.code(status).headers(headers);
+  // A download may fail after its headers have been set.
+  if (error) reply.removeHeader("content-disposition");
+  const fields = describeRequest(reply, refusal.code);
   if (status < 500) log.info(fields, "Refused");
   else log[status === 500 ? "error" : "warn"]({ ...fields, error }, "Failed");
 
-  const show = reply.request.routeOptions.config?.door?.showRefusal;
+  const show = reply.request.visit.door.showRefusal;
   if (show) show(reply, refusal);
   else reply.send(body);
 }

@@ -6,6 +6,9 @@ import type { Auth } from "../tokens/authenticate.js";
 
 /** What the gate has learnt about a request. */
 export interface Visit extends Client {
+  /** The pattern of the route, if one matched. */
+  readonly route: string | undefined;
+  readonly door: Door;
   auth: Auth | undefined;
 }
 

@@ -15,12 +15,23 @@ export interface Peer extends Client {
 
 type Header = string | string[] | undefined;
 
+/** For text that is known to be one, which the library would try in several spellings. */
+function parseIPv4(text: string): ipaddr.IPv4 {
+  const octets = [0, 0, 0, 0];
+  for (let at = 0, index = 0; at < text.length; at++) {
+    if (text[at] === ".") index++;
+    else octets[index] = 10 * (octets[index] ?? 0) + text.charCodeAt(at) - 48;
+  }
+  return new ipaddr.IPv4(octets);
+}
+
 /** Reads an address that may have brackets, a port or a zone, or be IPv4 written as IPv6. */
 function parseAddress(text: string): ipaddr.IPv4 | ipaddr.IPv6 | undefined {
   const trimmed = text.trim();
+  if (isIPv4(trimmed)) return parseIPv4(trimmed);
   const [, bracketed, withPort] = /^(?:\[(.+)\](?::\d+)?|([\d.]+):\d+)$/.exec(trimmed) ?? [];
   const bare = (bracketed ?? withPort ?? trimmed).replace(/%.*/, "");
-  if (isIPv4(bare)) return new ipaddr.IPv4(bare.split(".").map(Number));
+  if (isIPv4(bare)) return parseIPv4(bare);
   return isIPv6(bare) && ipaddr.IPv6.isValid(bare) ? ipaddr.process(bare) : undefined;
 }
 

@@ -15,9 +15,16 @@ export interface SharedCounters {
 
 const UNLIMITED: Verdict = { allowed: true, most: Infinity, remaining: Infinity, wait: 0 };
 
-export function rateLimited(wait: number): Refusal {
-  const retryAfter = secondsUntil(wait, 0);
+/** Those of the one-minute limits, by their seconds, so that a flood of them makes no new ones. */
+const COMMON_REFUSALS = Array.from({ length: 61 }, (_, seconds) => tooMany(seconds));
+
+function tooMany(retryAfter: number): Refusal {
   return { code: "RATE_LIMITED", message: `Too many requests. Try again in ${retryAfter} s.`, retryAfter };
+}
+
+export function rateLimited(wait: number): Refusal {
+  const seconds = secondsUntil(wait, 0);
+  return COMMON_REFUSALS[seconds] ?? tooMany(seconds);
 }
 
 export function rateLimitError(wait: number): NarthexError {

@@ -9,7 +9,8 @@ import { knownAbilities } from "./abilities.js";
 /** How long after it is due a use may still be unwritten, in a healthy process. */
 export const WRITE_DELAY = 10 * SECOND;
 
-const BATCH_SIZE = 5000;
+/** SQLite writes on the event loop, so a batch holds up every check while it lasts. */
+const BATCH_SIZE = 1000;
 
 interface Unwritten {
   usedAt: number;
