@@ -33,7 +33,10 @@ const PATHS = [
   "/console/api/findings",
 ];
 
-/** Every table gets `rows` rows. The first user owns 50 of each, and the first post has 50 comments. */
+/**
+ * Every table gets `rows` rows. The first user owns 50 of each, and the first post has 50 comments.
+ * A tenth of the posts are drafts, of the tickets open, and of the users unverified.
+ */
 async function fill(tx: Db, rows: number): Promise<void> {
   const created_at = Date.now();
   const body = "Some text. ".repeat(20);
@@ -63,6 +66,15 @@ async function fill(tx: Db, rows: number): Promise<void> {
     await site(tx)
       .insertInto("subscriptions")
       .values(ids.map((user_id) => ({ user_id, created_at })))
+      .execute();
+    await tx
+      .updateTable("users")
+      .set({ email_verified_at: null })
+      .where(
+        "id",
+        "in",
+        ids.filter((id) => id % 10 === 0),
+      )
       .execute();
     const entry = { actor_type: "user", details: "{}", created_at };
     await tx

@@ -1,6 +1,7 @@
 import { Readable } from "node:stream";
 import {
   type Caller,
+  countRows,
   type Db,
   formatTime,
   holdCaller,
@@ -66,8 +67,20 @@ export async function unsubscribe({ store }: Kit, userId: number): Promise<void>
   await store.write((tx) => site(tx).deleteFrom("subscriptions").where("user_id", "=", userId).execute());
 }
 
+/** All less the unverified, which is quicker than looking up the user of each. */
+async function countSubscribers(db: Db): Promise<number> {
+  const unverified = await countRows(
+    site(db)
+      .selectFrom("users")
+      .crossJoin("subscriptions")
+      .whereRef("users.id", "=", "user_id")
+      .where("email_verified_at", "is", null),
+  );
+  return Math.max(0, (await countRows(site(db).selectFrom("subscriptions"))) - unverified);
+}
+
 export function listSubscribers({ store }: Kit, page: PageRequest): Promise<Page<Subscriber>> {
-  return readPage(subscribers(store.read), page, present);
+  return readPage(subscribers(store.read), page, present, countSubscribers(store.read));
 }
 
 /** The first rows are read before the answer starts, so a database that is down gives 503 and not an empty file. */

@@ -74,13 +74,21 @@ export function publishedPosts({ clock }: Kit, db: Db) {
   return site(db).selectFrom("posts").where("posted_at", "<=", clock());
 }
 
+/** All less the few that are not out, which is quicker than walking the many that are. */
+async function countPublished({ clock, store }: Kit): Promise<number> {
+  const posts = site(store.read).selectFrom("posts");
+  const drafts = await countRows(posts.where("posted_at", "is", null));
+  const scheduled = await countRows(posts.where("posted_at", ">", clock()));
+  return Math.max(0, (await countRows(posts)) - drafts - scheduled);
+}
+
 export function listPublished(kit: Kit, page: PageRequest): Promise<Page<Summary>> {
   const { read } = kit.store;
   const query = summaries(read)
     .where("posted_at", "<=", kit.clock())
     .orderBy("posted_at", "desc")
     .orderBy("posts.id", "desc");
-  return readPage(query, page, present, countRows(publishedPosts(kit, read)));
+  return readPage(query, page, present, countPublished(kit));
 }
 
 export async function publishedIdOf(kit: Kit, slug: string): Promise<number> {

@@ -55,6 +55,7 @@ export function site(db: Db, dialect: Dialect): Promise<void> {
       id ID,
       user_id INT not null unique references users (id) on delete cascade,
       created_at INT not null
-    )`,
+    );
+    create index users_unverified on users (id) where email_verified_at is null`,
   );
 }
