@@ -11,7 +11,7 @@ import { inspectApp, type Report, readApp } from "./report.js";
 import { openSource } from "./source/open.js";
 import { checkTarget, requireNoUsers } from "./target.js";
 import { timeReader } from "./times.js";
-import { prepareTarget, sinkInto } from "./write.js";
+import { indexingAfter, lockTarget, sinkInto } from "./write.js";
 
 interface Parts extends Pick<Context, "settings" | "clock"> {
   progress(label: string, done: number, total: number): void;
@@ -28,9 +28,9 @@ async function write(
   const { dialect } = store;
   try {
     return await store.write(async (tx) => {
-      await prepareTarget(tx, dialect);
+      await lockTarget(tx, dialect);
       await requireNoUsers(tx, databaseUrl);
-      const report = await read(sinkInto(tx, dialect));
+      const report = await indexingAfter(tx, dialect, () => read(sinkInto(tx, dialect)));
       // Only a table without snapshots can differ from what was checked.
       if (report.stops.length > 0) throw new SetupError("The source changed during the import. Stop the app first.");
 

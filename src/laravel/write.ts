@@ -3,20 +3,22 @@ import type { Schema } from "../storage/schema.js";
 import type { Db, Dialect } from "../storage/store.js";
 import type { Sink } from "./pass.js";
 
-/** Hashes arrive in no order, so SQLite needs much of their index at hand. */
-const SQLITE_CACHE_KIB = 80 * 1024;
-
 type Imported = "users" | "tokens" | "token_usage";
 
 /** Keeps other writers out, so that nobody registers between the check for users and the import. */
-export async function prepareTarget(tx: Db, dialect: Dialect): Promise<void> {
-  if (dialect === "postgres") {
-    await sql`lock table users, tokens in exclusive mode`.execute(tx);
-  } else {
-    await sql`pragma cache_size = ${sql.lit(-SQLITE_CACHE_KIB)}`.execute(tx);
-    // Or each statement copies the pages that it changes to a temporary file.
-    await sql`pragma temp_store = memory`.execute(tx);
-  }
+export async function lockTarget(tx: Db, dialect: Dialect): Promise<void> {
+  if (dialect === "postgres") await sql`lock table users, tokens in exclusive mode`.execute(tx);
+}
+
+/** Hashes and owners arrive in no order. SQLite sorts them into an index far faster than it inserts them one by one. */
+export async function indexingAfter<T>(tx: Db, dialect: Dialect, fill: () => Promise<T>): Promise<T> {
+  if (dialect === "postgres") return fill();
+  const { rows: indexes } = await sql<{ name: string; sql: string }>`select name, sql from sqlite_schema
+    where type = 'index' and tbl_name = 'tokens' and sql is not null`.execute(tx);
+  for (const { name } of indexes) await sql`drop index ${sql.id(name)}`.execute(tx);
+  const result = await fill();
+  for (const index of indexes) await sql.raw(index.sql).execute(tx);
+  return result;
 }
 
 /** Takes a batch as one JSON value, so that each table has one statement, prepared once. */

@@ -100,3 +100,12 @@ test("a target whose users have all been deleted, or that cannot be created, is 
   const blocked = await newTarget("sqlite", { NARTHEX_DATABASE_URL: join(source.from, "data", "narthex.sqlite") });
   expect(await blocked.refused(source, "--dry-run")).toContain("is not a folder");
 });
+
+test("a SQLite target has all of its indexes afterwards", async () => {
+  const target = await newTarget();
+  const { db } = await target.start();
+  const schema = () => db.selectFrom("sqlite_schema").select(["name", "sql"]).orderBy("name").execute();
+  const before = await schema();
+  await target.import(await laravelApp("sqlite"));
+  expect(await schema()).toEqual(before);
+});

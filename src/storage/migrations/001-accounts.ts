@@ -29,13 +29,14 @@ export function accounts(db: Db, dialect: Dialect): Promise<void> {
       successor_id INT,
       rotation_seed text,
       name text not null,
-      hash KEY not null unique,
+      hash KEY not null,
       abilities text not null,
       is_admin INT not null,
       created_at INT not null,
       expires_at INT,
       imported_at INT
     );
+    create unique index tokens_hash on tokens (hash);
     create index tokens_user on tokens (user_id, id);
     create index tokens_parent on tokens (parent_id) where parent_id is not null;
     create index tokens_successor on tokens (successor_id) where successor_id is not null;
