@@ -133,9 +133,9 @@ test("subscribing twice changes nothing, and only verified addresses are listed"
   }
   app.advance(MINUTE);
   expect((await ann("PUT", "/me/newsletter")).status).toBe(200);
-  expect((await admin("GET", "/admin/newsletter/subscribers")).data).toEqual([
-    { email: "ann@example.com", name: "Ann", subscribed_at: "2030-01-01T00:00:00+00:00" },
-  ]);
+  const { data, pagination } = (await admin("GET", "/admin/newsletter/subscribers")).json;
+  expect(data).toEqual([{ email: "ann@example.com", name: "Ann", subscribed_at: "2030-01-01T00:00:00+00:00" }]);
+  expect(pagination.total).toBe(1);
 });
 
 test("the export holds every verified subscriber, as text that a spreadsheet will not run", async () => {
