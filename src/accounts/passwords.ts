@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { hash, verify } from "@node-rs/argon2";
 import { Fault, type Field, optional, refine, text } from "../shapes/fields.js";
 import { SECOND } from "../time.js";
 import { queueHash } from "./hash-queue.js";
@@ -29,12 +28,20 @@ export const repeatedPassword: Field<string | undefined> = optional(
   ),
 );
 
+let loading: Promise<typeof import("@node-rs/argon2")> | undefined;
+
+/** On first use, since a process that only checks tokens needs none. */
+function argon2(): NonNullable<typeof loading> {
+  loading ??= import("@node-rs/argon2");
+  return loading;
+}
+
 export function hashPassword(password: string): Promise<string> {
-  return queueHash(() => hash(password.normalize("NFC"), ARGON2ID));
+  return queueHash(async () => (await argon2()).hash(password.normalize("NFC"), ARGON2ID));
 }
 
 async function verifyImported(phpHash: string, password: string): Promise<boolean> {
-  if (phpHash.startsWith("$argon2")) return verify(phpHash, password);
+  if (phpHash.startsWith("$argon2")) return (await argon2()).verify(phpHash, password);
   const bcrypt = await import("@node-rs/bcrypt");
   // PHP's bcrypt reads no further than this.
   return bcrypt.verify(Buffer.from(password).subarray(0, 72), phpHash);
@@ -44,7 +51,7 @@ async function verifyImported(phpHash: string, password: string): Promise<boolea
 const importedDurations = new Map<string, number>();
 
 async function verifyStored(stored: string, password: string): Promise<boolean> {
-  if (!stored.startsWith(IMPORTED_HASH)) return verify(stored, password.normalize("NFC"));
+  if (!stored.startsWith(IMPORTED_HASH)) return (await argon2()).verify(stored, password.normalize("NFC"));
   const phpHash = stored.slice(IMPORTED_HASH.length);
   const started = performance.now();
   const matches = await verifyImported(phpHash, password);
