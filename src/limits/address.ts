@@ -15,22 +15,26 @@ export interface Peer extends Client {
 
 type Header = string | string[] | undefined;
 
-/** For text that is known to be one, which the library would try in several spellings. */
-function parseIPv4(text: string): ipaddr.IPv4 {
-  const octets = [0, 0, 0, 0];
-  for (let at = 0, index = 0; at < text.length; at++) {
-    if (text[at] === ".") index++;
-    else octets[index] = 10 * (octets[index] ?? 0) + text.charCodeAt(at) - 48;
+/** For text that is known to be an IPv4 address, which the library would try in several spellings. */
+export function ipv4Number(text: string): number {
+  let [number, octet] = [0, 0];
+  for (let at = 0; at < text.length; at++) {
+    if (text[at] === ".") [number, octet] = [256 * (number + octet), 0];
+    else octet = 10 * octet + text.charCodeAt(at) - 48;
   }
-  return new ipaddr.IPv4(octets);
+  return number + octet;
+}
+
+function parseIPv4(text: string): ipaddr.IPv4 {
+  const number = ipv4Number(text);
+  return new ipaddr.IPv4([number >>> 24, (number >>> 16) & 255, (number >>> 8) & 255, number & 255]);
 }
 
 /** Reads an address that may have brackets, a port or a zone, or be IPv4 written as IPv6. */
 function parseAddress(text: string): ipaddr.IPv4 | ipaddr.IPv6 | undefined {
-  const trimmed = text.trim();
-  if (isIPv4(trimmed)) return parseIPv4(trimmed);
-  const [, bracketed, withPort] = /^(?:\[(.+)\](?::\d+)?|([\d.]+):\d+)$/.exec(trimmed) ?? [];
-  const bare = (bracketed ?? withPort ?? trimmed).replace(/%.*/, "");
+  if (isIPv4(text)) return parseIPv4(text);
+  const [, bracketed, withPort] = /^(?:\[(.+)\](?::\d+)?|([\d.]+):\d+)$/.exec(text) ?? [];
+  const bare = (bracketed ?? withPort ?? text).replace(/%.*/, "");
   if (isIPv4(bare)) return parseIPv4(bare);
   return isIPv6(bare) && ipaddr.IPv6.isValid(bare) ? ipaddr.process(bare) : undefined;
 }
@@ -53,13 +57,15 @@ export function clientOf(
 ): Client {
   if (!peer.trusted) return peer;
   let { address } = peer;
-  for (const entry of String(forwardedFor ?? "")
-    .split(",")
-    .reverse()) {
+  const hops = String(forwardedFor ?? "");
+  for (let end = hops.length; end > 0; ) {
+    const comma = hops.lastIndexOf(",", end - 1);
+    const entry = hops.slice(comma + 1, end).trim();
+    end = comma;
     const hop = parseAddress(entry);
     // What stands left of an unreadable entry may be the client's own invention.
     if (!hop) break;
-    address = hop.toString();
+    address = isIPv4(entry) ? entry : hop.toString();
     if (!isProxy(hop, proxies)) break;
   }
   // Every hop must have been HTTPS: a proxy that appends would otherwise pass on the client's own claim.

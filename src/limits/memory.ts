@@ -1,4 +1,8 @@
+import { isIPv4 } from "node:net";
+import { randomSecret, sha256 } from "../secrets.js";
+import { ipv4Number } from "./address.js";
 import type { Limit } from "./table.js";
+import { Windows } from "./windows.js";
 
 export type CounterKey = string | number;
 
@@ -11,9 +15,12 @@ export interface Verdict {
   readonly wait: number;
 }
 
-interface Window {
-  count: number;
-  readonly end: number;
+const SALT = randomSecret();
+
+/** A user's id or an IPv4 address as it is. For other text, 52 bits of a hash that no caller can steer. */
+function numberOf(key: CounterKey): number {
+  if (typeof key === "number") return key;
+  return isIPv4(key) ? ipv4Number(key) : -1 - Number.parseInt(sha256(SALT + key).slice(0, 13), 16);
 }
 
 /**
@@ -21,8 +28,8 @@ interface Window {
  * no timer for each key and caps the memory that a flood of addresses can take.
  */
 export class MemoryCounters {
-  #young = new Map<CounterKey, Window>();
-  #old = new Map<CounterKey, Window>();
+  #young = new Windows();
+  #old = new Windows();
   #youngUntil = 0;
 
   constructor(
@@ -31,34 +38,42 @@ export class MemoryCounters {
   ) {}
 
   take(key: CounterKey, now: number): Verdict {
-    const { most } = this.limit;
-    const window = this.#find(key, now) ?? this.#open(key, now);
-    const allowed = window.count < most;
-    if (allowed) window.count++;
-    return { allowed, most, remaining: most - window.count, wait: window.end - now };
+    const { most, window } = this.limit;
+    const number = numberOf(key);
+    const found = this.#find(number, now);
+    if (!found) {
+      this.#open(number, now);
+      return { allowed: true, most, remaining: most - 1, wait: window };
+    }
+    const { windows, slot } = found;
+    const allowed = windows.count(slot) < most;
+    if (allowed) windows.setCount(slot, windows.count(slot) + 1);
+    return { allowed, most, remaining: most - windows.count(slot), wait: windows.end(slot) - now };
   }
 
   giveBack(key: CounterKey, now: number): void {
-    const window = this.#find(key, now);
-    if (window && --window.count === 0) {
-      this.#young.delete(key);
-      this.#old.delete(key);
-    }
+    const found = this.#find(numberOf(key), now);
+    if (!found) return;
+    const { windows, slot } = found;
+    windows.setCount(slot, windows.count(slot) - 1);
+    // So that guesses which cost nothing cannot push out the counts of those that were wrong.
+    if (windows.count(slot) === 0) windows.remove(slot);
   }
 
-  #find(key: CounterKey, now: number): Window | undefined {
-    const window = this.#young.get(key) ?? this.#old.get(key);
-    return window && window.end > now ? window : undefined;
+  #find(key: number, now: number): { windows: Windows; slot: number } | undefined {
+    const young = this.#young.slotOf(key);
+    if (this.#young.end(young) > now) return { windows: this.#young, slot: young };
+    const old = this.#old.slotOf(key);
+    return this.#old.end(old) > now ? { windows: this.#old, slot: old } : undefined;
   }
 
-  #open(key: CounterKey, now: number): Window {
-    const window = { count: 0, end: now + this.limit.window };
+  #open(key: number, now: number): void {
+    const end = now + this.limit.window;
     if (now >= this.#youngUntil || this.#young.size >= this.generationSize) {
-      this.#old = this.#young;
-      this.#young = new Map();
-      this.#youngUntil = window.end;
+      [this.#old, this.#young] = [this.#young, this.#old];
+      this.#young.clear();
+      this.#youngUntil = end;
     }
-    this.#young.set(key, window);
-    return window;
+    this.#young.open(key, 1, end);
   }
 }
