@@ -1,7 +1,8 @@
 import { NarthexError, type Refusal } from "../errors.js";
 import type { Settings } from "../settings/schema.js";
 import type { Tally } from "../stats.js";
-import { type Clock, secondsUntil } from "../time.js";
+import { type Clock, SECOND, secondsUntil } from "../time.js";
+import { GuessLines } from "./guess-line.js";
 import { type CounterKey, MemoryCounters, type Verdict } from "./memory.js";
 import { type Limit, type LimitName, limitTable } from "./table.js";
 
@@ -34,8 +35,7 @@ export function rateLimitError(wait: number): NarthexError {
 
 export class Limiter {
   readonly #local: Record<LimitName, MemoryCounters>;
-  /** The counted guesses that this process is still checking. */
-  readonly #guesses = new Map<string, Set<Promise<void>>>();
+  readonly #lines = new GuessLines();
 
   constructor(
     settings: Settings,
@@ -74,36 +74,31 @@ export class Limiter {
   ): Promise<T> {
     const local = this.#local[name];
     const id = `${name}:${key}`;
-    const earlier = [...(this.#guesses.get(id) ?? [])];
-    const shared = this.shared?.working ? await this.shared.take(id, local.limit) : undefined;
-    const verdict = shared ?? local.take(key, this.clock());
-    if (!verdict.allowed) {
+    let shared: Verdict | undefined;
+    for (;;) {
+      const wasOpen = this.#lines.isOpen(id);
+      shared = this.shared?.working ? await this.shared.take(id, local.limit) : undefined;
+      const verdict = shared ?? local.take(key, this.clock());
+      if (verdict.allowed) break;
       if (exempt) return run(() => undefined);
-      const open = [...earlier, ...(this.#guesses.get(id) ?? [])];
-      if (open.length === 0) throw rateLimitError(this.#noted(name, verdict).wait);
-      // Those that fill the count may yet prove right.
-      await Promise.race(open);
-      return this.guess(name, key, exempt, run);
+      const undecided = wasOpen || this.#lines.isOpen(id);
+      if (undecided && (await this.#lines.wait(id))) continue;
+      this.#noted(name, verdict);
+      throw rateLimitError(undecided ? SECOND : verdict.wait);
     }
 
+    const settle = this.#lines.open(id);
     let refund = true;
-    const wrong = (): void => {
-      refund = false;
-    };
-    const result = run(wrong).finally(async () => {
+    try {
+      return await run(() => {
+        refund = false;
+      });
+    } finally {
       // To the counter that it came from, even if Redis has come or gone: the other would forgive a wrong guess.
       if (refund && shared) await this.shared?.giveBack(id);
       else if (refund) local.giveBack(key, this.clock());
-    });
-    this.#watch(id, result);
-    return result;
-  }
-
-  #watch(id: string, guess: Promise<unknown>): void {
-    const open = this.#guesses.get(id) ?? new Set();
-    const forget = (): void => void (open.delete(settled) && open.size === 0 && this.#guesses.delete(id));
-    const settled: Promise<void> = guess.then(forget, forget);
-    this.#guesses.set(id, open.add(settled));
+      settle();
+    }
   }
 
   #noted(name: LimitName, verdict: Verdict): Verdict {

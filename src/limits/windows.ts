@@ -1,6 +1,7 @@
 import { randomInt } from "node:crypto";
 
 const [KEY, COUNT, END, WIDTH] = [0, 1, 2, 3];
+const FEWEST_SLOTS = 256;
 
 /** Or callers could choose keys that all fall into one place. */
 const SEED = randomInt(2 ** 32);
@@ -11,7 +12,7 @@ const SEED = randomInt(2 ** 32);
  */
 export class Windows {
   size = 0;
-  #slots = 256;
+  #slots = FEWEST_SLOTS;
   #cells = new Float64Array(this.#slots * WIDTH);
 
   /** The key's slot, or the free one where it belongs. It holds until the next `open` or `remove`. */
@@ -54,8 +55,14 @@ export class Windows {
     }
   }
 
+  /** Keeps its memory only if it needed it. */
   clear(): void {
-    this.#cells.fill(0);
+    if (8 * this.size > this.#slots) {
+      this.#cells.fill(0);
+    } else {
+      this.#slots = FEWEST_SLOTS;
+      this.#cells = new Float64Array(FEWEST_SLOTS * WIDTH);
+    }
     this.size = 0;
   }
 

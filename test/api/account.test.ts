@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { setEmail } from "../../src/accounts/change-email.js";
 import { MINUTE } from "../../src/time.js";
@@ -145,6 +146,13 @@ test("right passwords that are sent at once are not taken for guesses", async ()
   const rename = (password) => app.patch("/me", { current_password: password, name: "Bo" }, { token });
   expect(tally(await times(12, () => rename(PASSWORD)))).toEqual({ 200: 12 });
   expect(tally(await times(12, () => rename("wrong")))).toEqual({ 422: 5, 429: 7 });
+});
+
+test("only so many right passwords wait their turn, and the rest may retry at once", async () => {
+  const { limiter } = (await startApp()).context;
+  const guess = () => limiter.guess("wrong_password", "ann", false, () => sleep(1, "checked"));
+  const outcomes = await times(1000, () => guess().catch((error) => error.retryAfter));
+  expect(outcomes).toEqual([...Array(55).fill("checked"), ...Array(945).fill(1)]);
 });
 
 test("a user cannot pile up notices", async () => {
