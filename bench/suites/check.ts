@@ -33,7 +33,7 @@ async function narthex(lab: Lab, name: string, users: number, count: number, env
     database,
     tokens,
     server,
-    firstToken: lines[0]?.split(" ")[1],
+    lines,
     run: contestant(server, "/api/v1/me", { send: "token", statuses: [200], tokens }),
   };
 }
@@ -45,18 +45,39 @@ async function betterAuth(lab: Lab, name: string, database: string): Promise<Con
   return contestant(server, "/api/auth/get-session", { send: "token", statuses: [200], tokens });
 }
 
-async function refusals(lab: Lab, { database, tokens, firstToken }: Awaited<ReturnType<typeof narthex>>) {
+type Installation = Awaited<ReturnType<typeof narthex>>;
+
+async function inProduction(lab: Lab, { database, tokens }: Installation): Promise<Contestant> {
+  const server = await lab.narthex({
+    ...RAISED_LIMITS,
+    ...database,
+    NODE_ENV: "production",
+    NARTHEX_PUBLIC_URL: "https://localhost",
+    NARTHEX_MAIL_DIR: lab.path("mail"),
+    NARTHEX_TRUSTED_PROXIES: "127.0.0.1",
+  });
+  return contestant(server, "/api/v1/me", { send: "proxied", statuses: [200], tokens });
+}
+
+async function refusals(lab: Lab, { database, tokens, lines }: Installation) {
   const server = await lab.narthex({ ...database, NARTHEX_RATE_ME: "1", NARTHEX_TRUSTED_PROXIES: "127.0.0.1" });
-  const one = writeTokenFile(lab.path("one.tokens"), [`1 ${firstToken}`]);
-  const overLimit = contestant(server, "/api/v1/me", { send: "refused", statuses: [429], tokens: one });
+  const overLimit = contestant(server, "/api/v1/me", { send: "refused", statuses: [429], tokens });
   return {
     badToken: contestant(server, "/api/v1/me", { send: "bad_token", statuses: [401], tokens }),
     async overLimit() {
-      // Uses up the minute's one request. The turn is over before the next minute starts.
-      await fetch(`${server.url}/api/v1/me`, { headers: { authorization: `Bearer ${firstToken}` } });
+      // Uses up each user's one request. The turn is over before the next minute starts.
+      const left = [...lines];
+      async function work(): Promise<void> {
+        for (let line = left.pop(); line; line = left.pop()) await getProfile(server, line);
+      }
+      await Promise.all(Array.from({ length: 16 }, work));
       return overLimit();
     },
   };
+}
+
+async function getProfile({ url }: Server, line: string): Promise<string> {
+  return (await fetch(`${url}/api/v1/me`, { headers: { authorization: `Bearer ${line.split(" ")[1]}` } })).text();
 }
 
 /** `GET /api/v1/me` beside its peers. Each server has core 0, and wrk has core 1. */
@@ -74,10 +95,7 @@ export async function check(lab: Lab, chartPath: string | undefined): Promise<vo
     NARTHEX_DATABASE_URL: ours.url,
     NARTHEX_REDIS_URL: redis.url,
   });
-  const answer = await fetch(`${small.server.url}/api/v1/me`, {
-    headers: { authorization: `Bearer ${small.firstToken}` },
-  });
-  const bare = await lab.peer("bare", { BODY: await answer.text() });
+  const bare = await lab.peer("bare", { BODY: await getProfile(small.server, small.lines[0] ?? "") });
   const refused = await refusals(lab, small);
 
   const results = await inTurns(
@@ -85,6 +103,7 @@ export async function check(lab: Lab, chartPath: string | undefined): Promise<vo
       "Bare node:http": contestant(bare, "/api/v1/me", { send: "constant", statuses: [200], tokens: small.tokens }),
       "Narthex, SQLite, 10,000 tokens": small.run,
       "Narthex, SQLite, 1,000,000 tokens": large.run,
+      "Narthex, SQLite, in production": await inProduction(lab, small),
       "Narthex refusing a bad token": refused.badToken,
       "Narthex refusing over the limit": refused.overLimit,
       "Better Auth, SQLite": await betterAuth(lab, "peer", lab.path("peer.sqlite")),
@@ -109,6 +128,7 @@ export async function check(lab: Lab, chartPath: string | undefined): Promise<vo
   );
   const ratios: [Name, Name][] = [
     ["Narthex, SQLite, 10,000 tokens", "Bare node:http"],
+    ["Narthex, SQLite, in production", "Bare node:http"],
     ["Narthex, SQLite, 10,000 tokens", "Better Auth, SQLite"],
     ["Narthex, SQLite, 1,000,000 tokens", "Narthex, SQLite, 10,000 tokens"],
     ["Narthex, PostgreSQL and Redis", "Better Auth, PostgreSQL"],

@@ -24,7 +24,7 @@ export async function start(lab: Lab): Promise<void> {
   const time = (name: keyof typeof results): number => median(results[name].map((result) => result.time));
   printTable(
     "Start-up",
-    ["Server", "To the first answer", "Against bare Fastify", "Idle memory"],
+    ["Server", "To the first answer", "Against bare Fastify", "Memory at rest after it"],
     (["Bare Fastify", "Narthex"] as const).map((name) => [
       name,
       `${whole(time(name))} ms`,

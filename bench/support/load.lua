@@ -29,6 +29,9 @@ local function bearer(token) return "Authorization: Bearer " .. token .. "\r\n" 
 
 local senders = {
   token = function(user, token) return get(wrk.path, bearer(token)), user end,
+  proxied = function(user, token)
+    return get(wrk.path, bearer(token) .. forwarded() .. "X-Forwarded-Proto: https\r\n"), user
+  end,
   constant = function(_, token) return get(wrk.path, bearer(token)), "1" end,
   refused = function(_, token) return get(wrk.path, bearer(token)) end,
   bad_token = function(_, token) return get(wrk.path, bearer(token .. "x") .. forwarded()) end,

@@ -9,7 +9,7 @@ const RECORD_WIDTH = 72;
 export interface Load {
   /** A loopback URL. */
   readonly url: string;
-  readonly send: "token" | "constant" | "refused" | "bad_token" | "login" | "guess" | "crowd";
+  readonly send: "token" | "proxied" | "constant" | "refused" | "bad_token" | "login" | "guess" | "crowd";
   readonly statuses: readonly number[];
   /** Written by `writeTokenFile`. */
   readonly tokens: string;
