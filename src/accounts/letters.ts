@@ -41,17 +41,16 @@ const NOTICES = {
   },
 } satisfies Record<string, Letter>;
 
-/** A notice that is still waiting for its minute says it all, so a user cannot pile them up. */
+/** Replaces the same notice if it is still waiting for its minute, so a user cannot pile them up. */
 export async function queueNotice(
   context: Pick<Context, "clock">,
   tx: Db,
   user: UserRow,
   kind: keyof typeof NOTICES,
 ): Promise<void> {
-  const waiting = await tx
-    .selectFrom("mail_queue")
-    .select("id")
+  await tx
+    .deleteFrom("mail_queue")
     .where((mail) => mail.and({ user_id: user.id, kind, address: user.email, attempts: 0 }))
-    .executeTakeFirst();
-  if (!waiting) await queueMail(context, tx, { kind, to: user.email, userId: user.id, ...NOTICES[kind] });
+    .execute();
+  await queueMail(context, tx, { kind, to: user.email, userId: user.id, ...NOTICES[kind] });
 }

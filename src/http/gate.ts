@@ -3,6 +3,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Context } from "../context.js";
 import { NarthexError, SetupError } from "../errors.js";
 import { admit, type Guard } from "../limits/admit.js";
+import { Stats } from "../stats.js";
 import { checkToken } from "../tokens/authenticate.js";
 import { guardOfPath, guardOfRoute, isUnder, PUBLIC } from "./audiences.js";
 import { addCorsHeaders, isPreflight, preflightHeaders } from "./cors.js";
@@ -67,8 +68,10 @@ export function createGate(context: Context): Gate {
 
 /** A caller can hold a body back for minutes, and send its last byte after the token has been revoked. */
 function checkAgain(context: Context, abilities: readonly string[]): (request: FastifyRequest) => Promise<void> {
+  // The metrics have counted this request's check already.
+  const uncounted = { ...context, stats: new Stats() };
   return async ({ headers }) => {
-    const { refusal } = await checkToken(context, headers.authorization, abilities);
+    const { refusal } = await checkToken(uncounted, headers.authorization, abilities);
     if (refusal) throw new NarthexError(refusal.code, refusal.message);
   };
 }

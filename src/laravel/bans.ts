@@ -33,14 +33,14 @@ function spelling(value: Cell): string {
   return (value ?? "null")
     .trim()
     .toLowerCase()
-    .replace(/^(t|true)$/, "1")
-    .replace(/^(f|false)$/, "0");
+    .replace(/^true$/, "1")
+    .replace(/^false$/, "0");
 }
 
 export interface BanRule {
   readonly column: string;
-  /** Says so if the values that should ban are in none of the rows so far, although those rows differ. */
-  miss(): string | undefined;
+  /** Names the values that should ban but are in none of the rows so far, if those rows differ. */
+  miss(): { all: boolean; text: string } | undefined;
   /** When the ban began, or null if this value bans nobody. */
   bannedAt(cell: Cell): number | null;
 }
@@ -51,11 +51,11 @@ export function banRules(options: ImportOptions, readTime: TimeReader, now: numb
     const isEnd = NAMES_AN_END.test(snakeCase(name));
     const listed = values?.map(spelling);
     const seen = new Set<string>();
-    let matched = false;
+    const unmatched = new Set(listed);
     function holds(cell: Cell, time: number): boolean {
       if (listed) {
         if (seen.size < SHOWN_VALUES) seen.add(spelling(cell));
-        matched ||= listed.includes(spelling(cell));
+        unmatched.delete(spelling(cell));
         return listed.includes(spelling(cell));
       }
       if (Number.isNaN(time)) return meansBanned ? !isOff(cell) : ON.test(cell?.trim() ?? "");
@@ -64,8 +64,11 @@ export function banRules(options: ImportOptions, readTime: TimeReader, now: numb
     return {
       column: name,
       miss: () =>
-        meansBanned && !matched && seen.size > 1
-          ? fitText(`${name}=${values?.join()}, but its values include: ${[...seen].join(", ")}`)
+        meansBanned && unmatched.size > 0 && seen.size > 1
+          ? {
+              all: unmatched.size === new Set(listed).size,
+              text: fitText(`${name}=${[...unmatched].join()}, but its values include: ${[...seen].join(", ")}`),
+            }
           : undefined,
       bannedAt(cell) {
         const time = readTime(cell) ?? Number.NaN;

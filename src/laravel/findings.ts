@@ -32,6 +32,7 @@ const WARNINGS = {
   admin_tokens_dropped: "These tokens name the ability admin, and are left out.",
   two_factor_dropped: "These users lose their two-factor, and must turn it on again.",
   banned: "These users are banned until: narthex user unban EMAIL",
+  unmatched_ban_values: "No user has these values, so they ban nobody. Check their spelling.",
   bans_ignored: "These columns look like bans, and are ignored.",
   no_password: "These users have no password. They can choose one by a reset.",
   unknown_hash: "These users' password hashes are not bcrypt, Argon2i or Argon2id. They must reset their passwords.",

@@ -125,6 +125,8 @@ export async function readUsers(pass: Pass, table: Table): Promise<Users> {
     done += rows.length;
     pass.progress("users", done, table.size);
   }
-  for (const miss of layout.bans.map((rule) => rule.miss())) if (miss) pass.findings.add("unmatched_bans", miss);
+  for (const miss of layout.bans.map((rule) => rule.miss())) {
+    if (miss) pass.findings.add(miss.all ? "unmatched_bans" : "unmatched_ban_values", miss.text);
+  }
   return users;
 }

@@ -57,6 +57,8 @@ for (const kind of SOURCES) {
       const report = await (await newTarget()).stopped(source, ...flags);
       expect(report.rows.unmatched_bans).toEqual(["status=blocked, but its values include: ok, banned"]);
       expect(report.users).toMatchObject({ banned: 1, ignored_columns: ["shoe_size"] });
+      const partly = await (await newTarget()).import(source, flags[0], "--banned-column=status=banned,suspnded");
+      expect(partly.rows.unmatched_ban_values).toEqual([expect.stringContaining("status=suspnded,")]);
     });
 
     test("whose emails collide stop the import, unless one is deleted", async () => {
