@@ -17,7 +17,7 @@ declare module "fastify" {
 /** Only what the hook uses, so that it fits any server kind and leaves a route's own types alone. */
 type Hook = (
   request: Pick<FastifyRequest, "auth" | "headers"> & { raw: object },
-  reply: { headers(values: Record<string, string>): unknown; code(status: number): { send(body?: never): unknown } },
+  reply: { headers(values: Record<string, string>): unknown },
   done: (error?: Error) => void,
 ) => void;
 
