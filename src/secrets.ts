@@ -9,3 +9,8 @@ export function sha256(secret: string): string {
 export function randomSecret(): string {
   return randomBytes(32).toString("base64url");
 }
+
+/** Text that is fit to print: every token has a run of at least this many letters and digits. */
+export function withoutTokens(text: string): string {
+  return text.replace(/[A-Za-z\d]{40,}/g, "…");
+}

@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { messageOf, NarthexError } from "../errors.js";
+import { withoutTokens } from "../secrets.js";
 import { addConsoleCommand } from "./commands/console.js";
 import { addImportCommand } from "./commands/import.js";
 import { addSafetyCommands } from "./commands/safety.js";
@@ -15,12 +16,18 @@ const { version } = JSON.parse(readFileSync(new URL("../../package.json", import
   version: string;
 };
 
+/** Commander quotes the argument that it cannot place, which may be a token, a password or a URL with one. */
+function withoutSecrets(message: string): string {
+  return withoutTokens(message)
+    .replace(/(unknown option '[^=\s]*=).*/, "$1…'")
+    .replace(/([a-z\d+]+:\/\/)\S.*/gi, "$1…'");
+}
+
 const program = new Command("narthex")
   .description("A self-hosted token authentication server. Settings come from NARTHEX_* variables, then from .env.")
   .version(version)
   .showHelpAfterError("Add --help to see the usage.")
-  // Commander quotes the argument that it cannot place, which may be a URL with a password.
-  .configureOutput({ outputError: (text, write) => write(text.replace(/([a-z\d+]+:\/\/)\S.*/gi, "$1…'")) })
+  .configureOutput({ outputError: (text, write) => write(withoutSecrets(text)) })
   .exitOverride();
 
 addServeCommand(program);

@@ -1,6 +1,7 @@
 import type { Context } from "../context.js";
 import { NarthexError } from "../errors.js";
 import { fileError } from "../files.js";
+import { withoutTokens } from "../secrets.js";
 import { gitSources } from "./git.js";
 import { createScanner, type Sighting } from "./scanner.js";
 import { fileSources, type Place, type Source } from "./sources.js";
@@ -18,11 +19,6 @@ interface Search {
   complain(error: Error): void;
 }
 
-/** A download may be named after a URL that held a token, which has at least this many letters and digits. */
-function masked(text: string): string {
-  return text.replace(/[A-Za-z\d]{40,}/g, "…");
-}
-
 async function* sourcesOf({ paths, git, complain }: Search): AsyncGenerator<Source> {
   const repositories = new Set<string>();
   for (const path of paths) {
@@ -34,13 +30,14 @@ async function* sourcesOf({ paths, git, complain }: Search): AsyncGenerator<Sour
 /** Each place that holds one of this installation's live tokens. */
 export async function* findLeaks(context: Context, search: Search): AsyncGenerator<Leak> {
   const scan = await createScanner(context);
-  const complain = (error: Error): void => search.complain(new Error(masked(error.message)));
+  // A download may be named after a URL that held a token.
+  const complain = (error: Error): void => search.complain(new Error(withoutTokens(error.message)));
   for await (const source of sourcesOf({ ...search, complain })) {
     let place: Place | undefined;
     try {
       for await (const { line, token } of scan(source.chunks)) {
         place ??= await source.place();
-        yield { ...place, path: masked(place.path), line, token };
+        yield { ...place, path: withoutTokens(place.path), line, token };
       }
     } catch (error) {
       if (error instanceof NarthexError) throw error;

@@ -92,3 +92,15 @@ test("wrong usage exits 2 and a failure 1, with the cause on standard error alon
   expect(await list(site, "user", "list")).toHaveLength(1);
   expect(await site.ok(["token", "create", "--help"])).toContain("Example");
 });
+
+test("a usage error repeats no token or password that was given by mistake", async () => {
+  const secret = "s3cret".repeat(8);
+  for (const [args, shown] of [
+    [`token revoke 7|${secret}`, "'7|…'"],
+    [`user create --email ${ANN} --name Ann --password=s3cret`, "'--password=…'"],
+  ]) {
+    const { status, stderr } = await installation().run(args.split(" "));
+    expect(stderr).not.toContain("s3cret");
+    expect([status, stderr]).toEqual([2, expect.stringContaining(shown)]);
+  }
+});
