@@ -2,15 +2,14 @@ import type { IncomingHttpHeaders } from "node:http";
 import { LINK_LETTERS } from "../accounts/letters.js";
 import { startBackgroundJobs } from "../background.js";
 import { SetupError } from "../errors.js";
-import { makePrivateFolder, requireWritable } from "../files.js";
 import { isPreflight } from "../http/cors.js";
 import { API_PREFIX } from "../http/route.js";
 import { accountRoutes } from "../http/routes/index.js";
 import { readOptions } from "../library/input.js";
 import { type Internals, internalsOf } from "../library/internals.js";
 import type { Narthex } from "../library/types.js";
+import { prepareMailFolder } from "../mail/folder.js";
 import { checkProduction } from "../settings/read.js";
-import { mailDirOf } from "../settings/schema.js";
 import { flag, optional } from "../shapes/fields.js";
 import { siteRoutes } from "../site/index.js";
 import type { AccountRoutesOptions } from "./options.js";
@@ -30,10 +29,7 @@ function startJobs(internals: Internals): void {
   }
   // The host may hold a certificate that we cannot see. Each request is checked for HTTPS all the same.
   checkProduction({ ...settings, tlsCert: "the host's" }, String);
-  if (settings.smtpUrl === null) {
-    makePrivateFolder(mailDirOf(settings));
-    requireWritable(mailDirOf(settings));
-  }
+  prepareMailFolder(settings);
   internals.jobs ??= startBackgroundJobs(context, settings.publicUrl);
 }
 

@@ -2,8 +2,8 @@ import type { FastifyInstance } from "fastify";
 import { keyProblem } from "../accounts/two-factor/key.js";
 import { startBackgroundJobs } from "../background.js";
 import type { Context } from "../context.js";
-import { makePrivateFolder, requireWritable } from "../files.js";
-import { mailDirOf, publicUrlOf } from "../settings/schema.js";
+import { prepareMailFolder } from "../mail/folder.js";
+import { publicUrlOf } from "../settings/schema.js";
 import { createServerApp } from "./app.js";
 import { type Listener, listen } from "./listen.js";
 
@@ -25,10 +25,7 @@ async function warnOfSetup({ settings, store, log }: Context): Promise<void> {
 
 export async function startServer(context: Context): Promise<RunningServer> {
   const { settings } = context;
-  if (settings.smtpUrl === null) {
-    makePrivateFolder(mailDirOf(settings));
-    requireWritable(mailDirOf(settings));
-  }
+  prepareMailFolder(settings);
   await warnOfSetup(context);
   const app = createServerApp(context);
   const metrics =
