@@ -382,6 +382,7 @@ export interface components {
             iat?: number;
             exp?: number;
             username?: string;
+            external_id?: string;
         };
         /** @enum {string} */
         ErrorCode: "ACCOUNT_BANNED" | "BAD_REQUEST" | "CONFLICT" | "FORBIDDEN" | "HTTPS_REQUIRED" | "INTERNAL_ERROR" | "INVALID_CREDENTIALS" | "NOT_FOUND" | "OTP_REQUIRED" | "PAYLOAD_TOO_LARGE" | "RATE_LIMITED" | "REGISTRATION_DISABLED" | "UNAUTHENTICATED" | "UNAVAILABLE" | "UNSUPPORTED_MEDIA_TYPE" | "VALIDATION_ERROR";

@@ -1,6 +1,6 @@
 import { unescape as decodeLeniently } from "node:querystring";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
-import { messageOf, NarthexError, type Refusal } from "../base/errors.js";
+import { errorOf, messageOf, NarthexError, type Refusal } from "../base/errors.js";
 import * as field from "../base/shapes/fields.js";
 import * as shape from "../base/shapes/shape.js";
 import { SECOND } from "../base/time.js";
@@ -9,7 +9,7 @@ import { admit, type Guard } from "../gate/admit.js";
 import { BAD_TOKEN } from "../tokens/authenticate.js";
 import { endOf } from "../tokens/expiry.js";
 import { BODY_LIMIT, readBody } from "./body.js";
-import { JSON_TYPE, refusalAnswer } from "./envelope.js";
+import { addLimitHeaders, type Headers, JSON_TYPE, refusalAnswer } from "./envelope.js";
 import { checkAgain } from "./gate.js";
 
 // Token introspection, by RFC 7662.
@@ -18,6 +18,9 @@ export const INTROSPECTION_PATH = "/oauth/introspect";
 
 /** No bound but the body's: whatever is no token is simply not active. */
 export const introspectionFields = { token: field.text({ max: BODY_LIMIT }) };
+
+/** How a caller that sends no `Authorization` header names itself, in a form (RFC 6749, section 2.3.1). */
+export const clientFields = { client_id: field.name, client_secret: field.text({ max: BODY_LIMIT }) };
 
 export const introspectionShape = shape.named(
   "Introspection",
@@ -30,6 +33,7 @@ export const introspectionShape = shape.named(
       iat: shape.integer,
       exp: shape.integer,
       username: shape.string,
+      external_id: shape.string,
     },
   ),
 );
@@ -39,6 +43,7 @@ const NO_SERVICE: Refusal = {
   message: "Unauthenticated. Only a service may ask, with its own name and token.",
 };
 const ANY_TOKEN: Guard = { abilities: [], limit: null };
+const CHECKED_LATER: Guard = { abilities: null, limit: null };
 
 function basicOf({ headers }: FastifyRequest): { name: string; token: string } | undefined {
   const encoded = /^basic +(\S+)$/i.exec(headers.authorization ?? "")?.[1];
@@ -51,13 +56,47 @@ function formDecoded(text: string): string {
   return decodeLeniently(text.replaceAll("+", " "));
 }
 
-function guard(request: FastifyRequest): Guard {
-  const name = basicOf(request)?.name;
-  const isCalled = (own: string): boolean => name === undefined || own === name || own === formDecoded(name);
+function serviceGuard(isCalled: (name: string) => boolean): Guard {
   return {
     ...ANY_TOKEN,
     screen: (user, banned) => (user.service && !banned && isCalled(user.name) ? undefined : NO_SERVICE),
   };
+}
+
+/** The gate runs before the body is read, so it cannot check such a caller. `admitByForm` does. */
+function hasSecretInForm({ headers }: FastifyRequest): boolean {
+  return !headers.authorization && /^application\/x-www-form-urlencoded\s*(;|$)/i.test(headers["content-type"] ?? "");
+}
+
+function guard(request: FastifyRequest): Guard {
+  if (hasSecretInForm(request)) return CHECKED_LATER;
+  const name = basicOf(request)?.name;
+  return serviceGuard((own) => name === undefined || own === name || own === formDecoded(name));
+}
+
+/** A form that lacks either field, or repeats one, names no caller. */
+function clientIn(request: FastifyRequest): field.Values<typeof clientFields> | undefined {
+  try {
+    return readBody(clientFields, request);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A refusal counts towards the limit on bad tokens, as it does at the gate. */
+async function admitByForm(context: Context, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+  const client = clientIn(request);
+  const { refusal, auth, verdict } = await admit(
+    context,
+    serviceGuard((own) => own === client?.client_id),
+    client && `Bearer ${client.client_secret}`,
+    request.ctx.address,
+  );
+  const headers: Headers = {};
+  addLimitHeaders(headers, verdict);
+  reply.headers(headers);
+  if (refusal) throw errorOf(refusal);
+  request.ctx.auth = auth;
 }
 
 function credential(request: FastifyRequest): string | undefined {
@@ -92,6 +131,7 @@ async function introspect(context: Context, token: string): Promise<shape.TypeOf
     ...(end !== null && { exp: Math.floor(end / SECOND) }),
     // Anybody can register any address.
     ...(auth.user.email_verified && { username: auth.user.email }),
+    ...(auth.user.external_id !== undefined && { external_id: auth.user.external_id }),
   };
 }
 
@@ -105,8 +145,9 @@ function tokenIn(request: FastifyRequest): string {
 
 /** As with forward auth, a caller that passes is not counted: it asks on behalf of many. */
 export function mountIntrospection(app: FastifyInstance, context: Context): void {
-  const options = { config: { door: { guard, credential, showRefusal } }, preHandler: checkAgain(context) };
-  app.post(INTROSPECTION_PATH, options, async (request, reply) => {
+  const admitAgain = checkAgain(context);
+  app.post(INTROSPECTION_PATH, { config: { door: { guard, credential, showRefusal } } }, async (request, reply) => {
+    await (hasSecretInForm(request) ? admitByForm(context, request, reply) : admitAgain(request));
     reply.type(JSON_TYPE);
     return JSON.stringify(await introspect(context, tokenIn(request)));
   });

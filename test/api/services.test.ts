@@ -1,4 +1,5 @@
 import { sql } from "kysely";
+import * as oauth from "openid-client";
 import { expect, test, vi } from "vitest";
 import { setBanned } from "../../src/accounts/ban.js";
 import { NarthexError, unavailable } from "../../src/base/errors.js";
@@ -124,6 +125,49 @@ test("only a service that is not banned may introspect, under its own name", asy
   expect(tally(await times(60, () => introspect(ann.token, "")))[429]).toBeGreaterThan(0);
 });
 
+test("openid-client introspects as it comes, with the secret in the form", async () => {
+  const { app, service, token } = await start();
+  const ann = await app.register();
+  const server = { issuer: app.url, introspection_endpoint: `${app.url}/oauth/introspect` };
+  const client = new oauth.Configuration(server, service.name, token);
+  oauth.allowInsecureRequests(client);
+  expect(await oauth.tokenIntrospection(client, ann.token)).toMatchObject({ active: true, sub: String(ann.id) });
+  expect(await oauth.tokenIntrospection(client, "1|wrong")).toEqual({ active: false });
+});
+
+test("a secret in the form is held to the same rules as one in the header", async () => {
+  const { app, service, token } = await start();
+  const [ann, owner] = [await app.register(), await app.admin()];
+  const right = { client_id: service.name, client_secret: token };
+  const ask = (fields, { query = "", headers } = {}) =>
+    app.request("POST", `${app.url}/oauth/introspect${query}`, {
+      raw: new URLSearchParams([["token", ann.token], ...(Array.isArray(fields) ? fields : Object.entries(fields))]),
+      headers,
+    });
+  const refused = async (...question) => {
+    const { status, json } = await ask(...question);
+    expect([status, json.error, json.active], JSON.stringify(question)).toEqual([401, "invalid_client", undefined]);
+  };
+
+  await refused({});
+  await refused({ client_id: service.name });
+  await refused({ client_secret: token });
+  await refused({ ...right, client_id: "other" });
+  await refused({ ...right, client_secret: "1|wrong" });
+  await refused({ client_id: "Ann", client_secret: ann.token });
+  await refused({ ...right, client_secret: owner.token });
+  await refused([...Object.entries(right), ["client_secret", token]]);
+  await refused({}, { query: `?${new URLSearchParams(right)}` });
+  await refused(right, { headers: { authorization: "Bearer 1|wrong" } });
+
+  const guesses = await times(60, () => ask({ ...right, client_secret: "1|wrong" }));
+  expect(guesses.find(({ status }) => status === 429).headers.get("retry-after")).toMatch(/^\d+$/);
+  expect(tally(await times(70, () => ask(right)))).toEqual({ 200: 70 });
+  app.advance(HOUR);
+  await setBanned(app.context, SERVER, service.id, true);
+  await refused(right);
+});
+
 test("a fault of the database is 503, not an inactive token", async () => {
   const { app, introspect } = await start();
   const { store } = app.context;
@@ -185,7 +229,7 @@ test("a host refuses a sign-up or a new email by throwing, and what the owner do
 });
 
 test("an imported key is the user's external id everywhere", async () => {
-  const { app, users } = await start();
+  const { app, users, introspect } = await start();
   const ann = await app.register();
   const header = async () => (await app.get(`${app.url}/forward-auth`, ann)).headers.get("x-auth-external-id");
   expect(await header()).toBe("");
@@ -193,6 +237,7 @@ test("an imported key is the user's external id everywhere", async () => {
     tx.updateTable("users").set({ external_id: "01ARZ" }).where("id", "=", ann.id).execute(),
   );
   expect([await header(), (await app.get("/me", ann)).data.external_id]).toEqual(["01ARZ", "01ARZ"]);
+  expect((await introspect(ann.token)).json).toMatchObject({ sub: String(ann.id), external_id: "01ARZ" });
   expect([(await users.findByExternalId("01ARZ")).id, await users.findByExternalId("01arz")]).toEqual([
     ann.id,
     undefined,
