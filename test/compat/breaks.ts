@@ -3,7 +3,7 @@
 const LOWER_BOUNDS = ["minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties"];
 const UPPER_BOUNDS = ["maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties"];
 const PROSE = ["title", "description", "example", "examples", "deprecated"];
-const STRUCTURE = ["type", "enum", "const", "properties", "required", "items"];
+const STRUCTURE = ["type", "enum", "const", "properties", "required", "items", "additionalProperties"];
 const COMPARED_APART = new Set([...LOWER_BOUNDS, ...UPPER_BOUNDS, ...PROSE, ...STRUCTURE]);
 
 const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
@@ -58,6 +58,10 @@ function* compareSchemas(earlier, later, at, input) {
   }
   yield* compareEach(was.properties, now.properties, `${at}.`, (a, b, place) => compareSchemas(a, b, place, input));
   if (was.items || now.items) yield* compareSchemas(was.items ?? {}, now.items ?? {}, `${at}[]`, input);
+  // The values of a map, such as the reasons for each field.
+  const values = [was.additionalProperties, now.additionalProperties];
+  if (values.every((one) => typeof one === "object")) yield* compareSchemas(...values, `${at}.*`, input);
+  else if (wide.additionalProperties !== undefined && !same(...values)) yield `${at}: additionalProperties changed`;
 }
 
 function* compareEach(was, now, prefix, compare) {

@@ -2,16 +2,18 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { installation } from "../support/command.js";
 import { findBreaks } from "./breaks.js";
+import { RELEASES } from "./releases.js";
 
-const released = JSON.parse(readFileSync(new URL("0.1.0/openapi.json", import.meta.url), "utf8"));
+const documentOf = (version) => JSON.parse(readFileSync(new URL(`${version}/openapi.json`, import.meta.url), "utf8"));
 
-test("the server's document holds all that 0.1.0 promised", async () => {
-  const server = await installation().serve();
+test.for(RELEASES)("the server's document holds all that $version promised", async ({ version, settings }) => {
+  const server = await installation(settings).serve();
   const served = await (await fetch(`${server.url}/api/v1/openapi.json`)).json();
-  expect(findBreaks(released, served)).toEqual([]);
+  expect(findBreaks(documentOf(version), served)).toEqual([]);
 });
 
 function breaksAfter(change) {
+  const released = documentOf("0.2.0");
   const document = structuredClone(released);
   const { paths, components } = document;
   const login = paths["/api/v1/auth/login"].post;
@@ -44,6 +46,8 @@ test.each([
   [".data.email_verified: no longer required", ({ schemas }) => schemas.User.required.pop()],
   [".data[].id: type may give more", ({ schemas }) => set(schemas.Ticket.properties.id, { type: ["integer", "null"] })],
   [".status: enum may give more", ({ schemas }) => schemas.Ticket.properties.status.enum.push("held")],
+  [".reasons.*[].code: enum may give more", ({ schemas }) => schemas.Reason.properties.code.enum.push("new")],
+  [".reasons.*[].min: gone", ({ schemas }) => delete schemas.Reason.properties.min],
   ["Retry-After: no longer required", ({ headers }) => delete headers["Retry-After"].required],
   ["WWW-Authenticate: gone", ({ responses }) => delete responses.UNAUTHENTICATED.headers["WWW-Authenticate"]],
 ])("the comparison finds %s", (expected, change) => {
@@ -57,8 +61,9 @@ test("the comparison lets additions, wider input and new prose pass", () => {
     login.requestBody.content["multipart/form-data"] = { schema: body };
     set(body.properties, { remember: text }).password.maxLength++;
     list.parameters.push({ name: "q", in: "query", schema: text });
-    list.security.push({ cookie: [] });
+    list.security.push({ key: [] });
     set(schemas.User.properties, { external_id: text }).name.description = "As they gave it.";
+    set(schemas.Reason.properties, { unit: text }).code.description = "Why.";
     headers["WWW-Authenticate"].schema = { type: "string", pattern: "^Bearer" };
   });
   expect(breaks).toBe("");

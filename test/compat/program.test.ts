@@ -6,9 +6,10 @@ import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { BARE_ENV } from "../support/command.js";
 import { scratchFolder } from "../support/scratch.js";
+import { RELEASES } from "./releases.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-const RELEASE = join(ROOT, "test/compat/0.1.0");
+const folderOf = (version) => join(ROOT, "test/compat", version);
 
 function node(cwd, ...args) {
   return new Promise((resolve) => {
@@ -18,12 +19,14 @@ function node(cwd, ...args) {
   });
 }
 
-test("a program written against 0.1.0 compiles strictly, and runs", { timeout: 300_000 }, async () => {
+const slow = { timeout: 300_000 };
+
+test.for(RELEASES)("a program written against $version compiles strictly, and runs", slow, async ({ version }) => {
   const project = scratchFolder();
-  cpSync(RELEASE, project, { recursive: true });
+  cpSync(folderOf(version), project, { recursive: true });
   mkdirSync(join(project, "node_modules"));
   symlinkSync(ROOT, join(project, "node_modules/narthex"));
-  for (const name of ["@types", "express", "fastify", "hono"]) {
+  for (const name of ["@types", "better-sqlite3", "express", "fastify", "hono"]) {
     symlinkSync(join(ROOT, "node_modules", name), join(project, "node_modules", name));
   }
   const compilerOptions = {
@@ -40,11 +43,12 @@ test("a program written against 0.1.0 compiles strictly, and runs", { timeout: 3
   expect(await node(project, "main.mjs")).toBe("done\n");
 });
 
-test("what is kept of 0.1.0 is unchanged: mend the product instead", () => {
+test.for(RELEASES)("what is kept of $version is unchanged: mend the product instead", ({ version, digest }) => {
+  const folder = folderOf(version);
   const hash = createHash("sha256");
-  for (const name of readdirSync(RELEASE).sort()) {
+  for (const name of readdirSync(folder).sort()) {
     // A formatter or a checkout may move white space.
-    hash.update(name + readFileSync(join(RELEASE, name), "utf8").replace(/\s/g, ""));
+    hash.update(name + readFileSync(join(folder, name), "utf8").replace(/\s/g, ""));
   }
-  expect(hash.digest("hex")).toBe("c227caec7554271c0b57592b6d2c0e80d7ea47ff74b5da8ce4c4b602f68b7089");
+  expect(hash.digest("hex")).toBe(digest);
 });
