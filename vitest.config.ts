@@ -1,3 +1,4 @@
+import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 import { SkipReporter } from "./test/support/skips.js";
 
@@ -10,6 +11,8 @@ const common = {
   isolate: false,
   restoreMocks: true,
   unstubEnvs: true,
+  // A test that opens a database must use the same copy of SQLite as the code that it tests.
+  alias: { "better-sqlite3": fileURLToPath(new URL("src/storage/sqlite/driver.ts", import.meta.url)) },
 };
 
 /** They look at what the process has loaded, or load it again. */

@@ -27,7 +27,7 @@ async function peek({ databaseUrl, databaseSchema }: Settings): Promise<Peek | u
     });
   }
   if (!existsSync(databaseUrl)) return undefined;
-  const { default: Database } = await import("better-sqlite3");
+  const { default: Database } = await import("../storage/sqlite/driver.js");
   const path = realpathSync(databaseUrl);
   // A read-only connection leaves behind the log files that it makes, and any other would fold in a log that it finds.
   const database = new Database(path, { readonly: existsSync(`${path}-wal`), fileMustExist: true });

@@ -1,9 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { closeSync, fsyncSync, lstatSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import Database from "better-sqlite3";
 import { fileError } from "../base/files.js";
 import type { Snapshot } from "./snapshot.js";
+import Database from "./sqlite/driver.js";
 
 const PAGES_A_STEP = 2000;
 const TAKEN = "it exists already, and a backup never overwrites";

@@ -1,10 +1,10 @@
 import { accessSync, constants } from "node:fs";
 import { resolve } from "node:path";
-import Database from "better-sqlite3";
 import { fileError } from "../base/files.js";
 import { MIGRATION_TABLES, tableNames } from "./migrate.js";
 import { databaseError } from "./open.js";
 import { queryBuilder } from "./queries.js";
+import Database from "./sqlite/driver.js";
 import { runner } from "./sqlite/statements.js";
 import type { Db } from "./store.js";
 

@@ -1,12 +1,12 @@
 import { realpathSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import Database from "better-sqlite3";
 import { createPrivateFile, fileError, makePrivateFolder } from "../base/files.js";
 import { MINUTE, SECOND } from "../base/time.js";
 import { batched } from "./batch.js";
 import { isForeign } from "./migrate.js";
 import { queryBuilder } from "./queries.js";
 import { tokenFinder } from "./sqlite/checks.js";
+import Database from "./sqlite/driver.js";
 import { executor, runner } from "./sqlite/statements.js";
 import { whenUnlocked } from "./sqlite/unlocked.js";
 import { type QueueLimits, WriteQueue } from "./sqlite/write-queue.js";

@@ -1,6 +1,5 @@
 import { execFile } from "node:child_process";
 import { readdirSync, symlinkSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
@@ -75,7 +74,8 @@ test("process.exit() amid a statement that fails does not abort the process", as
     (with recursive n (i) as (select 1 union all select i + 1 from n where i < 2000000) select max(i) from n); end`;
   const source = host(`
     await create(1);
-    const { default: Database } = await import(${JSON.stringify(createRequire(import.meta.url).resolve("better-sqlite3"))});
+    const loaded = Object.values((await import("node:module")).createRequire(process.execPath).cache);
+    const Database = loaded.find(({ exports }) => exports?.SqliteError).exports;
     new Database("data/narthex.sqlite", { timeout: 5000 }).exec(${JSON.stringify(slowlyFailing)});
     create(2).catch(() => {});
     setTimeout(() => process.exit(), 100);`);

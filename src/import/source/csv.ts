@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import Database from "better-sqlite3";
 import { CsvError, type Options, parse } from "csv-parse/sync";
+import Database from "../../storage/sqlite/driver.js";
 import { squashed } from "../names.js";
 import type { DateOrder, ImportOptions } from "../options.js";
 import { EMAIL_COLUMNS } from "../users/locate.js";

@@ -1,5 +1,5 @@
-import Database from "better-sqlite3";
 import { SECOND } from "../../base/time.js";
+import Database from "../../storage/sqlite/driver.js";
 import { BATCH_SIZE, type Cell, quoteWith, type Source, toColumns } from "./source.js";
 
 // A virtual table may need an extension that only the app loads.

@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import Database from "better-sqlite3";
 import type { QueryResult } from "kysely";
 import { SECOND } from "../../base/time.js";
 import { databaseFault } from "../queries.js";
+import Database from "./driver.js";
 import { BEGIN, COMMIT, type Execute, ROLLBACK, translate } from "./statements.js";
 import { CLOSE, OPEN, type Reply, type Request, THREAD_SOURCE, type ThreadData } from "./thread-source.js";
 
