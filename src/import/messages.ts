@@ -112,7 +112,7 @@ export const WARNINGS = {
   bans_ignored: "These columns and tables look like bans, and are ignored.",
   no_password: "These users have no password. They can choose one by a reset.",
   unknown_hash:
-    "These users' password hashes are not bcrypt, Argon2i, Argon2id, Django's PBKDF2 or Better Auth's scrypt. They must reset their passwords.",
+    "These users' password hashes are not bcrypt, Argon2i, Argon2id, WordPress's, Django's PBKDF2 or Better Auth's scrypt. They must reset their passwords.",
   costly_hash: "These users' password hashes cost too much to check. They must reset their passwords.",
   no_email:
     "These users have no email that can be stored. They keep their tokens, and get a placeholder and no password. See: narthex user set-email",

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { hashFault } from "../../src/import/users/hashes.js";
+import { readImportedHash } from "../../src/passwords/imported.js";
 import { IMPORTED_HASH, verifyPassword } from "../../src/passwords/passwords.js";
 import { HASH, laravelApp, moved, PASSWORD, readFixture } from "./support.js";
 
@@ -16,6 +17,48 @@ test("each password gets the answer that PHP's password_verify gave", async () =
   }
   const imported = (await app.column("users", "password_hash")).map((hash) => hash.startsWith(IMPORTED_HASH));
   expect(imported).toEqual(tries.map(({ php }) => !php));
+});
+
+const WORDPRESS = readFixture("../import/wordpress-hashes.json");
+
+test("WordPress's hashes match their own password, and no other", async () => {
+  const { app } = await moved(await laravelApp("sqlite", { users: WORDPRESS.map(({ hash }) => ({ password: hash })) }));
+  for (const [index, { password, hash }] of WORDPRESS.entries()) {
+    expect(await verifyPassword(IMPORTED_HASH + hash, `${password}x`), hash).toBe(false);
+    expect(await app.logIn(`u${index + 1}@example.com`, password), hash).toBe(200);
+  }
+});
+
+test("the vector of phpass's own test matches, under phpBB's prefix too", async () => {
+  for (const prefix of ["$P$", "$H$"]) {
+    expect(await verifyPassword(`${IMPORTED_HASH}${prefix}9IQRaTwmfeRo7ud9Fh4E2PdI0S3r.L0`, "test12345")).toBe(true);
+  }
+});
+
+test("other work goes on while a phpass hash is checked", async () => {
+  let turns = 0;
+  let next = setImmediate(function count() {
+    turns++;
+    next = setImmediate(count);
+  });
+  await readImportedHash(WORDPRESS[0].hash).verify("x".repeat(4096));
+  clearImmediate(next);
+  // Two tries of 8,192 rounds, with at most 64 rounds in a turn.
+  expect(turns).toBeGreaterThanOrEqual(255);
+});
+
+test("Argon2's parameters may come in any order, but each only once", async () => {
+  const { hash, tries } = CASES.find((entry) => entry.hash === ARGON2);
+  const { password } = tries.find(({ php }) => php);
+  const written = (parameters) => hash.replace("m=1024,t=2,p=1", parameters);
+  for (const parameters of ["m=1024,p=1,t=2", "t=2,m=1024,p=1", "p=1,t=2,m=1024"]) {
+    expect(await verifyPassword(IMPORTED_HASH + written(parameters), password), parameters).toBe(true);
+  }
+  expect(["m=1024,p=1,t=99999", "m=1024,t=2,t=1", "m=1024,t=2,p=1,m=4194304"].map(written).map(hashFault)).toEqual([
+    "costly_hash",
+    "unknown_hash",
+    "unknown_hash",
+  ]);
 });
 
 test("after the first login, all of a long password counts", async () => {
@@ -39,11 +82,15 @@ test("a missing, unknown or absurd hash is reported and dropped, and a reset giv
       `${HASH}\n`,
       ARGON2.replace("argon2id", "argon2d"),
       ARGON2.replace("p=1", "p=200"),
+      WORDPRESS[0].hash.replace("$P$B", "$P$1"),
+      WORDPRESS[0].hash.slice(0, -1),
     ],
     costly_hash: [
       HASH.replace("$04$", "$31$"),
       ARGON2.replace("m=1024", "m=4194304"),
       ARGON2.replace("t=2", "t=99999"),
+      WORDPRESS[0].hash.replace("$P$B", "$P$G"),
+      WORDPRESS.at(-1).hash.replace("$04$", "$16$"),
     ],
   };
   const users = Object.values(hashes).flatMap((list) => list.map((password) => ({ password })));
