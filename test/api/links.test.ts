@@ -119,7 +119,7 @@ test("opening a link uses nothing up, and submitting its page does", async () =>
   for (const page of await times(2, () => open(app, "verify-email", secret))) {
     expect([page.status, page.headers.get("referrer-policy"), page.headers.get("cache-control")]).toEqual([
       200,
-      "no-referrer",
+      "same-origin",
       "no-store",
     ]);
     expect(page.headers.get("content-security-policy")).toMatch(/default-src 'none'.*frame-ancestors 'none'/);

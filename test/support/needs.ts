@@ -17,6 +17,7 @@ export const has = {
   openssl: Boolean(findProgram("openssl")),
   curl: Boolean(findProgram("curl")),
   nextjs: existsSync("examples/next/node_modules/next"),
+  sveltekit: existsSync("test/fixtures/sveltekit/node_modules/@sveltejs/kit"),
   git: Boolean(findProgram("git")),
 };
 

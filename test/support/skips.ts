@@ -2,8 +2,8 @@ import { relative } from "node:path";
 import { has } from "./needs.js";
 
 const SERVICES = ["postgres", "redis", "mariadb", "nginx", "caddy", "chromium"];
-/** The example app is built once, in the full run. */
-const EXCUSED = [...SERVICES, "nextjs"];
+/** The apps in Next.js and SvelteKit are built once, in the full run. */
+const EXCUSED = [...SERVICES, "nextjs", "sveltekit"];
 
 /** Why the skips of this run must not pass under CI=true, if they must not. */
 function objection(missing) {

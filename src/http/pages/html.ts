@@ -15,7 +15,11 @@ export interface Frame {
   readonly footer?: Html | undefined;
 }
 
-/** Sends a page that runs no script, loads nothing, cannot be framed and sends no referrer. */
+/**
+ * Sends a page that runs no script, loads nothing and cannot be framed. Its address may hold a secret, so it sends no
+ * referrer to another origin. Under `no-referrer` its forms would send `Origin: null`, which SvelteKit and Astro refuse.
+ * Give every link that leaves these pages `rel="noreferrer"`: the app on this origin may pass its referrer on.
+ */
 export function sendPage(
   reply: FastifyReply,
   title: string,
@@ -29,7 +33,7 @@ export function sendPage(
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta name="referrer" content="no-referrer">
+<meta name="referrer" content="same-origin">
 <meta name="robots" content="noindex">
 <link rel="icon" href="data:,">
 <title>${site ? `${title} – ${site}` : title}</title>
@@ -41,7 +45,7 @@ export function sendPage(
     .headers({
       "content-type": "text/html; charset=utf-8",
       "content-security-policy": policy,
-      "referrer-policy": "no-referrer",
+      "referrer-policy": "same-origin",
     })
     .send(page.markup);
 }

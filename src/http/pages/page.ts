@@ -72,7 +72,10 @@ export async function openPage(settings: Settings, reply: FastifyReply): Promise
       rightToLeft: texts.direction === "rtl",
       site: name,
       header: headerOf(brand),
-      footer: url === null ? undefined : html`<footer><a href="${url}">${texts.text("page.back")}</a></footer>`,
+      footer:
+        url === null
+          ? undefined
+          : html`<footer><a href="${url}" rel="noreferrer">${texts.text("page.back")}</a></footer>`,
     });
     return reply;
   }

@@ -10,8 +10,8 @@ export function askBeforeReturn({ texts, send }: Page, address: string, agreed: 
   send(
     texts.text("page.return-to-app.title"),
     html`<p>${marked(texts.parts("page.return-to-app.text", { address }))}</p>
-<a class="button" href="${agreed}">${texts.text("page.return-to-app.button")}</a>
-<a class="button quiet" href="${refused}">${texts.text("page.return-to-app.cancel")}</a>`,
+<a class="button" href="${agreed}" rel="noreferrer">${texts.text("page.return-to-app.button")}</a>
+<a class="button quiet" href="${refused}" rel="noreferrer">${texts.text("page.return-to-app.cancel")}</a>`,
   );
 }
 
