@@ -96,7 +96,7 @@ describe.runIf(has.sveltekit && canBrowse)("SvelteKit", () => {
     expect(await page.evaluate("document.referrer")).toBe("");
 
     await page.goto(reset.link);
-    await page.evaluate((url) => void (location.href = url), elsewhere);
+    await page.evaluate((url) => location.assign(url), elsewhere);
     await page.waitForURL(`${elsewhere}/`);
     expect(await page.evaluate("document.referrer")).toBe("");
 

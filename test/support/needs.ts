@@ -18,6 +18,7 @@ export const has = {
   curl: Boolean(findProgram("curl")),
   nextjs: existsSync("examples/next/node_modules/next"),
   sveltekit: existsSync("test/fixtures/sveltekit/node_modules/@sveltejs/kit"),
+  laravel: ["Illuminate/Foundation", "GuzzleHttp/Client.php"].every((part) => existsSync(`/usr/share/php/${part}`)),
   git: Boolean(findProgram("git")),
 };
 

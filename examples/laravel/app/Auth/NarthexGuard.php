@@ -1,0 +1,64 @@
+<?php
+
+namespace App\Auth;
+
+use App\Models\User;
+use Exception;
+use Illuminate\Http\Request;
+use Illuminate\Support\Facades\Http;
+use Illuminate\Support\Facades\Log;
+use Illuminate\Support\Facades\Route;
+
+/** Asks Narthex who is behind a request's bearer token. It caches nothing, so a revocation holds at once. */
+class NarthexGuard
+{
+    /** Laravel answers null with 401. */
+    public function __invoke(Request $request): ?User
+    {
+        $token = (string) $request->bearerToken();
+        if (! preg_match('/^[!-~][ -~]{0,999}$/D', $token)) {
+            return null;
+        }
+
+        $answer = $this->introspect($token, $request->ip());
+        if (isset($answer['retry_after'])) {
+            abort(429, 'Too many requests.', ['Retry-After' => $answer['retry_after']]);
+        }
+        if (! $answer['active']) {
+            return null;
+        }
+
+        // An API key or a third party's app was given some abilities, and not the whole account.
+        if ((isset($answer['key_id']) || isset($answer['client_id'])) && ! $this->namesAbility($request)) {
+            abort(403, 'This token works only on routes that name an ability.');
+        }
+
+        return NarthexUsers::resolve($answer, $token)?->withAccessToken(new NarthexToken($answer['scope']));
+    }
+
+    /** Anything but a clear answer is 503. After a 401, clients would throw good tokens away. */
+    private function introspect(string $token, ?string $address): array
+    {
+        try {
+            $response = Http::asForm()->timeout(5)->withoutRedirecting()
+                ->withToken(config('services.narthex.token'))
+                ->post(config('services.narthex.url').'/oauth/introspect', ['token' => $token, 'client_address' => $address]);
+            if ($response->ok() && is_bool($response->json('active'))) {
+                return $response->json();
+            }
+            Log::error("Narthex gave no verdict on a token (status {$response->status()}). Check services.narthex.");
+        } catch (Exception $error) {
+            Log::error("Narthex cannot be reached: {$error->getMessage()}");
+        }
+
+        abort(503, 'Your token cannot be checked now. Try again soon.', ['Retry-After' => 2]);
+    }
+
+    /** Whether Sanctum's `abilities:` or `ability:` middleware will check this route. */
+    private function namesAbility(Request $request): bool
+    {
+        $middleware = $request->route() ? Route::gatherRouteMiddleware($request->route()) : [];
+
+        return (bool) preg_grep('/\\\\(CheckAbilities|CheckForAnyAbility):./', array_filter($middleware, 'is_string'));
+    }
+}
