@@ -14,7 +14,7 @@ const ENTRIES = [
 ];
 
 /** What nearly every process needs, with all that it imports. The rest loads on first use. */
-const CORE = /[\\/]src[\\/](wiring[\\/](core|background)\.ts|(site|http[\\/]routes)[\\/]index\.ts)$/;
+const CORE = /[\\/]src[\\/]wiring[\\/](core|background)\.ts$/;
 
 /** Copies what /docs needs, so that users install neither the rest of that package nor its telemetry. */
 const swaggerUi: Plugin = {

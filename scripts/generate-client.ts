@@ -1,7 +1,7 @@
 import openapiTS, { astToString, type OpenAPI3 } from "openapi-typescript";
-import type { JsonSchema } from "../src/base/shapes/shape.js";
 import type { Wire } from "../src/client/types.js";
-import type { Document, Operation, Response } from "../src/http/openapi/types.js";
+import type { JsonSchema } from "../src/platform/shapes/shape.js";
+import type { Document, Operation, Response } from "../src/web/openapi/types.js";
 
 const NOTICE = "// Written by `npm run generate` from the OpenAPI document. Do not edit.\n";
 

@@ -1,7 +1,7 @@
-import { readSettings } from "../src/base/settings/read.js";
-import type { Context } from "../src/context/context.js";
-import { buildDocument } from "../src/http/openapi/document.js";
-import type { Document } from "../src/http/openapi/types.js";
+import type { Context } from "../src/core/context.js";
+import { readSettings } from "../src/platform/settings/read.js";
+import { buildDocument } from "../src/web/openapi/document.js";
+import type { Document } from "../src/web/openapi/types.js";
 import { serverRoutes } from "../src/wiring/server/assemble.js";
 
 /** Those that give a server further routes. */

@@ -1,5 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { SETTING_NAMES, SETTINGS, variableName } from "../src/base/settings/schema.js";
+import { SETTING_NAMES, SETTINGS, variableName } from "../src/platform/settings/schema.js";
 import { generateClient } from "./generate-client.js";
 import { defaultDocument } from "./generate-document.js";
 

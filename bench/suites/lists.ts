@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { Agent, get, type IncomingMessage } from "node:http";
 import { json } from "node:stream/consumers";
-import { site } from "../../src/site/tables.js";
-import type { Db } from "../../src/storage/store.js";
+import { site } from "../../src/features/site/tables.js";
+import type { Db } from "../../src/platform/storage/store.js";
 import { type Lab, RAISED_LIMITS, type Server } from "../support/lab.js";
 import { inTurns, median, printTable } from "../support/report.js";
 import { inBatches, seed } from "../support/seed.js";

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { verify } from "@node-rs/argon2";
-import { hashPassword } from "../../src/passwords/passwords.js";
+import { hashPassword } from "../../src/platform/passwords/passwords.js";
 import { install } from "../support/installation.js";
 import { type Lab, RAISED_LIMITS } from "../support/lab.js";
 import { type Load, runLoad } from "../support/load.js";

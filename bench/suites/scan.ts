@@ -1,6 +1,6 @@
 import { randomBytes, randomUUID } from "node:crypto";
 import { appendFileSync } from "node:fs";
-import { newSecret } from "../../src/tokens/format.js";
+import { newSecret } from "../../src/core/tokens/format.js";
 import type { Lab } from "../support/lab.js";
 import { inTurns, median, printTable, whole } from "../support/report.js";
 import { seed } from "../support/seed.js";

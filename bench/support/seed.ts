@@ -1,9 +1,9 @@
-import { sha256 } from "../../src/base/secrets.js";
-import { hashPassword } from "../../src/passwords/passwords.js";
-import { openStore } from "../../src/storage/open.js";
-import type { Db } from "../../src/storage/store.js";
-import { abilityColumns } from "../../src/tokens/abilities.js";
-import { newSecret } from "../../src/tokens/format.js";
+import { abilityColumns } from "../../src/core/tokens/abilities.js";
+import { newSecret } from "../../src/core/tokens/format.js";
+import { hashPassword } from "../../src/platform/passwords/passwords.js";
+import { sha256 } from "../../src/platform/secrets.js";
+import { openStore } from "../../src/platform/storage/open.js";
+import type { Db } from "../../src/platform/storage/store.js";
 
 /** Calls back with the numbers from 1 to `count`, a thousand at a time. */
 export async function inBatches(count: number, insert: (numbers: number[]) => Promise<unknown>): Promise<void> {

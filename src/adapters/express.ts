@@ -2,9 +2,8 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Auth, Narthex } from "../library/types.js";
 import { internalsOf } from "../wiring/host/internals.js";
 import type { Relayed } from "../wiring/host/relay.js";
-import { requireCallback } from "./mistakes.js";
 import type { AccountRoutesOptions } from "./options.js";
-import { connectionOf, matcher } from "./routing.js";
+import { connectionOf, matcher, requireCallback } from "./routing.js";
 
 export type { AccountRoutesOptions };
 

@@ -2,9 +2,8 @@ import { Readable } from "node:stream";
 import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from "fastify";
 import type { Auth, Narthex } from "../library/types.js";
 import { internalsOf } from "../wiring/host/internals.js";
-import { requireCallback } from "./mistakes.js";
 import type { AccountRoutesOptions } from "./options.js";
-import { claims, connectionOf, urlOf } from "./routing.js";
+import { claims, connectionOf, requireCallback, urlOf } from "./routing.js";
 
 export type { AccountRoutesOptions };
 

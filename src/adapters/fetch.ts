@@ -1,12 +1,11 @@
-import { SetupError } from "../base/errors.js";
-import { lazy } from "../base/lazy.js";
-import { refusalAnswer } from "../http/envelope.js";
-import { NOT_FOUND } from "../http/refuse.js";
 import type { Auth, Narthex } from "../library/types.js";
+import { SetupError } from "../platform/errors.js";
+import { lazy } from "../platform/lazy.js";
+import { refusalAnswer } from "../web/envelope.js";
+import { NOT_FOUND } from "../web/refuse.js";
 import { type Internals, internalsOf } from "../wiring/host/internals.js";
 import type { AccountRoutesOptions } from "./options.js";
-import { responseOf } from "./response.js";
-import { isHttps, matcher } from "./routing.js";
+import { isHttps, matcher, responseOf } from "./routing.js";
 
 export type { AccountRoutesOptions };
 

@@ -3,10 +3,8 @@ import { type Context, Hono, type MiddlewareHandler } from "hono";
 import type { Auth, Narthex } from "../library/types.js";
 import { internalsOf } from "../wiring/host/internals.js";
 import type { Relayed } from "../wiring/host/relay.js";
-import { requireCallback } from "./mistakes.js";
 import type { AccountRoutesOptions } from "./options.js";
-import { responseOf } from "./response.js";
-import { claims, connectionOf, isHttps, urlOf } from "./routing.js";
+import { claims, connectionOf, isHttps, requireCallback, responseOf, urlOf } from "./routing.js";
 
 export type { AccountRoutesOptions };
 

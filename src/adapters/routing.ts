@@ -1,7 +1,21 @@
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
-import { isPreflight } from "../http/cors.js";
+import { SetupError } from "../platform/errors.js";
+import { isPreflight } from "../web/cors.js";
 import type { Endpoint } from "../wiring/host/endpoints.js";
+import type { HostAnswer } from "../wiring/host/messages.js";
 import type { Relayed } from "../wiring/host/relay.js";
+
+/** A handler that awaits a guard would go on whatever the guard says, so that must throw. */
+export function requireCallback(next: unknown, advice: string): void {
+  if (typeof next !== "function") throw new SetupError(`The guard of requireAbilities cannot be awaited. ${advice}.`);
+}
+
+/** An answer as a `Response` of the Fetch API. */
+export function responseOf({ status, headers, cookies = [], body }: HostAnswer, method: string): Response {
+  const all =
+    cookies.length === 0 ? headers : [...Object.entries(headers), ...cookies.map((each) => ["set-cookie", each])];
+  return new Response(body.length === 0 || method === "HEAD" ? null : body, { status, headers: all });
+}
 
 export function connectionOf(raw: IncomingMessage | undefined): Pick<Relayed, "socket" | "http1"> {
   return { socket: raw?.socket, http1: raw?.httpVersionMajor === 1 };

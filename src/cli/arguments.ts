@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from "commander";
-import { DURATION_FORMS, parseDuration } from "../base/time.js";
+import { DURATION_FORMS, parseDuration } from "../platform/time.js";
 
 export function idArgument(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError("It must be a number, as the list shows it.");

@@ -1,5 +1,5 @@
-import { MINUTE } from "../base/time.js";
-import type { ColumnRule, ImportKind, ImportOptions } from "../import/options.js";
+import { MINUTE } from "../platform/time.js";
+import type { ColumnRule, ImportKind, ImportOptions } from "../tools/import/options.js";
 
 /** Of a URL's parameters, these hold no secret. */
 const HARMLESS = /^(ssl[-_]?(mode|ca|cert|rootcert)|ssl[-_]key|timezone|socketPath|host|port|options)$/i;

@@ -1,8 +1,8 @@
-import { MINUTE } from "../base/time.js";
-import type { Finding } from "../import/findings.js";
-import type { LeftOut } from "../import/laravel/token.js";
-import type { ImportOptions } from "../import/options.js";
-import type { Report } from "../import/report.js";
+import { MINUTE } from "../platform/time.js";
+import type { Finding } from "../tools/import/findings.js";
+import type { LeftOut } from "../tools/import/laravel/token.js";
+import type { ImportOptions } from "../tools/import/options.js";
+import type { Report } from "../tools/import/report.js";
 import { plural, printable } from "./output.js";
 
 const LEFT_OUT: Record<LeftOut | "soft_deleted", string> = {

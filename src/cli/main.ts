@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { CommanderError } from "commander";
-import { messageOf, NarthexError } from "../base/errors.js";
+import { messageOf, NarthexError } from "../platform/errors.js";
 import { tell, watchOutput } from "./output.js";
 import { createProgram } from "./program.js";
 

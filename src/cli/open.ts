@@ -1,14 +1,14 @@
 import { existsSync } from "node:fs";
-import type { Actor } from "../audit/record.js";
-import { messageOf, NarthexError, SetupError } from "../base/errors.js";
-import { createLog } from "../base/log.js";
-import { settingsFromEnvironment } from "../base/settings/environment.js";
-import type { Settings } from "../base/settings/schema.js";
-import type { Context } from "../context/context.js";
-import { describeDatabase, isPostgresUrl } from "../storage/open.js";
-import type { UserRow } from "../storage/schema.js";
-import { countLiveTokens } from "../tokens/list.js";
-import { findAccountByEmail } from "../users/user.js";
+import type { Actor } from "../core/audit.js";
+import type { Context } from "../core/context.js";
+import { countLiveTokens } from "../core/tokens/list.js";
+import { findAccountByEmail } from "../core/users/user.js";
+import { messageOf, NarthexError, SetupError } from "../platform/errors.js";
+import { createLog } from "../platform/log.js";
+import { settingsFromEnvironment } from "../platform/settings/environment.js";
+import type { Settings } from "../platform/settings/schema.js";
+import { describeDatabase, isPostgresUrl } from "../platform/storage/open.js";
+import type { UserRow } from "../platform/storage/schema.js";
 import { type CoreOptions, openCore } from "../wiring/core.js";
 import { plural, tell } from "./output.js";
 

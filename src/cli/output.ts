@@ -1,6 +1,6 @@
 import { once } from "node:events";
-import { escapeControls } from "../base/controls.js";
-import { codeOf, messageOf } from "../base/errors.js";
+import { codeOf, messageOf } from "../platform/errors.js";
+import { escapeControls } from "../platform/log.js";
 import { concealerOf, concealTokens } from "./conceal.js";
 
 const concealPasted = concealerOf(process.argv.slice(2));

@@ -1,5 +1,5 @@
 import { text } from "node:stream/consumers";
-import { SetupError } from "../base/errors.js";
+import { SetupError } from "../platform/errors.js";
 import { type Ask, withTerminal } from "./terminal.js";
 
 async function askTwice(ask: Ask): Promise<string> {

@@ -1,6 +1,6 @@
 import { createInterface } from "node:readline";
 import { Writable } from "node:stream";
-import { SetupError } from "../base/errors.js";
+import { SetupError } from "../platform/errors.js";
 
 export type Ask = (prompt: string, options?: { hidden?: boolean | undefined }) => Promise<string>;
 

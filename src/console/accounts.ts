@@ -1,5 +1,5 @@
-import type { UserRow } from "../storage/schema.js";
-import type { Db } from "../storage/store.js";
+import type { UserRow } from "../platform/storage/schema.js";
+import type { Db } from "../platform/storage/store.js";
 
 type Account = Pick<UserRow, "id" | "name" | "email" | "is_service" | "banned_at">;
 

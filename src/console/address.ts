@@ -1,6 +1,6 @@
 import type { AddressInfo } from "node:net";
 import type { FastifyRequest } from "fastify";
-import { publicUrlOf, type Settings } from "../base/settings/schema.js";
+import { publicUrlOf, type Settings } from "../platform/settings/schema.js";
 
 export const CONSOLE_PREFIX = "/console";
 

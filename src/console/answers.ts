@@ -1,13 +1,13 @@
-import type { UserDetails } from "../accounts/list.js";
-import type { WaysIn } from "../accounts/ways-in.js";
-import type { AuditEntry } from "../audit/list.js";
-import type { Finding } from "../doctor/finding.js";
-import type { TokenDetails } from "../tokens/token.js";
-import type { User } from "../users/user.js";
+import type { AuditEntry } from "../core/audit.js";
+import type { Finding } from "../core/finding.js";
+import type { WaysIn } from "../core/logins/ways-in.js";
+import type { TokenDetails } from "../core/tokens/token.js";
+import type { UserDetails } from "../core/users/list.js";
+import type { User } from "../core/users/user.js";
 
 // What the console's routes give its app, beyond what the rules return themselves.
 
-export type { Passkey } from "../owners/passkeys.js";
+export type { Passkey } from "../features/console-access/passkeys.js";
 
 export interface Owner {
   user: User;

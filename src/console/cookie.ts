@@ -1,7 +1,7 @@
 import { parse, serialize } from "cookie";
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { SECOND } from "../base/time.js";
-import { SIGN_IN_LIFETIME } from "../owners/sign-ins.js";
+import { SIGN_IN_LIFETIME } from "../features/console-access/sign-ins.js";
+import { SECOND } from "../platform/time.js";
 
 const NAME = "narthex_console";
 

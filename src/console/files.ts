@@ -1,11 +1,11 @@
 import { readdir, readFile } from "node:fs/promises";
 import { gzipSync } from "node:zlib";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
-import { notFound, unavailable } from "../base/errors.js";
-import type { Context } from "../context/context.js";
-import { UNCOUNTED } from "../http/audiences.js";
-import { answerWithFile, type BuiltFile } from "../http/built-file.js";
-import { html } from "../http/pages/html.js";
+import type { Context } from "../core/context.js";
+import { notFound, unavailable } from "../platform/errors.js";
+import { answerWithFile, type BuiltFile } from "../web/built-file.js";
+import { UNCOUNTED } from "../web/guards.js";
+import { html } from "../web/pages/html.js";
 import { consoleUrlOf } from "./address.js";
 import { screenOf } from "./screens.js";
 

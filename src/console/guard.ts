@@ -1,13 +1,13 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
-import { NarthexError } from "../base/errors.js";
-import { sha256 } from "../base/secrets.js";
-import type { Context } from "../context/context.js";
-import { isUnder } from "../http/audiences.js";
-import { addLimitHeaders, type Headers } from "../http/envelope.js";
-import { networkOf } from "../limits/address.js";
-import { rateLimitError } from "../limits/limiter.js";
-import type { LimitName } from "../limits/table.js";
-import { checkSignIn, type SignIn, signedOut } from "../owners/sign-ins.js";
+import type { Context } from "../core/context.js";
+import { checkSignIn, type SignIn, signedOut } from "../features/console-access/sign-ins.js";
+import { NarthexError } from "../platform/errors.js";
+import { networkOf } from "../platform/limits/address.js";
+import { rateLimitError } from "../platform/limits/limiter.js";
+import type { LimitName } from "../platform/limits/table.js";
+import { sha256 } from "../platform/secrets.js";
+import { addLimitHeaders, type Headers } from "../web/envelope.js";
+import { isUnder } from "../web/guards.js";
 import { CONSOLE_PREFIX, consoleUrlOf } from "./address.js";
 import { readCookie } from "./cookie.js";
 

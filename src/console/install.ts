@@ -1,6 +1,6 @@
 import type { FastifyInstance } from "fastify";
-import { notFound } from "../base/errors.js";
-import type { Context } from "../context/context.js";
+import type { Context } from "../core/context.js";
+import { notFound } from "../platform/errors.js";
 import { mountFiles } from "./files.js";
 import { installConsoleGuard } from "./guard.js";
 import { callOf, mountActions, ownerCallOf, type Routes } from "./route.js";

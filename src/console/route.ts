@@ -1,15 +1,15 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
-import type { Actor } from "../audit/record.js";
-import { notFound } from "../base/errors.js";
-import * as field from "../base/shapes/fields.js";
-import type { Context } from "../context/context.js";
-import { UNCOUNTED } from "../http/audiences.js";
-import { readBody } from "../http/body.js";
-import { JSON_TYPE, successBody } from "../http/envelope.js";
-import { pageFields, pageRequestOf } from "../http/handlers.js";
-import { ok } from "../http/route.js";
-import { consoleActor, type SignIn, whileSignedIn } from "../owners/sign-ins.js";
-import type { PageRequest } from "../storage/page.js";
+import type { Actor } from "../core/audit.js";
+import type { Context } from "../core/context.js";
+import { consoleActor, type SignIn, whileSignedIn } from "../features/console-access/sign-ins.js";
+import { notFound } from "../platform/errors.js";
+import * as field from "../platform/shapes/fields.js";
+import type { PageRequest } from "../platform/storage/page.js";
+import { readBody } from "../web/body.js";
+import { JSON_TYPE, successBody } from "../web/envelope.js";
+import { UNCOUNTED } from "../web/guards.js";
+import { pageFields, pageRequestOf } from "../web/handlers.js";
+import { ok } from "../web/route.js";
 import { CONSOLE_PREFIX, consoleUrlOf } from "./address.js";
 import { signInOf } from "./guard.js";
 

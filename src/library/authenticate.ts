@@ -1,10 +1,10 @@
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
-import { ERROR_STATUS, NarthexError, type Refusal, SetupError } from "../base/errors.js";
-import type { Context } from "../context/context.js";
-import { admit } from "../gate/admit.js";
-import { credentialOf } from "../gate/credential.js";
-import { remoteReader } from "../http/remote.js";
-import type { Credential } from "../tokens/format.js";
+import type { Context } from "../core/context.js";
+import { admit } from "../core/gate/admit.js";
+import { credentialOf } from "../core/gate/credential.js";
+import type { Credential } from "../core/tokens/format.js";
+import { ERROR_STATUS, NarthexError, type Refusal, SetupError } from "../platform/errors.js";
+import { remoteReader } from "../web/remote.js";
 import { checkAbilities, checkOptions } from "./mistakes.js";
 import type { Auth, AuthResult, Narthex, NarthexInstance, RequestLike } from "./types.js";
 

@@ -1,7 +1,7 @@
-import type { Actor } from "../audit/record.js";
-import * as field from "../base/shapes/fields.js";
-import { parseDuration } from "../base/time.js";
-import type { PageRequest } from "../storage/page.js";
+import type { Actor } from "../core/audit.js";
+import * as field from "../platform/shapes/fields.js";
+import type { PageRequest } from "../platform/storage/page.js";
+import { parseDuration } from "../platform/time.js";
 import { checkOptions } from "./mistakes.js";
 
 export const LIBRARY: Actor = { type: "library" };

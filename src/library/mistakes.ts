@@ -1,9 +1,9 @@
 // A slip in the calling program must never become a weaker check, so each of these throws.
 
 import { closest } from "fastest-levenshtein";
-import { SetupError } from "../base/errors.js";
-import type { Settings } from "../base/settings/schema.js";
-import { isKnown, knownAbilities } from "../tokens/abilities.js";
+import { isKnown, knownAbilities } from "../core/tokens/abilities.js";
+import { SetupError } from "../platform/errors.js";
+import type { Settings } from "../platform/settings/schema.js";
 
 /** Throws unless `options` is an object with none but the known names. */
 export function checkOptions(

@@ -1,4 +1,4 @@
-import type { Hooks } from "../context/hooks.js";
+import type { Hooks } from "../platform/hooks.js";
 import type { ProviderOptions } from "./provider-options.js";
 
 /** Requests a minute. */

@@ -1,6 +1,6 @@
-import { listServices } from "../accounts/list.js";
-import { createService, deleteService, serviceFields } from "../accounts/services.js";
-import type { Context } from "../context/context.js";
+import type { Context } from "../core/context.js";
+import { listServices } from "../core/users/list.js";
+import { createService, deleteService, serviceFields } from "../core/users/services.js";
 import { LIBRARY, readId, readOptions } from "./input.js";
 import type { Services } from "./types.js";
 

@@ -1,10 +1,10 @@
-import { SetupError } from "../base/errors.js";
-import { createLog, type Log, logThrough } from "../base/log.js";
-import { PROVIDER_FIELDS, providerKey, providerName } from "../base/settings/groups/providers.js";
-import { readSettings } from "../base/settings/read.js";
-import { SETTING_NAMES, SETTINGS, type SettingName, type Settings } from "../base/settings/schema.js";
-import { duration, rate } from "../base/settings/values.js";
-import type { Hooks } from "../context/hooks.js";
+import { SetupError } from "../platform/errors.js";
+import type { Hooks } from "../platform/hooks.js";
+import { createLog, type Log, logThrough } from "../platform/log.js";
+import { PROVIDER_FIELDS, providerKey, providerName } from "../platform/settings/groups/providers.js";
+import { readSettings } from "../platform/settings/read.js";
+import { SETTING_NAMES, SETTINGS, type SettingName, type Settings } from "../platform/settings/schema.js";
+import { duration, rate } from "../platform/settings/values.js";
 import { checkOptions } from "./mistakes.js";
 import type { NarthexOptions } from "./options.js";
 

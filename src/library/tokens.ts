@@ -1,11 +1,11 @@
-import { invalidField } from "../base/errors.js";
-import * as field from "../base/shapes/fields.js";
-import type { Context } from "../context/context.js";
-import { createToken, serverTokenFields } from "../tokens/issue.js";
-import { listTokens } from "../tokens/list.js";
-import { pruneTokens } from "../tokens/prune.js";
-import { revokeToken } from "../tokens/revoke.js";
-import { rotateToken } from "../tokens/rotate.js";
+import type { Context } from "../core/context.js";
+import { createToken, serverTokenFields } from "../core/tokens/issue.js";
+import { listTokens } from "../core/tokens/list.js";
+import { pruneTokens } from "../core/tokens/prune.js";
+import { revokeToken } from "../core/tokens/revoke.js";
+import { rotateToken } from "../core/tokens/rotate.js";
+import { invalidField } from "../platform/errors.js";
+import * as field from "../platform/shapes/fields.js";
 import { duration, LIBRARY, pageOf, pageOptions, readId, readOptions } from "./input.js";
 import type { Tokens } from "./types.js";
 

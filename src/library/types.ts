@@ -1,7 +1,7 @@
 // The published types. They import nothing that leads to a driver's types, which users do not have.
 
-import type { ErrorCode } from "../base/errors.js";
-import type { User } from "../base/user.js";
+import type { ErrorCode } from "../platform/errors.js";
+import type { User } from "../platform/hooks.js";
 
 export type { User };
 

@@ -1,5 +1,5 @@
-import { SetupError } from "../base/errors.js";
-import type { Claim, Watcher } from "../watch/watcher.js";
+import type { Claim, Watcher } from "../core/gate/watcher.js";
+import { SetupError } from "../platform/errors.js";
 import { checkOptions } from "./mistakes.js";
 import type { Auth, NarthexInstance } from "./types.js";
 

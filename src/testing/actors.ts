@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
-import { notFound } from "../base/errors.js";
-import type { Context } from "../context/context.js";
+import type { Context } from "../core/context.js";
+import { loginAbilities } from "../core/tokens/abilities.js";
+import { presentUser } from "../core/users/user.js";
 import { readId } from "../library/input.js";
 import { checkOptions } from "../library/mistakes.js";
 import type { NarthexInstance } from "../library/types.js";
-import { loginAbilities } from "../tokens/abilities.js";
-import { presentUser } from "../users/user.js";
+import { notFound } from "../platform/errors.js";
 import type { ActingOptions, TestNarthex } from "./types.js";
 
 export function actorsOf({ settings, store, clock }: Context, narthex: NarthexInstance): TestNarthex["actingAs"] {

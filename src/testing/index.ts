@@ -1,12 +1,12 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { mailJob } from "../accounts/link-mail.js";
-import type { Context } from "../context/context.js";
-import type { OutgoingMail } from "../context/hooks.js";
+import type { Context } from "../core/context.js";
+import { mailJob } from "../core/links.js";
 import type { NarthexOptions } from "../library/options.js";
 import { settingsFromOptions } from "../library/settings.js";
-import { Limiter, type SharedCounters } from "../limits/limiter.js";
+import type { OutgoingMail } from "../platform/hooks.js";
+import { Limiter, type SharedCounters } from "../platform/limits/limiter.js";
 import type { Core } from "../wiring/core.js";
 import { narthexOf, openLibraryCore } from "../wiring/instance.js";
 import { actorsOf } from "./actors.js";

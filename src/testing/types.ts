@@ -1,5 +1,5 @@
-import type { OutgoingMail } from "../context/hooks.js";
 import type { NarthexInstance, User } from "../library/types.js";
+import type { OutgoingMail } from "../platform/hooks.js";
 
 export interface ActingOptions {
   /** Exactly those of the token. Default: what a login gets. A grantable one is granted first. */

@@ -1,15 +1,14 @@
-import { mailJob } from "../accounts/link-mail.js";
-import { pruneLinks } from "../accounts/links.js";
-import { pruneAudit } from "../audit/prune.js";
-import { type Repeating, repeat } from "../base/repeat.js";
-import { HOUR, MINUTE, SECOND } from "../base/time.js";
-import type { Context } from "../context/context.js";
-import { dropUnattended } from "../events/position.js";
-import { pruneChallenges } from "../logins/passkeys/challenges.js";
-import { pruneProviderRecords } from "../logins/providers/records.js";
-import { forgetSentMail } from "../mail/sender.js";
-import { commonPasswords } from "../passwords/guessable.js";
-import { pruneExpiredTokens } from "../tokens/prune.js";
+import { pruneAudit } from "../core/audit.js";
+import type { Context } from "../core/context.js";
+import { mailJob, pruneLinks } from "../core/links.js";
+import { pruneExpiredTokens } from "../core/tokens/prune.js";
+import { dropUnattended } from "../features/events/position.js";
+import { pruneChallenges } from "../features/passkeys/challenges.js";
+import { pruneProviderRecords } from "../features/providers/records.js";
+import { forgetSentMail } from "../platform/mail/sender.js";
+import { commonPasswords } from "../platform/passwords/guessable.js";
+import { type Repeating, repeat } from "../platform/repeat.js";
+import { HOUR, MINUTE, SECOND } from "../platform/time.js";
 
 /** The jobs of a process that serves the account routes: sending mail, and deleting what has had its time. */
 export function startBackgroundJobs(context: Context, publicUrl: string): Repeating {

@@ -1,15 +1,15 @@
-import { createLog, type Log } from "../base/log.js";
-import type { Settings } from "../base/settings/schema.js";
-import { Stats } from "../base/stats.js";
-import type { Clock } from "../base/time.js";
-import type { Context } from "../context/context.js";
-import type { Hooks } from "../context/hooks.js";
-import { Limiter, type SharedCounters } from "../limits/limiter.js";
-import { installationId } from "../storage/installation.js";
-import { databaseError, openStore } from "../storage/open.js";
-import type { Store, StoreOptions } from "../storage/store.js";
-import { Usage } from "../storage/usage.js";
-import { knownAbilities } from "../tokens/abilities.js";
+import type { Context } from "../core/context.js";
+import { knownAbilities } from "../core/tokens/abilities.js";
+import type { Hooks } from "../platform/hooks.js";
+import { Limiter, type SharedCounters } from "../platform/limits/limiter.js";
+import { createLog, type Log } from "../platform/log.js";
+import type { Settings } from "../platform/settings/schema.js";
+import { Stats } from "../platform/stats.js";
+import { installationId } from "../platform/storage/installation.js";
+import { databaseError, openStore } from "../platform/storage/open.js";
+import type { Store, StoreOptions } from "../platform/storage/store.js";
+import { Usage } from "../platform/storage/usage.js";
+import type { Clock } from "../platform/time.js";
 
 export interface Core extends Context {
   /** Writes the uses that are still in memory, and ends every timer and connection. */
@@ -27,7 +27,7 @@ async function shareCounters({ redisUrl }: Settings, store: Store, log: Log): Pr
   const installation = await installationId(store).catch((error: unknown) => {
     throw databaseError("find the installation's id in the database", error);
   });
-  return (await import("../limits/redis.js")).connectRedis(redisUrl, installation, log);
+  return (await import("../platform/limits/redis.js")).connectRedis(redisUrl, installation, log);
 }
 
 /** The one place that wires the parts together, for the server, the commands and the library alike. */

@@ -1,4 +1,4 @@
-import type { Repeating } from "../base/repeat.js";
+import { Watcher } from "../core/gate/watcher.js";
 import { authenticator, requestAuthenticator } from "../library/authenticate.js";
 import type { NarthexOptions } from "../library/options.js";
 import { servicesOf } from "../library/services.js";
@@ -7,8 +7,8 @@ import { tokensOf } from "../library/tokens.js";
 import type { NarthexInstance } from "../library/types.js";
 import { usersOf } from "../library/users.js";
 import { watchOf } from "../library/watch.js";
-import { checkBrand } from "../texts/brand.js";
-import { Watcher } from "../watch/watcher.js";
+import type { Repeating } from "../platform/repeat.js";
+import { checkBrand } from "../platform/texts/brand.js";
 import { type Core, openCore } from "./core.js";
 import { withEvents } from "./events.js";
 import { createInternals } from "./host/index.js";

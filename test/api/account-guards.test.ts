@@ -1,8 +1,8 @@
 import { expect, test, vi } from "vitest";
-import { setBanned } from "../../src/accounts/ban.js";
-import { setEmail } from "../../src/accounts/change-email.js";
-import { emailKey } from "../../src/base/shapes/email.js";
-import { MINUTE } from "../../src/base/time.js";
+import { setBanned } from "../../src/core/users/manage.js";
+import { setEmail } from "../../src/features/account/email.js";
+import { emailKey } from "../../src/platform/shapes/email.js";
+import { MINUTE } from "../../src/platform/time.js";
 import { SERVER, startApp } from "../support/app.js";
 import { PASSWORD } from "../support/http.js";
 

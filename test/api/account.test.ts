@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { setEmail } from "../../src/accounts/change-email.js";
-import { MINUTE } from "../../src/base/time.js";
-import { revokeToken } from "../../src/tokens/revoke.js";
+import { revokeToken } from "../../src/core/tokens/revoke.js";
+import { setEmail } from "../../src/features/account/email.js";
+import { MINUTE } from "../../src/platform/time.js";
 import { SERVER, startApp } from "../support/app.js";
 import { idOf, PASSWORD, tally, times } from "../support/http.js";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { pruneAudit } from "../../src/audit/prune.js";
-import { DAY } from "../../src/base/time.js";
+import { pruneAudit } from "../../src/core/audit.js";
+import { DAY } from "../../src/platform/time.js";
 import { startApp } from "../support/app.js";
 import { idOf, PASSWORD } from "../support/http.js";
 

@@ -1,10 +1,10 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { MINUTE } from "../../src/base/time.js";
 import { createClient } from "../../src/client/index.js";
-import { diagnose } from "../../src/doctor/diagnose.js";
 import { createNarthex } from "../../src/index.js";
+import { MINUTE } from "../../src/platform/time.js";
+import { diagnose } from "../../src/tools/doctor/diagnose.js";
 import { startApp } from "../support/app.js";
 import { PASSWORD } from "../support/http.js";
 import { PNG, startSmtp } from "../support/mail.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { DAY, HOUR } from "../../src/base/time.js";
+import { DAY, HOUR } from "../../src/platform/time.js";
 import { addUser, auditOf, signedIn, startConsole } from "../console/support.js";
 import { idOf } from "../support/http.js";
 

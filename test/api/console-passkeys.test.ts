@@ -1,6 +1,6 @@
 import { generateKeyPairSync } from "node:crypto";
 import { expect, test } from "vitest";
-import { MINUTE } from "../../src/base/time.js";
+import { MINUTE } from "../../src/platform/time.js";
 import { addUser, auditOf, authenticator, signedIn, startConsole, visitor } from "../console/support.js";
 import { tally, times } from "../support/http.js";
 

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { setBanned } from "../../src/accounts/ban.js";
-import { sha256 } from "../../src/base/secrets.js";
-import { HOUR, MINUTE } from "../../src/base/time.js";
-import { revokeAccess } from "../../src/owners/revoke.js";
+import { setBanned } from "../../src/core/users/manage.js";
+import { revokeAccess } from "../../src/features/console-access/index.js";
+import { sha256 } from "../../src/platform/secrets.js";
+import { HOUR, MINUTE } from "../../src/platform/time.js";
 import { addUser, auditOf, authenticator, CLI, linkFor, signedIn, startConsole, visitor } from "../console/support.js";
 import { startApp } from "../support/app.js";
 import { PASSWORD, tally, times } from "../support/http.js";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { DAY, HOUR, MINUTE, SECOND } from "../../src/base/time.js";
-import { pruneTokens } from "../../src/tokens/prune.js";
+import { pruneTokens } from "../../src/core/tokens/prune.js";
+import { DAY, HOUR, MINUTE, SECOND } from "../../src/platform/time.js";
 import { SERVER, START, startApp } from "../support/app.js";
 import { idOf } from "../support/http.js";
 

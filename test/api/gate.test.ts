@@ -1,13 +1,13 @@
 import { once } from "node:events";
 import { request } from "node:http";
 import { expect, test } from "vitest";
-import { setBanned } from "../../src/accounts/ban.js";
-import { nothing } from "../../src/base/shapes/shape.js";
-import { createApp } from "../../src/http/app.js";
-import { ok, route } from "../../src/http/route.js";
-import { accountRoutes } from "../../src/http/routes/index.js";
-import { siteRoutes } from "../../src/site/index.js";
-import { revokeToken } from "../../src/tokens/revoke.js";
+import { revokeToken } from "../../src/core/tokens/revoke.js";
+import { setBanned } from "../../src/core/users/manage.js";
+import { siteRoutes } from "../../src/features/site/index.js";
+import { nothing } from "../../src/platform/shapes/shape.js";
+import { createApp } from "../../src/web/app.js";
+import { ok, route } from "../../src/web/route.js";
+import { accountRoutes } from "../../src/wiring/features.js";
 import { SERVER, startApp } from "../support/app.js";
 import { idOf } from "../support/http.js";
 

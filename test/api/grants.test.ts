@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { grantAbilities } from "../../src/accounts/grants.js";
-import { readSettings } from "../../src/base/settings/read.js";
-import { diagnose } from "../../src/doctor/diagnose.js";
-import { restrictToken } from "../../src/tokens/restrict.js";
-import { rotateToken } from "../../src/tokens/rotate.js";
+import { restrictToken } from "../../src/core/tokens/restrict.js";
+import { rotateToken } from "../../src/core/tokens/rotate.js";
+import { grantAbilities } from "../../src/core/users/grants.js";
+import { readSettings } from "../../src/platform/settings/read.js";
+import { diagnose } from "../../src/tools/doctor/diagnose.js";
 import { SERVER, startApp } from "../support/app.js";
 import { idOf, times } from "../support/http.js";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { MINUTE, SECOND } from "../../src/base/time.js";
+import { MINUTE, SECOND } from "../../src/platform/time.js";
 import { DEFAULT_LIMITS, startApp } from "../support/app.js";
 import { PASSWORD, tally, times } from "../support/http.js";
 

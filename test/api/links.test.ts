@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { DAY, HOUR, MINUTE } from "../../src/base/time.js";
+import { DAY, HOUR, MINUTE } from "../../src/platform/time.js";
 import { startApp } from "../support/app.js";
 import { PASSWORD, tally, times } from "../support/http.js";
 

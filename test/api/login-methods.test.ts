@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { setBanned } from "../../src/accounts/ban.js";
-import { grantAbilities } from "../../src/accounts/grants.js";
-import { NarthexError } from "../../src/base/errors.js";
-import { MINUTE } from "../../src/base/time.js";
+import { grantAbilities } from "../../src/core/users/grants.js";
+import { setBanned } from "../../src/core/users/manage.js";
+import { NarthexError } from "../../src/platform/errors.js";
+import { MINUTE } from "../../src/platform/time.js";
 import { auditOf, visitor } from "../console/support.js";
 import { SERVER, startApp } from "../support/app.js";
 import { idOf, PASSWORD } from "../support/http.js";

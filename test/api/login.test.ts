@@ -1,7 +1,7 @@
 import { crc32 } from "node:zlib";
 import { expect, test } from "vitest";
-import { createUser } from "../../src/accounts/create.js";
-import { sha256 } from "../../src/base/secrets.js";
+import { createUser } from "../../src/core/users/manage.js";
+import { sha256 } from "../../src/platform/secrets.js";
 import { SERVER, startApp } from "../support/app.js";
 import { PASSWORD, tally, times } from "../support/http.js";
 

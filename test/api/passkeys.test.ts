@@ -1,8 +1,8 @@
 import { generateKeyPairSync, randomBytes } from "node:crypto";
 import { expect, test } from "vitest";
-import { MINUTE } from "../../src/base/time.js";
 import { addPasskey, createClient, loginWithPasskey } from "../../src/client/index.js";
-import { pruneChallenges } from "../../src/logins/passkeys/challenges.js";
+import { pruneChallenges } from "../../src/features/passkeys/challenges.js";
+import { MINUTE } from "../../src/platform/time.js";
 import { auditOf, signedIn, visitor } from "../console/support.js";
 import { startApp } from "../support/app.js";
 import { PASSWORD, tally, times } from "../support/http.js";

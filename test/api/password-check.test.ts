@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { setPassword } from "../../src/accounts/change-password.js";
-import { createUser } from "../../src/accounts/create.js";
-import { commonPasswords } from "../../src/passwords/guessable.js";
+import { createUser } from "../../src/core/users/manage.js";
+import { setPassword } from "../../src/features/passwords/change.js";
+import { commonPasswords } from "../../src/platform/passwords/guessable.js";
 import { SERVER, startApp } from "../support/app.js";
 import { PASSWORD } from "../support/http.js";
 

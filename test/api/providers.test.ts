@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
-import { createService } from "../../src/accounts/services.js";
-import { GOOGLE } from "../../src/base/settings/groups/providers.js";
-import { MINUTE } from "../../src/base/time.js";
-import { diagnose } from "../../src/doctor/diagnose.js";
-import { exchangeCode } from "../../src/logins/providers/exchange.js";
-import { linkIdentity } from "../../src/logins/providers/link.js";
-import { MOST_RECORDS, pruneProviderRecords } from "../../src/logins/providers/records.js";
+import { createService } from "../../src/core/users/services.js";
+import { exchangeCode } from "../../src/features/providers/exchange.js";
+import { linkIdentity } from "../../src/features/providers/link.js";
+import { MOST_RECORDS, pruneProviderRecords } from "../../src/features/providers/records.js";
+import { GOOGLE } from "../../src/platform/settings/groups/providers.js";
+import { MINUTE } from "../../src/platform/time.js";
+import { diagnose } from "../../src/tools/doctor/diagnose.js";
 import { auditOf } from "../console/support.js";
 import { SERVER, startApp } from "../support/app.js";
 import { startGitHub } from "../support/github.js";

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { DAY, HOUR, MINUTE, SECOND } from "../../src/base/time.js";
-import { pruneTokens } from "../../src/tokens/prune.js";
-import { restrictToken } from "../../src/tokens/restrict.js";
-import { revokeToken } from "../../src/tokens/revoke.js";
-import { rotateToken } from "../../src/tokens/rotate.js";
+import { pruneTokens } from "../../src/core/tokens/prune.js";
+import { restrictToken } from "../../src/core/tokens/restrict.js";
+import { revokeToken } from "../../src/core/tokens/revoke.js";
+import { rotateToken } from "../../src/core/tokens/rotate.js";
+import { DAY, HOUR, MINUTE, SECOND } from "../../src/platform/time.js";
 import { SERVER, START, startApp } from "../support/app.js";
 import { idOf, times } from "../support/http.js";
 

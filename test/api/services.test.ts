@@ -1,12 +1,12 @@
 import { sql } from "kysely";
 import * as oauth from "openid-client";
 import { expect, test, vi } from "vitest";
-import { setBanned } from "../../src/accounts/ban.js";
-import { NarthexError, unavailable } from "../../src/base/errors.js";
-import { HOUR } from "../../src/base/time.js";
+import { setBanned } from "../../src/core/users/manage.js";
+import { createLink } from "../../src/features/console-access/links.js";
 import { servicesOf } from "../../src/library/services.js";
 import { usersOf } from "../../src/library/users.js";
-import { createLink } from "../../src/owners/links.js";
+import { NarthexError, unavailable } from "../../src/platform/errors.js";
+import { HOUR } from "../../src/platform/time.js";
 import { SERVER, startApp } from "../support/app.js";
 import { PASSWORD, tally, times } from "../support/http.js";
 

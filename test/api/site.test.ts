@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { MINUTE } from "../../src/base/time.js";
-import { accountRoutes } from "../../src/http/routes/index.js";
-import { siteRoutes } from "../../src/site/index.js";
+import { siteRoutes } from "../../src/features/site/index.js";
+import { MINUTE } from "../../src/platform/time.js";
+import { accountRoutes } from "../../src/wiring/features.js";
 import { startApp } from "../support/app.js";
 
 const ALL = ["user", "comments:write", "tickets:write", "newsletter:manage"];

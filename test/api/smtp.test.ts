@@ -4,7 +4,7 @@ import { syncBuiltinESMExports } from "node:module";
 import { connect, createServer } from "node:net";
 import os from "node:os";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { DAY, MINUTE } from "../../src/base/time.js";
+import { DAY, MINUTE } from "../../src/platform/time.js";
 import { startApp } from "../support/app.js";
 import { reply, startSmtp } from "../support/mail.js";
 

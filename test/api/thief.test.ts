@@ -1,7 +1,7 @@
 import { TOTP } from "otpauth";
 import { expect, test } from "vitest";
-import { setPassword } from "../../src/accounts/change-password.js";
-import { MINUTE } from "../../src/base/time.js";
+import { setPassword } from "../../src/features/passwords/change.js";
+import { MINUTE } from "../../src/platform/time.js";
 import { SERVER, startApp } from "../support/app.js";
 import { idOf, PASSWORD, tally, times } from "../support/http.js";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { HOUR } from "../../src/base/time.js";
+import { HOUR } from "../../src/platform/time.js";
 import { startApp } from "../support/app.js";
 import { idOf, tally, times } from "../support/http.js";
 

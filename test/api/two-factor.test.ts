@@ -1,8 +1,8 @@
 import { readFileSync, renameSync, statSync } from "node:fs";
 import { TOTP } from "otpauth";
 import { expect, test } from "vitest";
-import { MINUTE, SECOND } from "../../src/base/time.js";
-import { resetTwoFactor } from "../../src/logins/two-factor/enrol.js";
+import { resetTwoFactor } from "../../src/features/two-factor/enrol.js";
+import { MINUTE, SECOND } from "../../src/platform/time.js";
 import { SERVER, startApp } from "../support/app.js";
 import { PASSWORD, tally, times } from "../support/http.js";
 import { dialect } from "../support/needs.js";

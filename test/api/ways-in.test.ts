@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { TOTP } from "otpauth";
 import { describe, expect, test } from "vitest";
-import { setEmail } from "../../src/accounts/change-email.js";
-import { setPassword } from "../../src/accounts/change-password.js";
-import { listWaysIn, removeWayInAsOwner } from "../../src/accounts/ways-in.js";
-import { MINUTE } from "../../src/base/time.js";
+import { listWaysIn, removeWayInAsOwner } from "../../src/core/logins/ways-in.js";
+import { setEmail } from "../../src/features/account/email.js";
+import { setPassword } from "../../src/features/passwords/change.js";
+import { MINUTE } from "../../src/platform/time.js";
 import { SERVER, startApp } from "../support/app.js";
 import { PASSWORD } from "../support/http.js";
 

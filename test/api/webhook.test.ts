@@ -1,12 +1,11 @@
 import { Webhook } from "standardwebhooks";
 import { describe, expect, test } from "vitest";
-import { createUser } from "../../src/accounts/create.js";
-import { pruneAudit } from "../../src/audit/prune.js";
-import { audit } from "../../src/audit/record.js";
-import { DAY, HOUR, MINUTE } from "../../src/base/time.js";
-import { eventFindings } from "../../src/doctor/events.js";
-import { dropPosition, dropUnattended } from "../../src/events/position.js";
-import { discardEvents, retryEvents } from "../../src/events/retry.js";
+import { audit, pruneAudit } from "../../src/core/audit.js";
+import { createUser } from "../../src/core/users/manage.js";
+import { eventFindings } from "../../src/features/events/findings.js";
+import { dropPosition, dropUnattended } from "../../src/features/events/position.js";
+import { discardEvents, retryEvents } from "../../src/features/events/retry.js";
+import { DAY, HOUR, MINUTE } from "../../src/platform/time.js";
 import { drained, eventually, gate, startReceiver, stateOf } from "../events/support.js";
 import { SERVER, startApp } from "../support/app.js";
 import { PASSWORD } from "../support/http.js";

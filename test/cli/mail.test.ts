@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { TEMPLATES } from "../../src/mail/templates.js";
+import { TEMPLATES } from "../../src/platform/mail/templates.js";
 import { installation } from "../support/command.js";
 import { mailsIn, reply, startSmtp } from "../support/mail.js";
 

@@ -3,9 +3,9 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { createLog } from "../../src/base/log.js";
 import { concealerOf, concealTokens } from "../../src/cli/conceal.js";
 import { createProgram } from "../../src/cli/program.js";
+import { createLog } from "../../src/platform/log.js";
 import { installation } from "../support/command.js";
 import { isBrief } from "../support/needs.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -178,5 +178,5 @@ test("nothing writes to the terminal but the files that make text safe, or that 
     .filter((file) =>
       /std(out|err)\.write|console\.(log|error|warn)\(|"inherit"/.test(readFileSync(join("src", file), "utf8")),
     );
-  expect(writers.sort()).toEqual(["base/log.ts", "cli/output.ts", "cli/progress.ts", "cli/terminal.ts"]);
+  expect(writers.sort()).toEqual(["cli/output.ts", "cli/progress.ts", "cli/terminal.ts", "platform/log.ts"]);
 });

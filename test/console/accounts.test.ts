@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { setBanned } from "../../src/accounts/ban.js";
-import { createService } from "../../src/accounts/services.js";
-import { DAY } from "../../src/base/time.js";
+import { setBanned } from "../../src/core/users/manage.js";
+import { createService } from "../../src/core/users/services.js";
+import { DAY } from "../../src/platform/time.js";
 import { eventually, startReceiver, stateOf } from "../events/support.js";
 import { SERVER, startApp } from "../support/app.js";
 import { has } from "../support/needs.js";

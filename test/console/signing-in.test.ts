@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer, request } from "node:http";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { HOUR } from "../../src/base/time.js";
+import { HOUR } from "../../src/platform/time.js";
 import { startApp } from "../support/app.js";
 import { has } from "../support/needs.js";
 import { addAuthenticator, confirm, expectAccessible, heading, press, sees, useBrowser } from "./browser.js";

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
-import { createUser } from "../../src/accounts/create.js";
-import { createLink } from "../../src/owners/links.js";
+import { createUser } from "../../src/core/users/manage.js";
+import { createLink } from "../../src/features/console-access/links.js";
 import { SERVER, startApp } from "../support/app.js";
 import { softwareAuthenticator } from "../support/authenticator.js";
 import { PASSWORD } from "../support/http.js";

@@ -3,10 +3,10 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { describe, expect, test } from "vitest";
-import { ERROR_STATUS } from "../../src/base/errors.js";
-import { REASONS } from "../../src/base/reasons.js";
-import { PROVIDER_FIELDS, providerKey } from "../../src/base/settings/groups/providers.js";
-import { SETTING_NAMES, SETTINGS, variableName } from "../../src/base/settings/schema.js";
+import { ERROR_STATUS } from "../../src/platform/errors.js";
+import { REASONS } from "../../src/platform/reasons.js";
+import { PROVIDER_FIELDS, providerKey } from "../../src/platform/settings/groups/providers.js";
+import { SETTING_NAMES, SETTINGS, variableName } from "../../src/platform/settings/schema.js";
 import { BARE_ENV, COMMAND, installation } from "../support/command.js";
 import { has } from "../support/needs.js";
 

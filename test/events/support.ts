@@ -4,7 +4,7 @@ import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
 import { Webhook } from "standardwebhooks";
 import { expect, onTestFinished } from "vitest";
-import { receiverStates } from "../../src/events/state.js";
+import { receiverStates } from "../../src/features/events/state.js";
 
 export const eventually = (read) => expect.poll(read, { timeout: 30_000, interval: 20 });
 

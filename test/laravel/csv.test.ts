@@ -1,9 +1,9 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { respellTime } from "../../src/import/source/csv-dates.js";
-import { openSource } from "../../src/import/source/open.js";
-import { timeReader } from "../../src/import/times.js";
+import { respellTime } from "../../src/tools/import/source/csv-dates.js";
+import { openSource } from "../../src/tools/import/source/open.js";
+import { timeReader } from "../../src/tools/import/times.js";
 import { scratchFolder } from "../support/scratch.js";
 import { HASH, moved, newTarget } from "./support.js";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { looksLikeScope } from "../../src/import/laravel/scopes.js";
-import { looksLikeReset } from "../../src/import/users/suspects.js";
+import { looksLikeScope } from "../../src/tools/import/laravel/scopes.js";
+import { looksLikeReset } from "../../src/tools/import/users/suspects.js";
 import { ENCRYPTED, HASH, laravelApp, moved, newTarget, tokenOf } from "./support.js";
 
 const [PAST, FUTURE] = ["2024-02-01 00:00:00", "2037-02-01 00:00:00"];

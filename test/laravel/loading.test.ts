@@ -32,7 +32,7 @@ test("Argon2 and bcrypt load after all, once the process has file descriptors ag
   symlinkSync(resolve("node_modules"), join(folder, "node_modules"));
   const output = { entryFileNames: "passwords.mjs" };
   const options = {
-    ssr: "src/passwords/passwords.ts",
+    ssr: "src/platform/passwords/passwords.ts",
     outDir: folder,
     emptyOutDir: false,
     rolldownOptions: { output },

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { openSource } from "../../src/import/source/open.js";
+import { openSource } from "../../src/tools/import/source/open.js";
 import { has } from "../support/needs.js";
 import { mysqld, startMysql } from "./mysql-server.js";
 import { testShapes } from "./shapes.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import Database from "better-sqlite3";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { freePort } from "../../scripts/services.js";
-import { openSource } from "../../src/import/source/open.js";
+import { openSource } from "../../src/tools/import/source/open.js";
 import { idOf } from "../support/http.js";
 import { mariadbUrl, postgresUrl } from "../support/needs.js";
 import { queryPostgres } from "../support/scratch.js";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { DAY, MINUTE } from "../../src/base/time.js";
-import { timeReader } from "../../src/import/times.js";
+import { DAY, MINUTE } from "../../src/platform/time.js";
+import { timeReader } from "../../src/tools/import/times.js";
 import { can, laravelApp, moved, newTarget, SOURCES, tokenOf } from "./support.js";
 
 const ago = (time) => new Date(Date.now() - time).toJSON().slice(0, 19).replace("T", " ");

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { looksLikeSecondFactor } from "../../src/import/two-factor/names.js";
+import { looksLikeSecondFactor } from "../../src/tools/import/two-factor/names.js";
 import { can, ENCRYPTED, HASH, laravelApp, newTarget } from "./support.js";
 
 const { keys, values, codes, secret } = ENCRYPTED;

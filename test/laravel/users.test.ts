@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { looksLikeBan } from "../../src/import/users/bans.js";
+import { looksLikeBan } from "../../src/tools/import/users/bans.js";
 import { can, laravelApp, moved, newTarget, SOURCES, tokenOf } from "./support.js";
 
 const [PAST, FUTURE] = ["2024-02-01 00:00:00", "2037-02-01 00:00:00"];

@@ -1,6 +1,6 @@
 import { Validator } from "@seriousme/openapi-schema-validator";
 import { expect, test } from "vitest";
-import { ERROR_STATUS } from "../../src/base/errors.js";
+import { ERROR_STATUS } from "../../src/platform/errors.js";
 import { DEFAULT_LIMITS, startApp } from "../support/app.js";
 import { departure } from "../support/openapi.js";
 

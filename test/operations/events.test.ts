@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { startPgBouncer } from "../../scripts/postgres-setups.js";
-import { createUser } from "../../src/accounts/create.js";
-import { audit } from "../../src/audit/record.js";
+import { audit } from "../../src/core/audit.js";
+import { createUser } from "../../src/core/users/manage.js";
 import { drained, gate, startReceiver } from "../events/support.js";
 import { SERVER, startApp } from "../support/app.js";
 import { installation } from "../support/command.js";

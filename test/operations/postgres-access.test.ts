@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { startPostgresWithTls } from "../../scripts/postgres-setups.js";
 import { freePort } from "../../scripts/services.js";
-import { databaseFindings } from "../../src/doctor/services/database.js";
+import { databaseFindings } from "../../src/tools/doctor/services/database.js";
 import { installation, NO_LIMITS_ENV } from "../support/command.js";
 import { tally, times } from "../support/http.js";
 import { has, postgresUrl } from "../support/needs.js";

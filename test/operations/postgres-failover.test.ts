@@ -1,8 +1,8 @@
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { startPgBouncer, startStandby } from "../../scripts/postgres-setups.js";
 import { freePort, startPostgres } from "../../scripts/services.js";
-import { databaseFindings } from "../../src/doctor/services/database.js";
-import { openStore } from "../../src/storage/open.js";
+import { openStore } from "../../src/platform/storage/open.js";
+import { databaseFindings } from "../../src/tools/doctor/services/database.js";
 import { linkFor, startConsole, visitor } from "../console/support.js";
 import { startApp } from "../support/app.js";
 import { installation } from "../support/command.js";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { startPgBouncer } from "../../scripts/postgres-setups.js";
-import { databaseFindings } from "../../src/doctor/services/database.js";
+import { databaseFindings } from "../../src/tools/doctor/services/database.js";
 import { startApp } from "../support/app.js";
 import { tally, times } from "../support/http.js";
 import { has, postgresUrl } from "../support/needs.js";

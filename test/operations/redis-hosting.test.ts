@@ -3,7 +3,7 @@ import { createServer } from "node:net";
 import { Redis } from "ioredis";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { freePort, startRedis } from "../../scripts/services.js";
-import { redisFindings } from "../../src/doctor/services/redis.js";
+import { redisFindings } from "../../src/tools/doctor/services/redis.js";
 import { startApp } from "../support/app.js";
 import { installation } from "../support/command.js";
 import { has } from "../support/needs.js";

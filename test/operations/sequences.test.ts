@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { openStore } from "../../src/storage/open.js";
-import { continueIdsAfter } from "../../src/storage/sequences.js";
+import { openStore } from "../../src/platform/storage/open.js";
+import { continueIdsAfter } from "../../src/platform/storage/sequences.js";
 import { has } from "../support/needs.js";
 import { scratchDatabase, scratchFolder } from "../support/scratch.js";
 

@@ -3,7 +3,7 @@ import Database from "better-sqlite3";
 import { TOTP } from "otpauth";
 import pg from "pg";
 import { expect, onTestFinished } from "vitest";
-import { readSettings } from "../../src/base/settings/read.js";
+import { readSettings } from "../../src/platform/settings/read.js";
 import { installation, NO_LIMITS_ENV } from "../support/command.js";
 import { PASSWORD, times } from "../support/http.js";
 import { mailsIn } from "../support/mail.js";

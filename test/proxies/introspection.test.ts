@@ -4,7 +4,7 @@ import { chmodSync, existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { findProgram, freePort } from "../../scripts/services.js";
-import { createService } from "../../src/accounts/services.js";
+import { createService } from "../../src/core/users/services.js";
 import { SERVER, startApp } from "../support/app.js";
 import { scratchFolder } from "../support/scratch.js";
 

@@ -1,5 +1,5 @@
 import { WebSocketServer } from "ws";
-import { MINUTE } from "../../src/base/time.js";
+import { MINUTE } from "../../src/platform/time.js";
 import { behindProxy, FRAMEWORKS, startHost } from "../adapters/hosts.js";
 import { inProduction } from "../library/open.js";
 import { PROXIES, startProxy } from "../proxies/proxies.js";

@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
-import { createUser } from "../../src/accounts/create.js";
-import { createLog } from "../../src/base/log.js";
-import { readSettings } from "../../src/base/settings/read.js";
-import { createToken } from "../../src/tokens/issue.js";
+import { createToken } from "../../src/core/tokens/issue.js";
+import { createUser } from "../../src/core/users/manage.js";
+import { createLog } from "../../src/platform/log.js";
+import { readSettings } from "../../src/platform/settings/read.js";
 import { openCore } from "../../src/wiring/core.js";
 import { startServer } from "../../src/wiring/server/start.js";
 import { httpClient } from "./http.js";

@@ -1,7 +1,7 @@
 import { Ajv2020 } from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 import { defaultDocument } from "../../scripts/generate-document.js";
-import { ERROR_CODES, failureSchema } from "../../src/http/openapi/failures.js";
+import { ERROR_CODES, failureSchema } from "../../src/web/openapi/failures.js";
 
 const { paths, components } = defaultDocument();
 const routes = Object.entries(paths).map(([path, operations]) => ({

@@ -1,6 +1,6 @@
 import { TOTP } from "otpauth";
 import { expect } from "vitest";
-import { MINUTE } from "../../src/base/time.js";
+import { MINUTE } from "../../src/platform/time.js";
 import { PASSWORD } from "./http.js";
 
 /** For a verified user. `code` gives the current one, which has not been used. */

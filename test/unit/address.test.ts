@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { addressRange } from "../../src/base/settings/values.js";
-import { networkOf, peerOf, remoteBehind, remoteOf } from "../../src/limits/address.js";
+import { networkOf, peerOf, remoteBehind, remoteOf } from "../../src/platform/limits/address.js";
+import { addressRange } from "../../src/platform/settings/values.js";
 
 const seeded = { seed: 20_260_526, numRuns: 500 };
 const proxies = ["10.0.0.0/8", "fd00::/8"].map(addressRange.read);

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { MemoryCounters } from "../../src/limits/memory.js";
+import { MemoryCounters } from "../../src/platform/limits/memory.js";
 
 const limit = { most: 3, window: 100, per: "address" };
 

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { isEventPattern } from "../../src/base/event-names.js";
-import { readSettings } from "../../src/base/settings/read.js";
-import { variableName } from "../../src/base/settings/schema.js";
+import { isEventPattern } from "../../src/platform/event-names.js";
+import { readSettings } from "../../src/platform/settings/read.js";
+import { variableName } from "../../src/platform/settings/schema.js";
 
 const key = (bytes) => `whsec_${Buffer.alloc(bytes, 251).toString("base64")}`;
 const good = { webhookUrl: "https://app.example.com/hook", webhookSecret: key(32) };
@@ -46,7 +46,7 @@ test("every event that the code records can be selected, and is in the manual", 
   expect(events).toContain("user.unbanned");
   expect(
     events.filter((event) => !isEventPattern(event)),
-    "missing in src/base/event-names.ts",
+    "missing in src/platform/event-names.ts",
   ).toEqual([]);
   expect(
     events.filter((event) => !manual.includes(`\`${event}\``)),

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { readSettings } from "../../src/base/settings/read.js";
+import { readSettings } from "../../src/platform/settings/read.js";
 
 const read = (passkeyDomain, passkeyOrigins) => readSettings({ passkeyDomain, passkeyOrigins }, false, String);
 const APP = "https://app.example.com";

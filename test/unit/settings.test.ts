@@ -1,9 +1,9 @@
 import { linkSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { settingsFromEnvironment } from "../../src/base/settings/environment.js";
-import { SETTING_NAMES, SETTINGS, variableName } from "../../src/base/settings/schema.js";
-import { DAY, MINUTE } from "../../src/base/time.js";
+import { settingsFromEnvironment } from "../../src/platform/settings/environment.js";
+import { SETTING_NAMES, SETTINGS, variableName } from "../../src/platform/settings/schema.js";
+import { DAY, MINUTE } from "../../src/platform/time.js";
 import { scratchFolder } from "../support/scratch.js";
 
 function read(environment, file = "") {

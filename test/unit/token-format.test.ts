@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { sha256 } from "../../src/base/secrets.js";
-import { newRotationSeed, newSecret, parseAuthorization, successorSecret } from "../../src/tokens/format.js";
+import { newRotationSeed, newSecret, parseAuthorization, successorSecret } from "../../src/core/tokens/format.js";
+import { sha256 } from "../../src/platform/secrets.js";
 
 const seeded = { seed: 20_260_526, numRuns: 1000 };
 const secrets = fc.stringMatching(/^[!-~]{1,100}$/);

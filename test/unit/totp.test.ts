@@ -1,6 +1,6 @@
 import { Secret } from "otpauth";
 import { expect, test } from "vitest";
-import { stepOfCode } from "../../src/logins/two-factor/totp.js";
+import { stepOfCode } from "../../src/core/logins/second-factor/totp.js";
 
 // RFC 6238, appendix B, for SHA-1. A code of six digits is the end of the code of eight.
 test.each([

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { startPostgres, startRedis } from "../../../scripts/services.js";
-import { lazy } from "../../../src/base/lazy.js";
+import { lazy } from "../../../src/platform/lazy.js";
 import { install, LARGE, SMALL } from "../../support/installation.js";
 import { type Lab, need, RAISED_LIMITS, type Server } from "../../support/lab.js";
 import { readTokenFile, writeTokenFile } from "../../support/load.js";

@@ -1,5 +1,5 @@
 import Database from "better-sqlite3";
-import { sessionHash } from "../../../src/tokens/format.js";
+import { sessionHash } from "../../../src/core/tokens/format.js";
 import { install } from "../../support/installation.js";
 import { type Lab, RAISED_LIMITS } from "../../support/lab.js";
 import { type Contestant, contestant } from "./turns.js";

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { SetupError } from "../../base/errors.js";
-import { publicUrlOf } from "../../base/settings/schema.js";
-import type { Context } from "../../context/context.js";
+import type { Context } from "../../core/context.js";
+import { SetupError } from "../../platform/errors.js";
+import { publicUrlOf } from "../../platform/settings/schema.js";
 import { CLI, userByEmail, withContext } from "../open.js";
 import { plural, print, printable, tell } from "../output.js";
 
@@ -10,13 +10,13 @@ async function printLink(context: Context, userId: number): Promise<void> {
   if (settings.publicUrl === null && settings.port === 0) {
     throw new SetupError("The link needs the server's address. Set NARTHEX_PUBLIC_URL, or NARTHEX_PORT to its port.");
   }
-  const { createLink } = await import("../../owners/links.js");
+  const { createLink } = await import("../../features/console-access/links.js");
   await print(await createLink(context, CLI, userId, publicUrlOf(settings)));
   tell("Open this link while the server runs. It works once, for ten minutes, and gives full control.");
 }
 
 async function revoke(context: Context, userId: number): Promise<void> {
-  const { accessHolders, revokeAccess } = await import("../../owners/revoke.js");
+  const { accessHolders, revokeAccess } = await import("../../features/console-access/index.js");
   const { passkeys, sign_ins, links } = await revokeAccess(context, CLI, userId);
   await print(
     `Removed ${plural(passkeys, "passkey")}, ended ${plural(sign_ins, "sign-in")} and cancelled ${plural(links, "link")}`,

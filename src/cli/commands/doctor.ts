@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { SetupError } from "../../base/errors.js";
-import { type Settings, variableName } from "../../base/settings/schema.js";
-import { missingStrictChoices } from "../../base/settings/strict.js";
-import type { Finding } from "../../doctor/finding.js";
+import type { Finding } from "../../core/finding.js";
+import { SetupError } from "../../platform/errors.js";
+import { type Settings, variableName } from "../../platform/settings/schema.js";
+import { missingStrictChoices } from "../../platform/settings/strict.js";
 import { describeTokens, loadSettings, withContext } from "../open.js";
 import { plural, printable, printEach, tell } from "../output.js";
 
@@ -20,10 +20,10 @@ function suggest(settings: Settings): void {
 
 async function doctor({ json }: { json?: boolean }): Promise<void> {
   const settings = loadSettings();
-  const { eachFinding } = await import("../../doctor/diagnose.js");
-  const { settingFindings } = await import("../../doctor/settings.js");
-  const { tryServices } = await import("../../doctor/services/index.js");
-  const { certificateFindings } = await import("../../doctor/services/certificate.js");
+  const { eachFinding } = await import("../../tools/doctor/diagnose.js");
+  const { settingFindings } = await import("../../tools/doctor/settings.js");
+  const { tryServices } = await import("../../tools/doctor/services/index.js");
+  const { certificateFindings } = await import("../../tools/doctor/services/certificate.js");
   const trials = await tryServices(settings);
   const failures = [...trials.flatMap(({ findings }) => findings), ...certificateFindings(settings)];
   const working = trials.filter(({ findings }) => findings.length === 0).map(({ service }) => service);

@@ -1,12 +1,12 @@
 import { Argument, type Command } from "commander";
-import { NarthexError } from "../../base/errors.js";
-import type { Context } from "../../context/context.js";
-import { RECEIVER_NAMES, type ReceiverName } from "../../storage/event-tables.js";
+import type { Context } from "../../core/context.js";
+import { NarthexError } from "../../platform/errors.js";
+import { RECEIVER_NAMES, type ReceiverName } from "../../platform/storage/event-tables.js";
 import { CLI, withContext } from "../open.js";
 import { plural, print, printable, printList, tell } from "../output.js";
 
 async function status(context: Context, json: boolean | undefined): Promise<void> {
-  const { receiverStates } = await import("../../events/state.js");
+  const { receiverStates } = await import("../../features/events/state.js");
   const states = await receiverStates(context);
   if (states.length === 0 && !json) {
     return tell("No receiver has a position. One starts when a process with NARTHEX_WEBHOOK_URL or onEvent does.");
@@ -29,7 +29,7 @@ async function status(context: Context, json: boolean | undefined): Promise<void
 }
 
 async function retry(context: Context, receivers: readonly ReceiverName[]): Promise<void> {
-  const { retryEvents } = await import("../../events/retry.js");
+  const { retryEvents } = await import("../../features/events/retry.js");
   let count = 0;
   for (const receiver of receivers) {
     const { set_aside, failing } = await retryEvents(context, CLI, receiver);
@@ -40,12 +40,12 @@ async function retry(context: Context, receivers: readonly ReceiverName[]): Prom
 }
 
 async function discard(context: Context, receiver: ReceiverName): Promise<void> {
-  const { discardEvents } = await import("../../events/retry.js");
+  const { discardEvents } = await import("../../features/events/retry.js");
   await print(`Discarded ${plural(await discardEvents(context, CLI, receiver), "event")}`);
 }
 
 async function drop(context: Context, receiver: ReceiverName): Promise<void> {
-  const { dropPosition } = await import("../../events/position.js");
+  const { dropPosition } = await import("../../features/events/position.js");
   const count = await dropPosition(context, CLI, receiver);
   if (count === undefined) throw new NarthexError("NOT_FOUND", `The receiver ${receiver} has no position.`);
   await print(`Dropped the position of ${receiver}, with ${plural(count, "undelivered event")}`);

@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import type { IncomingMessage } from "node:http";
 import type { Command } from "commander";
-import { messageOf, SetupError } from "../../base/errors.js";
-import { SECOND } from "../../base/time.js";
+import { messageOf, SetupError } from "../../platform/errors.js";
+import { SECOND } from "../../platform/time.js";
 import { loadSettings } from "../open.js";
 import { print } from "../output.js";
 

@@ -7,7 +7,7 @@ import {
   type IdentityChoice,
   type ImportKind,
   type ImportOptions,
-} from "../../import/options.js";
+} from "../../tools/import/options.js";
 import { durationArgument, listArgument } from "../arguments.js";
 import { commandLine } from "../import-command-line.js";
 import { describeReport, describeStops } from "../import-report.js";
@@ -61,7 +61,7 @@ function encodingArgument(name: string): string {
 }
 
 async function run(kind: ImportKind, { json, ...options }: ImportOptions & { json?: boolean }): Promise<void> {
-  const { runImport } = await import("../../import/import.js");
+  const { runImport } = await import("../../tools/import/import.js");
   const progress = createProgress();
   const parts = { settings: loadSettings(), clock: Date.now, environment: process.env, progress: progress.update };
   const { report, suggested } = await runImport(parts, CLI, kind, options).finally(progress.end);

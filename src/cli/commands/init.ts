@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { messageOf } from "../../base/errors.js";
-import { type SettingName, variableName } from "../../base/settings/schema.js";
+import { messageOf } from "../../platform/errors.js";
+import { type SettingName, variableName } from "../../platform/settings/schema.js";
 import { type Choices, checkChoice, settle } from "../init/choices.js";
 import { NARTHEX } from "../open.js";
 import { print } from "../output.js";

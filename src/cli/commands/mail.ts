@@ -1,14 +1,14 @@
 import { join } from "node:path";
 import type { Command } from "commander";
-import { SetupError } from "../../base/errors.js";
-import { publicUrlOf, type Settings } from "../../base/settings/schema.js";
-import { newEmail } from "../../base/shapes/email.js";
-import { readFields } from "../../base/shapes/fields.js";
-import { send } from "../../mail/transport.js";
-import { brandOf } from "../../texts/brand.js";
-import type { Key } from "../../texts/catalogue.js";
-import { matchLanguage } from "../../texts/language.js";
-import { en } from "../../texts/languages/en.js";
+import { SetupError } from "../../platform/errors.js";
+import { send } from "../../platform/mail/transport.js";
+import { publicUrlOf, type Settings } from "../../platform/settings/schema.js";
+import { newEmail } from "../../platform/shapes/email.js";
+import { readFields } from "../../platform/shapes/fields.js";
+import { brandOf } from "../../platform/texts/brand.js";
+import type { Key } from "../../platform/texts/catalogue.js";
+import { matchLanguage } from "../../platform/texts/language.js";
+import { en } from "../../platform/texts/languages/en.js";
 import { loadSettings } from "../open.js";
 import { plural, print, printable, tell } from "../output.js";
 
@@ -30,14 +30,14 @@ async function sendTest(options: { to: string; language?: string }): Promise<voi
   const { to } = readFields({ to: newEmail }, options);
   const settings = await checkedSettings();
   requireOffered(settings, options.language);
-  const { sampleMessage } = await import("../../mail/preview.js");
+  const { sampleMessage } = await import("../../platform/mail/preview.js");
   const message = await sampleMessage(settings, "test", to, options.language);
   const { smtpUrl } = settings;
   try {
     await print(printable(await send({ settings, hooks: {} }, publicUrlOf(settings), message)));
   } catch (error) {
     if (smtpUrl === null) throw error;
-    const { cause, remedy } = (await import("../../mail/advice.js")).adviceFor(smtpUrl, error);
+    const { cause, remedy } = (await import("../../platform/mail/advice.js")).adviceFor(smtpUrl, error);
     tell(`${printable(cause)}\n  ${remedy}`);
     process.exitCode = 1;
     return;
@@ -51,7 +51,7 @@ async function sendTest(options: { to: string; language?: string }): Promise<voi
 
 async function preview(folder: string): Promise<void> {
   const settings = await checkedSettings();
-  const count = await (await import("../../mail/preview.js")).writePreviews(settings, folder);
+  const count = await (await import("../../platform/mail/preview.js")).writePreviews(settings, folder);
   await print(join(folder, "index.html"));
   tell(`Wrote ${plural(count, "mail")} in ${settings.languages.join(", ")}. Open that file in a browser.`);
 }

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { codeOf } from "../../base/errors.js";
-import type { Context } from "../../context/context.js";
-import { revokeToken } from "../../tokens/revoke.js";
+import type { Context } from "../../core/context.js";
+import { revokeToken } from "../../core/tokens/revoke.js";
+import { codeOf } from "../../platform/errors.js";
 import { CLI, describeTokens, withContext } from "../open.js";
 import { plural, printable, printEach, tell } from "../output.js";
 
@@ -21,7 +21,7 @@ async function scan(
   paths: string[],
   { git = false, revoke, json }: { git?: boolean; revoke?: boolean; json?: boolean },
 ): Promise<void> {
-  const { findLeaks } = await import("../../scan/leaks.js");
+  const { findLeaks } = await import("../../tools/scan/leaks.js");
   const leaked = new Set<number>();
   let complete = true;
   function complain(error: Error): void {

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { createLog } from "../../base/log.js";
-import { checkProduction } from "../../base/settings/read.js";
-import { mailDirOf, variableName } from "../../base/settings/schema.js";
-import type { Context } from "../../context/context.js";
+import type { Context } from "../../core/context.js";
+import { createLog } from "../../platform/log.js";
+import { checkProduction } from "../../platform/settings/read.js";
+import { mailDirOf, variableName } from "../../platform/settings/schema.js";
 import { keepTicksFast } from "../../wiring/server/ticks.js";
 import { waitForDatabase } from "../../wiring/server/wait.js";
 import { loadSettings, NARTHEX, withCore } from "../open.js";

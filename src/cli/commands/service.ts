@@ -1,11 +1,11 @@
 import type { Command } from "commander";
-import { listServices } from "../../accounts/list.js";
-import { createService, deleteService, findService, serviceFields } from "../../accounts/services.js";
-import { NarthexError } from "../../base/errors.js";
-import { readFields } from "../../base/shapes/fields.js";
-import type { Context } from "../../context/context.js";
-import { shellWord } from "../../doctor/finding.js";
-import type { UserRow } from "../../storage/schema.js";
+import type { Context } from "../../core/context.js";
+import { shellWord } from "../../core/finding.js";
+import { listServices } from "../../core/users/list.js";
+import { createService, deleteService, findService, serviceFields } from "../../core/users/services.js";
+import { NarthexError } from "../../platform/errors.js";
+import { readFields } from "../../platform/shapes/fields.js";
+import type { UserRow } from "../../platform/storage/schema.js";
 import { CLI, withContext } from "../open.js";
 import { print, printList, tell } from "../output.js";
 

@@ -1,13 +1,13 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Command } from "commander";
-import { SetupError } from "../../base/errors.js";
-import { readSetting } from "../../base/settings/read.js";
-import type { Settings } from "../../base/settings/schema.js";
-import { keyFileOf, keyProblem } from "../../logins/two-factor/key.js";
-import { isCurrent } from "../../storage/migrate.js";
-import { describeDatabase, isPostgresUrl, openStore } from "../../storage/open.js";
-import type { Db } from "../../storage/store.js";
+import { keyFileOf, keyProblem } from "../../core/logins/second-factor/key.js";
+import { SetupError } from "../../platform/errors.js";
+import { readSetting } from "../../platform/settings/read.js";
+import type { Settings } from "../../platform/settings/schema.js";
+import { isCurrent } from "../../platform/storage/migrate.js";
+import { describeDatabase, isPostgresUrl, openStore } from "../../platform/storage/open.js";
+import type { Db } from "../../platform/storage/store.js";
 import { loadSettings } from "../open.js";
 import { plural, print, tell } from "../output.js";
 import { createProgress } from "../progress.js";
@@ -43,8 +43,8 @@ async function backup(file: string): Promise<void> {
         "  pg_dump --format=custom --file=FILE --dbname=URL",
     );
   }
-  const { withSnapshot } = await import("../../storage/snapshot.js");
-  const { backUp } = await import("../../storage/backup.js");
+  const { withSnapshot } = await import("../../platform/storage/snapshot.js");
+  const { backUp } = await import("../../platform/storage/backup.js");
   // Dying at once would leave the unfinished file behind.
   const stopping = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
@@ -71,8 +71,8 @@ async function copy({ to }: { to: string }, command: Command): Promise<void> {
         "Between PostgreSQL databases, use pg_dump and pg_restore.",
     );
   }
-  const { withSnapshot } = await import("../../storage/snapshot.js");
-  const { copyToPostgres } = await import("../../storage/copy.js");
+  const { withSnapshot } = await import("../../platform/storage/snapshot.js");
+  const { copyToPostgres } = await import("../../platform/storage/copy.js");
   // Proves that there is an installation before migrating, which would otherwise create an empty one.
   const current = await withSnapshot(databaseUrl, ({ read }) => isCurrent({ read, dialect: "sqlite" }));
   if (!current) await (await openStore(databaseUrl, { patient: true })).close();

@@ -1,6 +1,6 @@
-import { SetupError } from "../../base/errors.js";
-import { readSetting } from "../../base/settings/read.js";
-import { type SettingName, variableName } from "../../base/settings/schema.js";
+import { SetupError } from "../../platform/errors.js";
+import { readSetting } from "../../platform/settings/read.js";
+import { type SettingName, variableName } from "../../platform/settings/schema.js";
 import { tell } from "../output.js";
 import type { Ask } from "../terminal.js";
 

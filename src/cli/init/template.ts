@@ -1,6 +1,6 @@
-import { SetupError } from "../../base/errors.js";
-import { SETTING_NAMES, SETTINGS, type SettingName, variableName } from "../../base/settings/schema.js";
-import type { StrictChoice } from "../../base/settings/strict.js";
+import { SetupError } from "../../platform/errors.js";
+import { SETTING_NAMES, SETTINGS, type SettingName, variableName } from "../../platform/settings/schema.js";
+import type { StrictChoice } from "../../platform/settings/strict.js";
 import type { Choices } from "./choices.js";
 
 const HEAD = `# Narthex's settings. This file holds secrets: keep it private, and out of version control.

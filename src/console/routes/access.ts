@@ -1,11 +1,17 @@
-import { linkSecret } from "../../accounts/links.js";
-import * as field from "../../base/shapes/fields.js";
-import { signInWithLink } from "../../owners/links.js";
-import { beginPasskeySignIn, signInWithPasskey } from "../../owners/passkey-sign-in.js";
-import { addPasskey, beginAddingPasskey, listPasskeys, removePasskey } from "../../owners/passkeys.js";
-import { signOut } from "../../owners/sign-ins.js";
-import { knownAbilities } from "../../tokens/abilities.js";
-import { assertion, registration } from "../../webauthn/answers.js";
+import { linkSecret } from "../../core/links.js";
+import { knownAbilities } from "../../core/tokens/abilities.js";
+import { signInWithLink } from "../../features/console-access/links.js";
+import {
+  addPasskey,
+  beginAddingPasskey,
+  beginPasskeySignIn,
+  listPasskeys,
+  removePasskey,
+  signInWithPasskey,
+} from "../../features/console-access/passkeys.js";
+import { signOut } from "../../features/console-access/sign-ins.js";
+import * as field from "../../platform/shapes/fields.js";
+import { assertion, registration } from "../../platform/webauthn/answers.js";
 import type { Owner } from "../answers.js";
 import { setCookie } from "../cookie.js";
 import type { Call, Routes } from "../route.js";

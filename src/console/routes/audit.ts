@@ -1,7 +1,7 @@
-import { type AuditEntry, listAudit } from "../../audit/list.js";
-import type { Page } from "../../storage/page.js";
-import type { Db } from "../../storage/store.js";
-import { findAccountByEmail } from "../../users/user.js";
+import { type AuditEntry, listAudit } from "../../core/audit.js";
+import { findAccountByEmail } from "../../core/users/user.js";
+import type { Page } from "../../platform/storage/page.js";
+import type { Db } from "../../platform/storage/store.js";
 import { accountsOf, serviceNameOf } from "../accounts.js";
 import type { AuditLine } from "../answers.js";
 import { idIn, type Routes, searchText } from "../route.js";

@@ -1,7 +1,7 @@
-import * as field from "../../base/shapes/fields.js";
-import { discardEvents, retryEvents } from "../../events/retry.js";
-import { receiverStates } from "../../events/state.js";
-import { RECEIVER_NAMES } from "../../storage/event-tables.js";
+import { discardEvents, retryEvents } from "../../features/events/retry.js";
+import { receiverStates } from "../../features/events/state.js";
+import * as field from "../../platform/shapes/fields.js";
+import { RECEIVER_NAMES } from "../../platform/storage/event-tables.js";
 import type { Routes } from "../route.js";
 
 const receiverField = { receiver: field.choice(...RECEIVER_NAMES) };

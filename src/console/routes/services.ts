@@ -1,8 +1,8 @@
-import { getUser, listServices } from "../../accounts/list.js";
-import { createService, deleteService, serviceFields } from "../../accounts/services.js";
-import { notFound } from "../../base/errors.js";
-import { createToken, serverTokenFields } from "../../tokens/issue.js";
-import { countLiveTokens } from "../../tokens/list.js";
+import { createToken, serverTokenFields } from "../../core/tokens/issue.js";
+import { countLiveTokens } from "../../core/tokens/list.js";
+import { getUser, listServices } from "../../core/users/list.js";
+import { createService, deleteService, serviceFields } from "../../core/users/services.js";
+import { notFound } from "../../platform/errors.js";
 import type { ServiceLine } from "../answers.js";
 import type { Routes } from "../route.js";
 

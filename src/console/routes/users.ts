@@ -1,15 +1,15 @@
-import { setBanned } from "../../accounts/ban.js";
-import { deleteUser } from "../../accounts/delete.js";
-import { grantAbilities, ungrantAbilities } from "../../accounts/grants.js";
-import { findUser, getUser, listUsers } from "../../accounts/list.js";
-import { renameUser } from "../../accounts/profile.js";
-import { listWaysIn, removeWayInAsOwner } from "../../accounts/ways-in.js";
-import { NarthexError } from "../../base/errors.js";
-import * as field from "../../base/shapes/fields.js";
-import { resetTwoFactor } from "../../logins/two-factor/enrol.js";
-import { passkeysOf } from "../../owners/passkeys.js";
-import { countRows } from "../../storage/page.js";
-import { revokeAllTokens } from "../../tokens/revoke.js";
+import { listWaysIn, removeWayInAsOwner } from "../../core/logins/ways-in.js";
+import { revokeAllTokens } from "../../core/tokens/revoke.js";
+import { deleteUser } from "../../core/users/delete.js";
+import { grantAbilities, ungrantAbilities } from "../../core/users/grants.js";
+import { findUser, getUser, listUsers } from "../../core/users/list.js";
+import { setBanned } from "../../core/users/manage.js";
+import { renameUser } from "../../features/account/profile.js";
+import { passkeysOf } from "../../features/console-access/passkeys.js";
+import { resetTwoFactor } from "../../features/two-factor/enrol.js";
+import { NarthexError } from "../../platform/errors.js";
+import * as field from "../../platform/shapes/fields.js";
+import { countRows } from "../../platform/storage/page.js";
 import type { UserProfile } from "../answers.js";
 import { type Routes, searchText } from "../route.js";
 

@@ -1,4 +1,4 @@
-import type { User } from "../../base/user.js";
+import type { User } from "../../platform/hooks.js";
 
 export const DAY = 86_400_000;
 

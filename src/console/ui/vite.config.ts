@@ -1,5 +1,5 @@
 import { defineConfig, type Plugin } from "vite";
-import { THEME } from "../../http/pages/style.js";
+import { THEME } from "../../web/pages/style.js";
 
 /** Offers the theme of the server's own pages as a style sheet, so that the look is written once. */
 const theme: Plugin = {

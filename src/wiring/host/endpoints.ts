@@ -1,10 +1,10 @@
-import { flag, optional } from "../../base/shapes/fields.js";
-import type { Context } from "../../context/context.js";
-import { PAGES } from "../../http/pages/paths.js";
-import { API_PREFIX } from "../../http/route.js";
-import { accountRoutes } from "../../http/routes/index.js";
+import type { Context } from "../../core/context.js";
+import { siteRoutes } from "../../features/site/index.js";
 import { readOptions } from "../../library/input.js";
-import { siteRoutes } from "../../site/index.js";
+import { flag, optional } from "../../platform/shapes/fields.js";
+import { PAGES } from "../../web/pages/paths.js";
+import { API_PREFIX } from "../../web/route.js";
+import { accountRoutes } from "../features.js";
 import { createRelay, type Relay } from "./relay.js";
 
 /** A path such as `/api/v1/me/tokens/:id`, and the methods that are ours there. */

@@ -1,12 +1,12 @@
-import type { Refusal } from "../../base/errors.js";
-import type { Context } from "../../context/context.js";
-import { admit } from "../../gate/admit.js";
-import { credentialOf } from "../../gate/credential.js";
-import { addLimitHeaders, type Headers, refusalAnswer } from "../../http/envelope.js";
-import { refusalOf } from "../../http/refuse.js";
-import { type Incoming, remoteReader } from "../../http/remote.js";
+import type { Context } from "../../core/context.js";
+import { admit } from "../../core/gate/admit.js";
+import { credentialOf } from "../../core/gate/credential.js";
 import { checkAbilities } from "../../library/mistakes.js";
 import type { Auth } from "../../library/types.js";
+import type { Refusal } from "../../platform/errors.js";
+import { addLimitHeaders, type Headers, refusalAnswer } from "../../web/envelope.js";
+import { refusalOf } from "../../web/refuse.js";
+import { type Incoming, remoteReader } from "../../web/remote.js";
 
 /** The headers belong on the answer either way. */
 type Outcome = { headers: Headers } & ({ auth: Auth } | { auth?: undefined; status: number; body: string });

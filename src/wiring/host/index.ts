@@ -1,8 +1,8 @@
-import { SetupError } from "../../base/errors.js";
-import { checkProduction } from "../../base/settings/read.js";
-import type { Context } from "../../context/context.js";
-import { NO_SOCKET } from "../../http/remote.js";
-import { prepareMailFolder } from "../../mail/folder.js";
+import type { Context } from "../../core/context.js";
+import { SetupError } from "../../platform/errors.js";
+import { prepareMailFolder } from "../../platform/mail/transport.js";
+import { checkProduction } from "../../platform/settings/read.js";
+import { NO_SOCKET } from "../../web/remote.js";
 import { createMount } from "./endpoints.js";
 import { guardFactory } from "./guard.js";
 import type { Internals } from "./internals.js";

@@ -1,5 +1,5 @@
-import { SetupError } from "../../base/errors.js";
 import type { Narthex } from "../../library/types.js";
+import { SetupError } from "../../platform/errors.js";
 import type { Mount } from "./endpoints.js";
 import type { Check } from "./guard.js";
 

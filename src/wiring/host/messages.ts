@@ -3,10 +3,10 @@
 import type { IncomingHttpHeaders } from "node:http";
 import type { Socket } from "node:net";
 import { Readable, Writable } from "node:stream";
-import { NarthexError } from "../../base/errors.js";
-import type { Headers } from "../../http/envelope.js";
-import { BAD_REQUEST } from "../../http/refuse.js";
-import type { Incoming } from "../../http/remote.js";
+import { NarthexError } from "../../platform/errors.js";
+import type { Headers } from "../../web/envelope.js";
+import { BAD_REQUEST } from "../../web/refuse.js";
+import type { Incoming } from "../../web/remote.js";
 
 export interface HostRequest extends Incoming {
   readonly method: string;

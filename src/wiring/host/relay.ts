@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { lazy } from "../../base/lazy.js";
-import type { Context } from "../../context/context.js";
-import type { Route } from "../../http/route.js";
+import type { Context } from "../../core/context.js";
+import { lazy } from "../../platform/lazy.js";
+import type { Route } from "../../web/route.js";
 import { type HostAnswer, type HostRequest, MemoryRequest, MemoryResponse } from "./messages.js";
 
 export interface Relayed extends HostRequest {
@@ -30,7 +30,7 @@ function fitToHost({ status, headers }: HostAnswer, request: Relayed): void {
  */
 export function createRelay(context: Context, routes: readonly Route[]): Relay {
   const load = lazy(async () => {
-    const app = (await import("../../http/app.js")).createApp(context, routes);
+    const app = (await import("../../web/app.js")).createApp(context, routes);
     await app.ready();
     return app.routing;
   });

@@ -1,16 +1,16 @@
 import type { FastifyInstance } from "fastify";
-import { readTlsFiles } from "../../base/tls-files.js";
 import { mountConsole } from "../../console/install.js";
-import type { Context } from "../../context/context.js";
-import { createApp } from "../../http/app.js";
-import { mountForwardAuth } from "../../http/forward-auth.js";
-import { mountIntrospection } from "../../http/introspection.js";
-import { withOpenApi } from "../../http/openapi/index.js";
-import { mountProbes } from "../../http/probes.js";
-import { mountReference } from "../../http/reference.js";
-import type { Route } from "../../http/route.js";
-import { accountRoutes } from "../../http/routes/index.js";
-import { siteRoutes } from "../../site/index.js";
+import type { Context } from "../../core/context.js";
+import { siteRoutes } from "../../features/site/index.js";
+import { readTlsFiles } from "../../platform/tls-files.js";
+import { createApp } from "../../web/app.js";
+import { mountForwardAuth } from "../../web/forward-auth.js";
+import { mountIntrospection } from "../../web/introspection.js";
+import { withOpenApi } from "../../web/openapi/document.js";
+import { mountProbes } from "../../web/probes.js";
+import { mountReference } from "../../web/reference.js";
+import type { Route } from "../../web/route.js";
+import { accountRoutes } from "../features.js";
 
 /** All routes under /api/v1. */
 export function serverRoutes(context: Context): Route[] {

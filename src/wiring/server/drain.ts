@@ -1,6 +1,6 @@
 import type { Server } from "node:http";
 import { Server as NetServer, type Socket } from "node:net";
-import { SECOND } from "../../base/time.js";
+import { SECOND } from "../../platform/time.js";
 
 const DRAIN_LIMIT = 15 * SECOND;
 const FIRST_REQUEST_LIMIT = SECOND;

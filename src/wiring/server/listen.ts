@@ -2,7 +2,7 @@ import { once } from "node:events";
 import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { Server as TlsServer } from "node:tls";
-import { codeOf, messageOf, SetupError } from "../../base/errors.js";
+import { codeOf, messageOf, SetupError } from "../../platform/errors.js";
 import { drainer } from "./drain.js";
 
 export interface Listener {

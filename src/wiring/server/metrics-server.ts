@@ -1,7 +1,7 @@
 import { createServer } from "node:http";
 import type { FastifyInstance } from "fastify";
 import { prometheusContentType } from "prom-client";
-import type { Context } from "../../context/context.js";
+import type { Context } from "../../core/context.js";
 import { type Listener, listen } from "./listen.js";
 import { collectMetrics } from "./metrics.js";
 

@@ -1,11 +1,11 @@
 import type { FastifyInstance } from "fastify";
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
-import type { Tally } from "../../base/stats.js";
-import { SECOND } from "../../base/time.js";
-import type { Context } from "../../context/context.js";
-import { ownReceivers } from "../../events/position.js";
-import { receiverStates } from "../../events/state.js";
-import { limitTable } from "../../limits/table.js";
+import type { Context } from "../../core/context.js";
+import { ownReceivers } from "../../features/events/position.js";
+import { receiverStates } from "../../features/events/state.js";
+import { limitTable } from "../../platform/limits/table.js";
+import type { Tally } from "../../platform/stats.js";
+import { SECOND } from "../../platform/time.js";
 
 const METHODS = new Set(["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"]);
 

@@ -1,9 +1,9 @@
 import type { FastifyInstance } from "fastify";
-import { publicUrlOf } from "../../base/settings/schema.js";
-import type { Context } from "../../context/context.js";
-import { keyProblem } from "../../logins/two-factor/key.js";
-import { prepareMailFolder } from "../../mail/folder.js";
-import { checkBrand } from "../../texts/brand.js";
+import type { Context } from "../../core/context.js";
+import { keyProblem } from "../../core/logins/second-factor/key.js";
+import { prepareMailFolder } from "../../platform/mail/transport.js";
+import { publicUrlOf } from "../../platform/settings/schema.js";
+import { checkBrand } from "../../platform/texts/brand.js";
 import { startBackgroundJobs } from "../background.js";
 import { startEvents } from "../events.js";
 import { createServerApp } from "./assemble.js";

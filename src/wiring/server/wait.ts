@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { SetupError } from "../../base/errors.js";
-import type { Log } from "../../base/log.js";
-import { SECOND } from "../../base/time.js";
-import { AdvisedError } from "../../storage/advice.js";
+import { SetupError } from "../../platform/errors.js";
+import type { Log } from "../../platform/log.js";
+import { AdvisedError } from "../../platform/storage/advice.js";
+import { SECOND } from "../../platform/time.js";
 
 /** Less than the 30 seconds after which Kubernetes, by default, restarts a container that does not answer. */
 const MOST_SECONDS = 20;

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
-import type { Retried } from "../../../events/retry.js";
-import type { FailedEvent, ReceiverState } from "../../../events/state.js";
+import type { Retried } from "../../../features/events/retry.js";
+import type { FailedEvent, ReceiverState } from "../../../features/events/state.js";
 import { call, refresh, useLoad } from "../api.js";
 import { exactTime, figure, plural } from "../format.js";
 import { Ask, Opener } from "../parts/dialog.js";

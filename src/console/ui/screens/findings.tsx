@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Finding, Fix } from "../../../doctor/finding.js";
+import type { Finding, Fix } from "../../../core/finding.js";
 import type { Findings as Found } from "../../answers.js";
 import { useLoad } from "../api.js";
 import { Copyable } from "../parts/copyable.js";

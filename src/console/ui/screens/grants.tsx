@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Granted } from "../../../accounts/grants.js";
+import type { Granted } from "../../../core/users/grants.js";
 import type { UserProfile } from "../../answers.js";
 import { call } from "../api.js";
 import { labelOf } from "../format.js";

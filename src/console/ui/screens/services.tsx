@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { User } from "../../../base/user.js";
+import type { User } from "../../../platform/hooks.js";
 import type { ServiceLine } from "../../answers.js";
 import { call, useLoad } from "../api.js";
 import { figure } from "../format.js";

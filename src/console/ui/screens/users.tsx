@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { UserDetails } from "../../../accounts/list.js";
+import type { UserDetails } from "../../../core/users/list.js";
 import { Search } from "../parts/filters.js";
 import { Heading } from "../parts/heading.js";
 import { Empty } from "../parts/states.js";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { IssuedToken } from "../../../tokens/token.js";
+import type { IssuedToken } from "../../../core/tokens/token.js";
 import { call } from "../api.js";
 import { plural } from "../format.js";
 import { Ask } from "../parts/dialog.js";

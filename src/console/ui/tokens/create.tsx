@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { User } from "../../../base/user.js";
-import type { IssuedToken } from "../../../tokens/token.js";
+import type { IssuedToken } from "../../../core/tokens/token.js";
+import type { User } from "../../../platform/hooks.js";
 import { call } from "../api.js";
 import { DAY } from "../format.js";
 import { Ask, Opener } from "../parts/dialog.js";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { IssuedToken } from "../../../tokens/token.js";
+import type { IssuedToken } from "../../../core/tokens/token.js";
 import { PUBLIC_URL } from "../address.js";
 import { Copyable } from "../parts/copyable.js";
 import { Told } from "../parts/dialog.js";

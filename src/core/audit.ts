@@ -1,0 +1,149 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Selectable } from "kysely";
+import * as shape from "../platform/shapes/shape.js";
+import { RECEIVER_NAMES } from "../platform/storage/event-tables.js";
+import { type Page, type PageRequest, readPage } from "../platform/storage/page.js";
+import type { Schema } from "../platform/storage/schema.js";
+import type { Db } from "../platform/storage/store.js";
+import { formatTime } from "../platform/time.js";
+import type { Context } from "./context.js";
+
+export const ACTOR_TYPES = ["anonymous", "user", "token", "cli", "library", "console"] as const;
+
+/** Who acts, and from where. A `user` has shown a password or a mailed link, and a `token` has shown a token. */
+export interface Actor {
+  readonly type: (typeof ACTOR_TYPES)[number];
+  readonly userId?: number;
+  readonly tokenId?: number;
+  readonly address?: string;
+}
+
+export interface AuditEvent {
+  /** Noun, then what happened to it: `token.revoked`. */
+  readonly event: `${string}.${string}`;
+  /** The account that the event concerns. */
+  readonly userId: number | null;
+  /** Never a secret. */
+  readonly details?: Record<string, unknown>;
+}
+
+export interface Audited {
+  readonly id: number;
+  readonly event: string;
+}
+
+const collectors = new WeakMap<Db, Audited[]>();
+
+/** Runs the work of a transaction, and also gives the entries that it has written. */
+export async function collectAudited<T>(
+  tx: Db,
+  work: (tx: Db) => Promise<T>,
+): Promise<{ result: T; audited: Audited[] }> {
+  const audited: Audited[] = [];
+  collectors.set(tx, audited);
+  try {
+    return { result: await work(tx), audited };
+  } finally {
+    collectors.delete(tx);
+  }
+}
+
+/** Takes the transaction of the change, so that neither exists without the other. */
+export async function audit(
+  { clock }: Pick<Context, "clock">,
+  tx: Db,
+  actor: Actor,
+  events: AuditEvent | AuditEvent[],
+): Promise<void> {
+  const rows = [events].flat().map(({ event, userId, details = {} }) => ({
+    event,
+    user_id: userId,
+    actor_type: actor.type,
+    actor_user_id: actor.userId ?? null,
+    actor_token_id: actor.tokenId ?? null,
+    address: actor.address ?? null,
+    details: JSON.stringify(details),
+    created_at: clock(),
+  }));
+  const collector = collectors.get(tx);
+  while (rows.length > 0) {
+    const insert = tx.insertInto("audit_log").values(rows.splice(0, 500));
+    if (collector) collector.push(...(await insert.returning(["id", "event"]).execute()));
+    else await insert.execute();
+  }
+}
+
+export const auditEntryShape = shape.named(
+  "AuditEntry",
+  shape.object({
+    id: shape.integer,
+    event: shape.string,
+    user_id: shape.nullable(shape.integer),
+    actor: shape.object({
+      type: shape.oneOf(...ACTOR_TYPES),
+      user_id: shape.nullable(shape.integer),
+      token_id: shape.nullable(shape.integer),
+    }),
+    address: shape.nullable(shape.string),
+    created_at: shape.time,
+    details: shape.anyObject,
+  }),
+);
+
+export type AuditEntry = shape.TypeOf<typeof auditEntryShape>;
+
+export function presentAuditEntry(row: Selectable<Schema["audit_log"]>): AuditEntry {
+  return {
+    id: row.id,
+    event: row.event,
+    user_id: row.user_id,
+    actor: { type: row.actor_type as Actor["type"], user_id: row.actor_user_id, token_id: row.actor_token_id },
+    address: row.address,
+    created_at: formatTime(row.created_at),
+    details: JSON.parse(row.details),
+  };
+}
+
+export function listAudit(
+  { store }: Pick<Context, "store">,
+  { userId, event }: { userId?: number | undefined; event?: string | undefined },
+  page: PageRequest,
+): Promise<Page<AuditEntry>> {
+  let query = store.read.selectFrom("audit_log").selectAll().orderBy("id", "desc");
+  if (userId !== undefined) query = query.where("user_id", "=", userId);
+  if (event) query = query.where("event", "=", event);
+  return readPage(query, page, presentAuditEntry);
+}
+
+/**
+ * Deletes entries older than the retention, a few at a time, so that requests get their turns between.
+ * Those that are undelivered or set aside stay.
+ */
+export async function pruneAudit(
+  { store, clock, settings }: Pick<Context, "store" | "clock" | "settings">,
+  stopped: AbortSignal,
+): Promise<void> {
+  const cutoff = clock() - settings.auditRetention;
+  while (!stopped.aborted) {
+    const old = await store.read
+      .selectFrom("audit_log")
+      .select("id")
+      .where("created_at", "<", cutoff)
+      .where(({ not, exists, selectFrom }) =>
+        not(
+          exists(
+            selectFrom("event_queue")
+              .select("event_id")
+              .where("receiver", "in", RECEIVER_NAMES)
+              .whereRef("event_id", "=", "audit_log.id"),
+          ),
+        ),
+      )
+      .limit(1000)
+      .execute();
+    if (old.length === 0) return;
+    const ids = old.map((row) => row.id);
+    await store.write((tx) => tx.deleteFrom("audit_log").where("id", "in", ids).execute());
+    await nextTurn();
+  }
+}

@@ -1,0 +1,184 @@
+import { invalidField, NarthexError } from "../../platform/errors.js";
+import { sha256 } from "../../platform/secrets.js";
+import { familyOf } from "../../platform/settings/groups/tokens.js";
+import type { Settings } from "../../platform/settings/schema.js";
+import * as field from "../../platform/shapes/fields.js";
+import { countRows } from "../../platform/storage/page.js";
+import type { TokenRow, UserRow } from "../../platform/storage/schema.js";
+import type { Db } from "../../platform/storage/store.js";
+import { earliest, formatTime } from "../../platform/time.js";
+import { type Actor, audit } from "../audit.js";
+import type { Context } from "../context.js";
+import { holdUser } from "../users/user.js";
+import {
+  abilityColumns,
+  grantsOf,
+  inForce,
+  knownAbilities,
+  onlyFrom,
+  reservedAmong,
+  userAbilities,
+} from "./abilities.js";
+import { type Caller, holdCaller } from "./caller.js";
+import { endOf, liveAt } from "./expiry.js";
+import { isFresh, loginNeeded } from "./find.js";
+import { isSession, newSecret } from "./format.js";
+import { clearBacklog } from "./remove.js";
+import { type IssuedToken, presentIssued } from "./token.js";
+
+const MOST_LIVE_TOKENS = 1000;
+
+type Parts = Pick<Context, "settings" | "clock" | "store">;
+
+function tokenFields({ clock }: Parts, check: (asked: string[]) => string[] | field.Fault) {
+  const future = field.refine(field.time, (time) =>
+    time > clock() ? time : new field.Fault("must be in the future", { code: "not_in_future" }),
+  );
+  return {
+    name: field.name,
+    abilities: field.refine(field.list(field.name), check),
+    expires_at: field.optional(future),
+  };
+}
+
+/** A reserved ability passes here, so that `createChildToken` refuses it as forbidden rather than as unknown. */
+export function childTokenFields(context: Parts) {
+  const { settings } = context;
+  return tokenFields(context, (asked) =>
+    reservedAmong(settings, asked)
+      ? asked
+      : onlyFrom(userAbilities(settings), asked, (ability) => settings.grantableAbilities.includes(ability)),
+  );
+}
+
+export function serverTokenFields(context: Parts) {
+  const { settings } = context;
+  return tokenFields(context, (asked) =>
+    onlyFrom(knownAbilities(settings), asked, (ability) => familyOf(settings, ability)),
+  );
+}
+
+type NewToken = field.Values<ReturnType<typeof tokenFields>>;
+
+interface Draft {
+  readonly userId: number;
+  readonly name: string;
+  readonly abilities: readonly string[];
+  readonly expiresAt?: number | null | undefined;
+  readonly parentId?: number;
+  readonly secret?: string;
+  readonly heritage: Heritage;
+}
+
+/** What a token knows of where it came from. A successor gets its predecessor's. */
+export type Heritage = Pick<TokenRow, "origin"> &
+  Partial<Pick<TokenRow, "logged_in_at" | "restricted_at" | "line_id" | "address" | "user_agent">>;
+
+/** The columns that tell a user which of their devices has a token. */
+export function madeFrom({ address }: Actor, userAgent: string | undefined): Pick<TokenRow, "address" | "user_agent"> {
+  return { address: address ?? null, user_agent: userAgent?.slice(0, 255) ?? null };
+}
+
+/** A token that names a grantable ability without the grant would gain it, unseen, with a later grant. */
+function requireGrants(settings: Settings, user: UserRow, asked: readonly string[]): void {
+  const granted = grantsOf(settings, user);
+  const missing = asked.find((ability) => settings.grantableAbilities.includes(ability) && !granted.includes(ability));
+  if (missing) throw new NarthexError("CONFLICT", `The ability ${missing} must first be granted to this account.`);
+}
+
+/** Makes a token without asking who may. The caller holds the user's lock. */
+export async function insertToken(context: Parts, tx: Db, actor: Actor, draft: Draft): Promise<IssuedToken> {
+  const { settings } = context;
+  const { userId, name, abilities, secret = newSecret(settings.tokenPrefix) } = draft;
+  const now = context.clock();
+  const row = await tx
+    .insertInto("tokens")
+    .values({
+      user_id: userId,
+      parent_id: draft.parentId ?? null,
+      name,
+      hash: sha256(secret),
+      ...abilityColumns(abilities),
+      ...draft.heritage,
+      created_at: now,
+      // Stored, so that neither a process with other settings nor a later setting can revive the token.
+      expires_at: endOf(settings, now, draft.expiresAt ?? null),
+    })
+    .returningAll()
+    .executeTakeFirstOrThrow();
+  const details = { token_id: row.id, name, abilities, expires_at: formatTime(row.expires_at) };
+  await audit(context, tx, actor, { event: "token.created", userId, details });
+  return presentIssued(settings, row, secret);
+}
+
+/** Makes a token on the server, from `serverTokenFields`: the only way to `admin` and to the operator's own abilities. */
+export function createToken(context: Parts, actor: Actor, userId: number, asked: NewToken): Promise<IssuedToken> {
+  return context.store.write(async (tx) => {
+    requireGrants(context.settings, await holdUser(tx, userId), asked.abilities);
+    return insertToken(context, tx, actor, {
+      userId,
+      name: asked.name,
+      abilities: asked.abilities,
+      expiresAt: asked.expires_at,
+      heritage: { origin: "server" },
+    });
+  });
+}
+
+interface ChildOptions {
+  readonly userAgent?: string | undefined;
+  /** Runs the transaction, for a caller who has shown the password that must still hold in it. */
+  readonly confirmed?: (<T>(change: (tx: Db) => Promise<T>) => Promise<T>) | undefined;
+}
+
+/**
+ * Makes a token with another, from `childTokenFields`. The child never outlasts its parent, or for a session the login
+ * token that it was.
+ */
+export async function createChildToken(
+  context: Parts,
+  caller: Caller,
+  asked: NewToken,
+  { userAgent, confirmed }: ChildOptions = {},
+): Promise<IssuedToken> {
+  const { settings, clock, store } = context;
+  const reserved = reservedAmong(settings, asked.abilities);
+  if (reserved) throw new NarthexError("FORBIDDEN", `The ability ${reserved} cannot be given through the API.`);
+  const write = confirmed ?? store.write.bind(store);
+  return write(async (tx) => {
+    const { user, token: parent } = await holdCaller(context, tx, caller);
+    // Or any script on the page could carry a token away.
+    if (isSession(parent) && !confirmed && !isFresh(parent, clock())) {
+      if (user.password_hash === null) throw loginNeeded();
+      const message = "A session makes tokens only with the current password, or in the five minutes after its login.";
+      throw invalidField("current_password", message, { code: "required" });
+    }
+    if (parent.successor_id !== null) {
+      throw new NarthexError("CONFLICT", "This token has been rotated. Use its successor to make tokens.");
+    }
+    requireGrants(settings, user, asked.abilities);
+    const own = inForce(settings, parent.abilities, user.granted_abilities);
+    const beyond = asked.abilities.find(
+      (ability) => settings.grantableAbilities.includes(ability) && !own.includes(ability),
+    );
+    if (beyond) throw new NarthexError("FORBIDDEN", `This token lacks the ability ${beyond}, so it cannot give it.`);
+    await clearBacklog(context, tx, user.id);
+    const live = tx
+      .selectFrom("tokens")
+      .where("user_id", "=", caller.userId)
+      .where("is_admin", "=", 0)
+      .where(liveAt(settings, clock()));
+    if ((await countRows(live)) >= MOST_LIVE_TOKENS) {
+      throw new NarthexError("CONFLICT", `An account can have ${MOST_LIVE_TOKENS} tokens. Revoke some first.`);
+    }
+    const ownEnd = isSession(parent) ? parent.login_expires_at : parent.expires_at;
+    return insertToken(context, tx, caller, {
+      userId: caller.userId,
+      parentId: parent.id,
+      heritage: { origin: "api", ...madeFrom(caller, userAgent) },
+      name: asked.name,
+      abilities: asked.abilities,
+      expiresAt: earliest(asked.expires_at ?? null, endOf(settings, parent.created_at, ownEnd)),
+    });
+  });
+}

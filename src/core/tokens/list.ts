@@ -1,0 +1,101 @@
+import { countRows, type Page, type PageRequest, readPage } from "../../platform/storage/page.js";
+import type { Db } from "../../platform/storage/store.js";
+import { parseUsedAbilities } from "../../platform/storage/usage.js";
+import type { Context } from "../context.js";
+import { lockUser } from "../users/user.js";
+import { endedBy, liveAt } from "./expiry.js";
+import { endedParents, IS_JUNCTION, settleFamilies, shownParent } from "./family.js";
+import { among } from "./remove.js";
+import { presentListed, type TokenDetails } from "./token.js";
+
+type Parts = Pick<Context, "settings" | "clock" | "store" | "usage">;
+type Tokens = ReturnType<typeof allTokens>;
+
+export interface TokenFilter {
+  readonly userId?: number | undefined;
+  readonly withoutAdmin?: boolean;
+  /** Only tokens with a lower id, for walking a long list while it changes. */
+  readonly before?: number | undefined;
+  /** Any further condition on the table `tokens`. */
+  readonly narrow?: (tokens: Tokens) => Tokens;
+}
+
+function allTokens(db: Db) {
+  return db.selectFrom("tokens");
+}
+
+function matching(db: Db, { userId, withoutAdmin, before, narrow }: TokenFilter): Tokens {
+  let tokens = allTokens(db);
+  if (userId !== undefined) tokens = tokens.where("tokens.user_id", "=", userId);
+  if (withoutAdmin) tokens = tokens.where("tokens.is_admin", "=", 0);
+  if (before !== undefined) tokens = tokens.where("tokens.id", "<", before);
+  return narrow ? narrow(tokens) : tokens;
+}
+
+/** All less the ended ones, because an index finds those, and nothing finds the live ones but reading each. */
+export async function countLiveTokens({ settings, clock, store }: Parts, filter: TokenFilter = {}): Promise<number> {
+  const tokens = matching(store.read, filter);
+  const ended = await countRows(tokens.where(endedBy(settings, clock())));
+  return Math.max(0, (await countRows(tokens)) - ended);
+}
+
+function readTokens(context: Parts, filter: TokenFilter, page: PageRequest): Promise<Page<TokenDetails>> {
+  const { settings, clock, store } = context;
+  const query = matching(store.read, filter)
+    .where(liveAt(settings, clock()))
+    .leftJoin("users", "users.id", "tokens.user_id")
+    .leftJoin("token_usage as uses", "uses.token_id", "tokens.id")
+    .selectAll("tokens")
+    .select(["users.email", "uses.last_used_at", "uses.abilities as used"])
+    .orderBy("tokens.id", "desc");
+  return readPage(
+    query,
+    page,
+    (row) => ({
+      ...presentListed(settings, row, row.last_used_at),
+      user_id: row.user_id,
+      user_email: row.email ?? "",
+      successor_id: row.successor_id,
+      used_abilities: parseUsedAbilities(row.used),
+    }),
+    countLiveTokens(context, filter),
+  );
+}
+
+/** Live tokens, newest first. */
+export async function listTokens(context: Parts, filter: TokenFilter, page: PageRequest): Promise<Page<TokenDetails>> {
+  const { settings, store, usage } = context;
+  // A token whose last use is only in memory would look idle. The background job reports a failure.
+  if (settings.tokenIdleExpiration !== null) await usage.flush().catch(() => undefined);
+
+  let tokens = await readTokens(context, filter, page);
+  const parentIds = (): number[] => [...new Set(tokens.items.flatMap((token) => token.parent_id ?? []))];
+  if (parentIds().length === 0) return tokens;
+
+  const unsettled = await endedParents(context, store.read).where(among(parentIds())).execute();
+  for (const userId of new Set(unsettled.map((token) => token.user_id))) {
+    await store.write(async (tx) => (await lockUser(tx, userId)) && settleFamilies(context, tx, userId));
+  }
+  if (unsettled.length > 0) tokens = await readTokens(context, filter, page);
+
+  const junctions = store.read
+    .selectFrom("tokens")
+    .select("id")
+    .where(among([0, ...parentIds()]))
+    .where(IS_JUNCTION);
+  for (const { id } of await junctions.execute()) {
+    const shown = await shownParent(context, store.read, id);
+    for (const token of tokens.items) if (token.parent_id === id) token.parent_id = shown;
+  }
+  return tokens;
+}
+
+/** Every live token, newest first, without holding them all in memory. */
+export async function* eachToken(context: Parts, filter: TokenFilter): AsyncGenerator<TokenDetails> {
+  for (let before: number | undefined; ; ) {
+    const { items } = await listTokens(context, { ...filter, before }, { page: 1, perPage: 10_000 });
+    if (items.length === 0) return;
+    yield* items;
+    before = items.at(-1)?.id;
+  }
+}

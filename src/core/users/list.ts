@@ -1,0 +1,121 @@
+import { type Expression, type SqlBool, sql } from "kysely";
+import { notFound } from "../../platform/errors.js";
+import { emailKey } from "../../platform/shapes/email.js";
+import * as shape from "../../platform/shapes/shape.js";
+import { countRows, type Page, type PageRequest, readPage } from "../../platform/storage/page.js";
+import type { Db } from "../../platform/storage/store.js";
+import { formatTime } from "../../platform/time.js";
+import type { Context } from "../context.js";
+import { hasOtherWays, listWaysIn, type WaysIn, waysInShape } from "../logins/ways-in.js";
+import { parseAbilities } from "../tokens/abilities.js";
+import { presentUser, USER_COLUMNS, type User, userShape } from "./user.js";
+
+type Parts = Pick<Context, "settings" | "store">;
+
+/** A user as the owner of the site sees them. Lists leave the ways in out. */
+export interface UserDetails extends User, Partial<WaysIn> {
+  two_factor: boolean;
+  banned: boolean;
+  banned_at: string | null;
+  created_at: string;
+  /** Present once any ability is grantable, or the user has a grant. */
+  granted_abilities?: readonly string[];
+}
+
+export const userDetailsShape = shape.named(
+  "UserDetails",
+  shape.object(
+    {
+      ...userShape.properties,
+      two_factor: shape.boolean,
+      banned: shape.boolean,
+      banned_at: shape.nullable(shape.time),
+      created_at: shape.time,
+    },
+    { ...userShape.optional, granted_abilities: shape.array(shape.string), ...waysInShape.properties },
+  ),
+);
+
+function detailed(db: Db) {
+  return db
+    .selectFrom("users")
+    .leftJoin("two_factor", "two_factor.user_id", "users.id")
+    .select([...USER_COLUMNS, "granted_abilities", "banned_at", "created_at", "confirmed_at"])
+    .orderBy("id", "desc");
+}
+
+function present(
+  { settings }: Parts,
+  row: Awaited<ReturnType<ReturnType<typeof detailed>["executeTakeFirstOrThrow"]>>,
+): UserDetails {
+  return {
+    ...presentUser(row),
+    two_factor: row.confirmed_at !== null,
+    banned: row.banned_at !== null,
+    banned_at: formatTime(row.banned_at),
+    created_at: formatTime(row.created_at),
+    ...((settings.grantableAbilities.length > 0 || row.granted_abilities !== null) && {
+      granted_abilities: parseAbilities(row.granted_abilities),
+    }),
+  };
+}
+
+/** A range rather than LIKE: it uses the index in both databases, and gives % and _ no meaning. */
+export function emailStartsWith(start: string): Expression<SqlBool> {
+  const from = emailKey(start);
+  return sql`(email_key >= ${from} and email_key < ${`${from}\u{10ffff}`})`;
+}
+
+/** People alone, newest first. */
+export function listUsers(
+  context: Parts,
+  emailStart: string | undefined,
+  page: PageRequest,
+): Promise<Page<UserDetails>> {
+  const { read } = context.store;
+  const found = emailStart ? emailStartsWith(emailStart) : undefined;
+  const people = detailed(read).where("is_service", "is", null);
+  return readPage(found ? people.where(found) : people, page, (row) => present(context, row), countPeople(read, found));
+}
+
+/** All less the services, because an index finds those, and a count of all needs to read no row. */
+export async function countPeople(db: Db, which?: Expression<SqlBool>): Promise<number> {
+  const accounts = which ? db.selectFrom("users").where(which) : db.selectFrom("users");
+  const services = await countRows(accounts.where("is_service", "is not", null));
+  return Math.max(0, (await countRows(accounts)) - services);
+}
+
+/** Every person, newest first, without holding them all in memory. */
+export async function* eachUser(context: Parts): AsyncGenerator<UserDetails> {
+  const people = detailed(context.store.read).where("is_service", "is", null).limit(1000);
+  for (let before = Number.MAX_SAFE_INTEGER; before >= 0; ) {
+    const rows = await people.where("id", "<", before).execute();
+    yield* rows.map((row) => present(context, row));
+    before = rows.at(-1)?.id ?? -1;
+  }
+}
+
+/** Newest first. Only the owner makes them, so there are few. */
+export async function listServices(context: Parts): Promise<UserDetails[]> {
+  const rows = await detailed(context.store.read).where("is_service", "is not", null).execute();
+  return rows.map((row) => present(context, row));
+}
+
+/** A person or a service. */
+export async function findUser(
+  context: Parts,
+  key: { id: number } | { email_key: string } | { external_id: string },
+): Promise<UserDetails | undefined> {
+  const row = await detailed(context.store.read)
+    .where((user) => user.and(key))
+    .executeTakeFirst();
+  if (!row) return undefined;
+  const ways = hasOtherWays(context.settings) && !row.is_service && (await listWaysIn(context.store.read, row.id));
+  return { ...present(context, row), ...ways };
+}
+
+export async function getUser(context: Parts, id: number): Promise<UserDetails> {
+  const user = await findUser(context, { id });
+  if (!user) throw notFound("User");
+  return user;
+}

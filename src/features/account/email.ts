@@ -1,0 +1,105 @@
+import { type Actor, audit } from "../../core/audit.js";
+import type { Context } from "../../core/context.js";
+import { cancelPending, useLink } from "../../core/links.js";
+import { type Caller, holdCaller } from "../../core/tokens/caller.js";
+import { queueNotice } from "../../core/users/notices.js";
+import {
+  emailTaken,
+  findAccountByEmail,
+  holdPerson,
+  presentUser,
+  type User,
+  updateUser,
+} from "../../core/users/user.js";
+import { NarthexError } from "../../platform/errors.js";
+import { queueMail } from "../../platform/mail/queue.js";
+import { emailKey } from "../../platform/shapes/email.js";
+import type { UserRow } from "../../platform/storage/schema.js";
+import type { Db } from "../../platform/storage/store.js";
+import { replacePassword } from "../passwords/change.js";
+
+/** Starts a locked user's move to another address. Asking for the present address calls a move off. */
+export async function requestEmailChange(
+  context: Context,
+  tx: Db,
+  actor: Actor,
+  user: UserRow,
+  email: string,
+): Promise<void> {
+  if (user.pending_email !== null && user.pending_email !== email) {
+    await tx.deleteFrom("links").where("user_id", "=", user.id).where("address", "=", user.pending_email).execute();
+  }
+  if (emailKey(email) === user.email_key) {
+    // The verified spelling stays, because a mail server may tell apart what we count as one address.
+    await updateUser(context, tx, user.id, { pending_email: null });
+    return;
+  }
+  if (await findAccountByEmail(tx, email)) throw emailTaken();
+  await updateUser(context, tx, user.id, { pending_email: email });
+  await audit(context, tx, actor, { event: "email.change_requested", userId: user.id, details: { to: email } });
+  await queueMail(context, tx, { kind: "verify-email", to: email, userId: user.id });
+  await queueNotice(context, tx, user, "email-change-requested");
+}
+
+async function moveTo(
+  context: Context,
+  tx: Db,
+  actor: Actor,
+  user: UserRow,
+  email: string,
+  verifiedAt: number | null,
+): Promise<UserRow> {
+  await cancelPending(tx, user);
+  await audit(context, tx, actor, {
+    event: "email.changed",
+    userId: user.id,
+    details: { from: user.email, to: email },
+  });
+  return updateUser(context, tx, user.id, { email, email_verified_at: verifiedAt });
+}
+
+/** Uses a verification link: it confirms the account's address, or completes a move to a new one. */
+export function verifyEmail(context: Context, address: string, secret: string): Promise<void> {
+  return context.store.write(async (tx) => {
+    const { user, address: email } = await useLink(context, tx, "verify-email", secret);
+    const actor = { type: "user", userId: user.id, address } as const;
+    if (emailKey(email) === user.email_key) {
+      await updateUser(context, tx, user.id, { email_verified_at: context.clock() });
+      await audit(context, tx, actor, { event: "email.verified", userId: user.id });
+    } else {
+      await moveTo(context, tx, actor, user, email, context.clock());
+      await queueNotice(context, tx, user, "email-changed");
+    }
+  });
+}
+
+/** Gives false if nothing waits to be verified. */
+export function resendVerification(context: Context, caller: Caller): Promise<boolean> {
+  return context.store.write(async (tx) => {
+    const { user } = await holdCaller(context, tx, caller);
+    const to = user.pending_email ?? (user.email_verified_at === null ? user.email : null);
+    if (to !== null) await queueMail(context, tx, { kind: "verify-email", to, userId: user.id });
+    return to !== null;
+  });
+}
+
+/**
+ * Moves an account on the server, to give it back after a hijack. The hijacker knows the password and holds
+ * tokens, so both end unless `keepAccess` is set, and the new address gets a link to choose a password.
+ */
+export function setEmail(
+  context: Context,
+  actor: Actor,
+  userId: number,
+  email: string,
+  keepAccess: boolean,
+): Promise<User> {
+  return context.store.write(async (tx) => {
+    const user = await holdPerson(tx, userId);
+    if (email === user.email) throw new NarthexError("CONFLICT", `The account's email is ${email} already.`);
+    const moved = await moveTo(context, tx, actor, user, email, null);
+    if (!keepAccess) await replacePassword(context, tx, moved, { actor, event: "password.removed", hash: null });
+    await queueMail(context, tx, { kind: keepAccess ? "verify-email" : "reset-password", to: email, userId });
+    return presentUser(moved);
+  });
+}

@@ -1,0 +1,82 @@
+import { audit } from "../../core/audit.js";
+import type { Context } from "../../core/context.js";
+import { BANNED } from "../../core/gate/check.js";
+import {
+  counted,
+  type Device,
+  deviceName,
+  finishLogin,
+  type LoginAnswer,
+  type LoginRequest,
+  type Proof,
+} from "../../core/logins/finish.js";
+import { languageAtSignUp, wishedLanguage } from "../../core/users/language.js";
+import { errorOf, NarthexError } from "../../platform/errors.js";
+import * as field from "../../platform/shapes/fields.js";
+import { codeFields, DEAD_CODE, findIdentity, noteUse } from "./identities.js";
+import { type Code, findCode, holdCode, useCode } from "./records.js";
+import { signUp } from "./sign-up.js";
+
+export const exchangeFields = {
+  ...codeFields,
+  device_name: deviceName,
+  otp: field.optional(field.text({ min: 0, max: 255 })),
+  language: wishedLanguage,
+};
+
+type Exchange = field.Values<typeof exchangeFields>;
+
+/** Undefined if the code has been used, or the identity removed, since they were read. */
+async function logIn(
+  context: Context,
+  code: Code,
+  identity: { id: number; user_id: number },
+  request: LoginRequest,
+): Promise<LoginAnswer | undefined> {
+  const [userId, details] = [identity.user_id, { provider: code.provider }];
+  const outcome = await context.store.write(async (tx) => {
+    const holds = async (): Promise<boolean> =>
+      (await findIdentity(tx, code))?.id === identity.id && holdCode(tx, code);
+    const proof: Proof = { method: "provider", details, userId, holds };
+    const result = await finishLogin(context, tx, proof, request);
+    if (typeof result !== "string") {
+      await useCode(tx, code);
+      await noteUse(context, tx, identity.id, code);
+    } else if (result !== "stale_proof") {
+      const failure = { userId, details: { reason: result, method: proof.method, ...details } };
+      await audit(context, tx, { type: "anonymous", address: request.address }, { event: "login.failed", ...failure });
+    }
+    return result;
+  });
+  if (outcome === "banned") throw errorOf(BANNED);
+  if (outcome === "wrong_code") throw new NarthexError("INVALID_CREDENTIALS", "The two-factor code is not correct.");
+  return outcome === "stale_proof" ? undefined : outcome;
+}
+
+async function redeem(
+  context: Context,
+  device: Device,
+  input: Exchange,
+  acceptLanguage: string | undefined,
+): Promise<LoginAnswer | undefined> {
+  const code = await findCode(context, input.code, input.code_verifier);
+  if (!code) return undefined;
+  const request = { ...device, device_name: input.device_name, otp: input.otp };
+  const identity = await findIdentity(context.store.read, code);
+  if (identity) return logIn(context, code, identity, request);
+  return signUp(context, code, request, languageAtSignUp(context.settings, input.language, acceptLanguage));
+}
+
+/** Logs in the user whose identity the code stands for, or signs one up. */
+export function exchangeCode(
+  context: Context,
+  device: Device,
+  input: Exchange,
+  acceptLanguage?: string,
+): Promise<LoginAnswer> {
+  return counted(context, async () => {
+    const answer = await redeem(context, device, input, acceptLanguage);
+    if (!answer) throw new NarthexError("INVALID_CREDENTIALS", DEAD_CODE);
+    return answer;
+  });
+}

@@ -1,0 +1,32 @@
+import type { FastifyReply } from "fastify";
+import type { Refusal } from "../../platform/errors.js";
+import type { Settings } from "../../platform/settings/schema.js";
+import { html } from "../../web/pages/html.js";
+import { marked, openPage, type Page } from "../../web/pages/page.js";
+import { showRefusal } from "../../web/pages/problems.js";
+
+/** Links, because a page's policy lets no form lead to another scheme. Nothing but the click takes the code out. */
+export function askBeforeReturn({ texts, send }: Page, address: string, agreed: string, refused: string): void {
+  send(
+    texts.text("page.return-to-app.title"),
+    html`<p>${marked(texts.parts("page.return-to-app.text", { address }))}</p>
+<a class="button" href="${agreed}" rel="noreferrer">${texts.text("page.return-to-app.button")}</a>
+<a class="button quiet" href="${refused}" rel="noreferrer">${texts.text("page.return-to-app.cancel")}</a>`,
+  );
+}
+
+export function showLoginRefusal(settings: Settings, reply: FastifyReply, refusal: Refusal): void {
+  if (refusal.code === "RATE_LIMITED" || refusal.code === "UNAVAILABLE") {
+    showRefusal(settings, reply, refusal);
+    return;
+  }
+  openPage(settings, reply)
+    .then(({ texts, send }) => {
+      const isOver = refusal.reasons?.state?.[0]?.code === "invalid";
+      // Any other cause is for the app's developer, so it stays in the API's words.
+      const cause = !isOver && html`<p class="error" lang="en" dir="ltr">${refusal.message}</p>`;
+      const text = texts.text(isOver ? "error.login-over" : "error.login-failed");
+      send(texts.text("page.error.title"), html`<p>${text}</p>${cause}`);
+    })
+    .catch(() => void reply.type("text/plain; charset=utf-8").send(refusal.message));
+}

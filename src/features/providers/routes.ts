@@ -1,0 +1,116 @@
+import type { Context } from "../../core/context.js";
+import { ownerFields } from "../../core/logins/confirm.js";
+import { loginAnswerShape } from "../../core/logins/finish.js";
+import { identityShape } from "../../core/logins/ways-in.js";
+import { notFound } from "../../platform/errors.js";
+import { randomSecret } from "../../platform/secrets.js";
+import { providerNamed } from "../../platform/settings/groups/providers.js";
+import * as field from "../../platform/shapes/fields.js";
+import * as shape from "../../platform/shapes/shape.js";
+import { API_PREFIX, deviceOf, ok, type Route, route } from "../../web/route.js";
+import { browserCookie, isAt, readBrowser } from "./browser.js";
+import { exchangeCode, exchangeFields } from "./exchange.js";
+import { codeFields } from "./identities.js";
+import { linkIdentity } from "./link.js";
+import { askBeforeReturn } from "./pages.js";
+import { acceptAnswer, answerFields, queryOf, startFields, startLogin, type Trip } from "./round-trip.js";
+
+/** A proxy may hide the host that the browser asked for, so the way to the public URL is taken only once. */
+const moved = {
+  ...field.optional(field.flag),
+  schema: { type: "boolean", description: "The server adds this when it sends the browser on to its public URL." },
+};
+
+function startUrl(publicUrl: string, name: string): string {
+  return `${publicUrl}${API_PREFIX}/auth/providers/${name}`;
+}
+
+export function providerRoutes(context: Context): Route[] {
+  const { settings } = context;
+  const { providers } = settings;
+  if (providers === null) return [];
+
+  function tripOf(name: string, publicUrl: string, browser: string): Trip {
+    const provider = providerNamed(settings, name);
+    if (!provider) throw notFound("Provider");
+    return { provider, callbackUrl: `${startUrl(publicUrl, name)}/callback`, browser };
+  }
+
+  return [
+    route({
+      method: "GET",
+      path: "/auth/providers",
+      name: "listProviders",
+      summary: "List the names of the providers that users can log in with",
+      data: shape.array(shape.string),
+      action: () => ok("Providers retrieved", [...providers]),
+    }),
+    route({
+      method: "POST",
+      path: "/auth/providers/exchange",
+      name: "exchangeProviderCode",
+      summary: "Trade the code from a provider login for a token with the ability user, and sign up if need be",
+      body: exchangeFields,
+      data: loginAnswerShape,
+      errors: [
+        "INVALID_CREDENTIALS",
+        "OTP_REQUIRED",
+        "ACCOUNT_BANNED",
+        "FORBIDDEN",
+        "REGISTRATION_DISABLED",
+        "CONFLICT",
+      ],
+      action: async (call) =>
+        ok(
+          "Logged in successfully",
+          await exchangeCode(context, deviceOf(call), call.body, call.headers["accept-language"]),
+        ),
+    }),
+    route({
+      method: "GET",
+      path: "/auth/providers/:name",
+      name: "startProviderLogin",
+      summary: "Open this in a browser to log in with a provider, or to link one",
+      query: { ...startFields(settings), moved },
+      navigation: { redirect: "To the provider, or back to redirect_uri with error and state." },
+      async action({ params, query, headers, publicUrl }) {
+        // Logins in several tabs share the cookie.
+        const trip = tripOf(params.name, publicUrl, readBrowser(publicUrl, headers) ?? randomSecret());
+        if (!query.moved && !isAt(publicUrl, headers)) {
+          const given = queryOf({ ...query, moved: "1" });
+          return { location: `${startUrl(publicUrl, params.name)}?${given}` };
+        }
+        const { location } = await startLogin(context, trip, query);
+        return { location, cookie: browserCookie(publicUrl, trip.browser) };
+      },
+    }),
+    route({
+      method: "GET",
+      path: "/auth/providers/:name/callback",
+      name: "providerCallback",
+      summary: "Where the provider sends the browser back to",
+      query: answerFields,
+      navigation: {
+        redirect: "To redirect_uri, with code and state, or with error and state.",
+        page: "Asks the user first, where redirect_uri is neither https nor on an origin of browser sessions.",
+      },
+      async action({ params, query, headers, publicUrl }) {
+        const trip = tripOf(params.name, publicUrl, readBrowser(publicUrl, headers) ?? "");
+        const { location, ask } = await acceptAnswer(context, trip, query);
+        return ask ? { show: (page) => askBeforeReturn(page, ask.app, location, ask.refusal) } : { location };
+      },
+    }),
+    route({
+      method: "POST",
+      path: "/me/identities",
+      name: "linkIdentity",
+      summary: "Link the identity from a provider login to your account",
+      ability: "user",
+      body: { ...codeFields, ...ownerFields(settings) },
+      status: 201,
+      data: identityShape,
+      errors: ["CONFLICT"],
+      action: async ({ caller, body }) => ok("Identity linked", await linkIdentity(context, caller, body)),
+    }),
+  ];
+}

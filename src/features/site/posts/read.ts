@@ -1,0 +1,118 @@
+import {
+  countRows,
+  type Db,
+  formatTime,
+  type Kit,
+  notFound,
+  type Page,
+  type PageRequest,
+  readPage,
+  shape,
+} from "../../../kit.js";
+import { type RowOf, site } from "../tables.js";
+
+const summary = {
+  id: shape.integer,
+  title: shape.string,
+  slug: shape.string,
+  excerpt: shape.string,
+  author: shape.object({ name: shape.string }),
+  reading_time: shape.integer,
+  posted_at: shape.nullable(shape.time),
+  updated_at: shape.time,
+};
+const adminSummary = { ...summary, status: shape.oneOf("draft", "scheduled", "published") };
+
+export const postSummaryShape = shape.named("PostSummary", shape.object(summary));
+export const postShape = shape.named("Post", shape.object({ ...summary, body: shape.string }));
+export const adminPostSummaryShape = shape.named("AdminPostSummary", shape.object(adminSummary));
+export const adminPostShape = shape.named("AdminPost", shape.object({ ...adminSummary, body: shape.string }));
+
+type Summary = shape.TypeOf<typeof postSummaryShape>;
+type AdminSummary = shape.TypeOf<typeof adminPostSummaryShape>;
+export type AdminPost = shape.TypeOf<typeof adminPostShape>;
+
+function summaries(db: Db) {
+  return site(db)
+    .selectFrom("posts")
+    .leftJoin("users", "users.id", "posts.author_id")
+    .select([
+      "posts.id",
+      "title",
+      "slug",
+      "excerpt",
+      "opening",
+      "users.name",
+      "reading_time",
+      "posted_at",
+      "posts.updated_at",
+    ]);
+}
+
+function present(row: RowOf<typeof summaries>): Summary {
+  return {
+    id: row.id,
+    title: row.title,
+    slug: row.slug,
+    excerpt: row.excerpt ?? row.opening,
+    author: { name: row.name ?? "Deleted user" },
+    reading_time: row.reading_time,
+    posted_at: formatTime(row.posted_at),
+    updated_at: formatTime(row.updated_at),
+  };
+}
+
+function presentToAdmin(row: RowOf<typeof summaries>, now: number): AdminSummary {
+  return {
+    ...present(row),
+    status: row.posted_at === null ? "draft" : row.posted_at > now ? "scheduled" : "published",
+  };
+}
+
+/** Drafts and future posts do not exist for the public. */
+export function publishedPosts({ clock }: Kit, db: Db) {
+  return site(db).selectFrom("posts").where("posted_at", "<=", clock());
+}
+
+/** All less the few that are not out, which is quicker than walking the many that are. */
+async function countPublished({ clock, store }: Kit): Promise<number> {
+  const posts = site(store.read).selectFrom("posts");
+  const drafts = await countRows(posts.where("posted_at", "is", null));
+  const scheduled = await countRows(posts.where("posted_at", ">", clock()));
+  return Math.max(0, (await countRows(posts)) - drafts - scheduled);
+}
+
+export function listPublished(kit: Kit, page: PageRequest): Promise<Page<Summary>> {
+  const { read } = kit.store;
+  const query = summaries(read)
+    .where("posted_at", "<=", kit.clock())
+    .orderBy("posted_at", "desc")
+    .orderBy("posts.id", "desc");
+  return readPage(query, page, present, countPublished(kit));
+}
+
+export async function publishedIdOf(kit: Kit, slug: string): Promise<number> {
+  const post = await publishedPosts(kit, kit.store.read)
+    .select("id")
+    .where("slug", "=", slug.normalize("NFC"))
+    .executeTakeFirst();
+  if (!post) throw notFound("Post");
+  return post.id;
+}
+
+export async function getPublished(kit: Kit, slug: string): Promise<shape.TypeOf<typeof postShape>> {
+  const { status, ...post } = await getPost(kit, kit.store.read, await publishedIdOf(kit, slug));
+  if (status !== "published") throw notFound("Post");
+  return post;
+}
+
+export function listPosts({ store, clock }: Kit, page: PageRequest): Promise<Page<AdminSummary>> {
+  const query = summaries(store.read).orderBy("posts.id", "desc");
+  return readPage(query, page, (row) => presentToAdmin(row, clock()), countRows(site(store.read).selectFrom("posts")));
+}
+
+export async function getPost({ clock }: Kit, db: Db, id: number): Promise<AdminPost> {
+  const row = await summaries(db).select("body").where("posts.id", "=", id).executeTakeFirst();
+  if (!row) throw notFound("Post");
+  return { ...presentToAdmin(row, clock()), body: row.body };
+}

@@ -1,0 +1,75 @@
+import type { Context } from "../../core/context.js";
+import { type Caller, holdCaller } from "../../core/tokens/caller.js";
+import { FRESH_FOR, findRevocable, isFresh } from "../../core/tokens/find.js";
+import { endToken, endUserTokens } from "../../core/tokens/revoke.js";
+import { errorOf, notFound } from "../../platform/errors.js";
+import { rateLimited } from "../../platform/limits/limiter.js";
+import { countRows } from "../../platform/storage/page.js";
+import type { TokenRow } from "../../platform/storage/schema.js";
+import type { Db } from "../../platform/storage/store.js";
+
+// What users do to their own tokens. Every function gives the number of live tokens that it ended.
+
+type Parts = Pick<Context, "settings" | "clock" | "store" | "limiter">;
+type Work = (tx: Db, token: TokenRow) => Promise<number>;
+
+const EVICTION = new Error("The revocation would end a fresh login.");
+
+/**
+ * A thief who revoked without pause would end each login of the owner before it could do anything. So a token that
+ * is no fresh login itself may end such logins only a few times.
+ */
+async function asCaller(context: Parts, caller: Caller, work: Work): Promise<number> {
+  const { clock, store, limiter } = context;
+  const attempt = (mayEvict: boolean): Promise<number> =>
+    store.write(async (tx) => {
+      const { token } = await holdCaller(context, tx, caller);
+      const now = clock();
+      if (mayEvict || isFresh(token, now)) return work(tx, token);
+      const fresh = tx
+        .selectFrom("tokens")
+        .where("user_id", "=", caller.userId)
+        .where("logged_in_at", ">", now - FRESH_FOR);
+      const before = await countRows(fresh);
+      const ended = await work(tx, token);
+      if (before > 0 && (await countRows(fresh)) < before) throw EVICTION;
+      return ended;
+    });
+
+  try {
+    return await attempt(false);
+  } catch (error) {
+    if (error !== EVICTION) throw error;
+  }
+  const { allowed, wait } = await limiter.take("evicted_login", caller.userId);
+  if (allowed) return attempt(true);
+  const message = "This would end a login of the last five minutes once too often. Log in again first.";
+  throw errorOf({ ...rateLimited(wait), message });
+}
+
+/** A stolen password must not take admin access away, so to a user their admin tokens do not exist. */
+export function revokeOwnToken(
+  context: Parts,
+  caller: Caller,
+  id: number,
+  keepChildren: boolean | undefined,
+): Promise<number> {
+  return asCaller(context, caller, async (tx) => {
+    const token = await findRevocable(tx, id);
+    if (token?.user_id !== caller.userId || token.is_admin) throw notFound("Token");
+    return endToken(context, tx, token, { actor: caller, reason: "revoked", keepChildren });
+  });
+}
+
+export function revokeOtherTokens(context: Parts, caller: Caller): Promise<number> {
+  return asCaller(context, caller, (tx, token) =>
+    endUserTokens(context, tx, caller.userId, { actor: caller, reason: "revoked" }, token),
+  );
+}
+
+export function logout(context: Parts, caller: Caller): Promise<number> {
+  return context.store.write(async (tx) => {
+    const { token } = await holdCaller(context, tx, caller);
+    return endToken(context, tx, token, { actor: caller, reason: "logout", keepChildren: true });
+  });
+}

@@ -1,0 +1,74 @@
+import { NarthexError } from "./errors.js";
+
+export interface User {
+  id: number;
+  name: string;
+  /** Anybody can register any address: trust it only with `email_verified`. */
+  email: string;
+  email_verified: boolean;
+  /** Present for a service: an account with no person behind it. */
+  service?: true;
+  /** The key that the user had before an import, where it could not be their id. */
+  external_id?: string;
+}
+
+/** Runs a host's check, which refuses by throwing. Only a `NarthexError` is the host's word to the caller. */
+export async function askHost<T>(hook: ((question: T) => unknown) | undefined, question: T): Promise<void> {
+  try {
+    await hook?.(question);
+  } catch (cause) {
+    // Wrapped, so that nothing about another error, such as a status code, can shape the answer.
+    throw cause instanceof NarthexError ? cause : new Error("A hook of the host failed.", { cause });
+  }
+}
+
+// What a host program plugs in. These types are published, so they import nothing that leads to a driver's.
+
+/** An entry of the audit log, with its account. */
+export interface NarthexEvent {
+  /** The same for every delivery of this event. */
+  id: number;
+  /** Such as `user.registered`. */
+  event: string;
+  user_id: number | null;
+  /** The account as it is now, or null if there is none, or no longer. */
+  user: User | null;
+  actor: { type: string; user_id: number | null; token_id: number | null };
+  address: string | null;
+  created_at: string;
+  details: Record<string, unknown>;
+}
+
+export interface Registration {
+  name: string;
+  email: string;
+  method: "password" | "provider";
+  email_verified: boolean;
+}
+
+export interface EmailChange {
+  user: User;
+  /** The address that the user asks for. */
+  email: string;
+}
+
+export interface OutgoingMail {
+  to: string;
+  from: string;
+  subject: string;
+  text: string;
+  html?: string;
+}
+
+export interface Hooks {
+  /** Gets each event at least once, in order for each user. A rejection is a failed delivery, which is tried again. */
+  onEvent?: ((event: NarthexEvent) => unknown) | undefined;
+  /** Which events `onEvent` gets. Default: `["user.*", "email.*"]`. */
+  events?: readonly string[] | undefined;
+  /** Refuses a sign-up in this process by throwing a `NarthexError`. */
+  beforeRegister?: ((registration: Registration) => unknown) | undefined;
+  /** Refuses a user's request for another email in the same way. */
+  beforeEmailChange?: ((change: EmailChange) => unknown) | undefined;
+  /** Stands in for SMTP, behind the same queue. A rejection is tried again. */
+  sendMail?: ((mail: OutgoingMail) => unknown) | undefined;
+}

@@ -1,0 +1,128 @@
+import { errorOf, type NarthexError, type Refusal } from "../errors.js";
+import type { Settings } from "../settings/schema.js";
+import type { Tally } from "../stats.js";
+import { type Clock, SECOND, secondsUntil } from "../time.js";
+import { type CounterKey, MemoryCounters, type Verdict } from "./memory.js";
+import { type Limit, type LimitName, limitTable } from "./table.js";
+import { GuessLines } from "./waiting-guesses.js";
+
+/** Counters that all instances share. They never reject: `take` gives undefined when it got no answer. */
+export interface SharedCounters {
+  readonly working: boolean;
+  take(key: string, limit: Limit): Promise<Verdict | undefined>;
+  giveBack(key: string): Promise<void>;
+  close(): void;
+}
+
+const UNLIMITED: Verdict = { allowed: true, most: Infinity, remaining: Infinity, wait: 0 };
+
+/** Those of the one-minute limits, by their seconds, so that a flood of them makes no new ones. */
+const COMMON_REFUSALS = Array.from({ length: 61 }, (_, seconds) => tooMany(seconds));
+
+function tooMany(retryAfter: number): Refusal {
+  return { code: "RATE_LIMITED", message: `Too many requests. Try again in ${retryAfter} s.`, retryAfter };
+}
+
+export function rateLimited(wait: number): Refusal {
+  const seconds = secondsUntil(wait, 0);
+  return COMMON_REFUSALS[seconds] ?? tooMany(seconds);
+}
+
+export function rateLimitError(wait: number): NarthexError {
+  return errorOf(rateLimited(wait));
+}
+
+/** A counter that a guess goes into. */
+export interface Count {
+  readonly name: LimitName;
+  readonly key: CounterKey;
+  /** Counted, but never refused. */
+  readonly exempt?: boolean;
+}
+
+/** Longer than a refund takes to reach Redis. */
+const REFUND_MARGIN = SECOND;
+
+export class Limiter {
+  readonly #local: Record<LimitName, MemoryCounters>;
+  readonly #lines = new GuessLines();
+
+  constructor(
+    settings: Settings,
+    private readonly clock: Clock,
+    private readonly refusals: Tally,
+    private readonly shared: SharedCounters | undefined,
+  ) {
+    const counters = Object.entries(limitTable(settings)).map(([name, limit]) => [name, new MemoryCounters(limit)]);
+    this.#local = Object.fromEntries(counters);
+  }
+
+  /** Whether Redis is configured but out of reach. */
+  get fallingBack(): boolean {
+    return this.shared?.working === false;
+  }
+
+  /** Counts one request, unless it is over the limit. Without Redis the answer is no promise, which saves a tick. */
+  take(name: LimitName, key: CounterKey): Verdict | Promise<Verdict> {
+    const local = this.#local[name];
+    if (local.limit.most === Infinity) return UNLIMITED;
+    if (!this.shared?.working) return this.#noted(name, local.take(key, this.clock()));
+    return this.shared
+      .take(`${name}:${key}`, local.limit)
+      .then((verdict) => this.#noted(name, verdict ?? local.take(key, this.clock())));
+  }
+
+  /**
+   * Runs a guess at a secret. It is counted first, so that guesses made at once cannot pass the limit together,
+   * and the count is taken back unless the guess calls `wrong`.
+   */
+  guess<T>([first, ...others]: readonly Count[], run: (wrong: () => void) => Promise<T>): Promise<T> {
+    if (!first) return run(() => undefined);
+    return this.#guess(first, (wrong) =>
+      this.guess(others, (alsoWrong) =>
+        run(() => {
+          wrong();
+          alsoWrong();
+        }),
+      ),
+    );
+  }
+
+  async #guess<T>({ name, key, exempt }: Count, run: (wrong: () => void) => Promise<T>): Promise<T> {
+    const local = this.#local[name];
+    const id = `${name}:${key}`;
+    let shared: Verdict | undefined;
+    let windowEnd = 0;
+    for (;;) {
+      const wasOpen = this.#lines.isOpen(id);
+      const now = this.clock();
+      shared = this.shared?.working ? await this.shared.take(id, local.limit) : undefined;
+      const verdict = shared ?? local.take(key, now);
+      windowEnd = now + verdict.wait;
+      if (verdict.allowed) break;
+      if (exempt) return run(() => undefined);
+      const undecided = wasOpen || this.#lines.isOpen(id);
+      if (undecided && (await this.#lines.wait(id))) continue;
+      this.#noted(name, verdict);
+      throw rateLimitError(undecided ? SECOND : verdict.wait);
+    }
+
+    const settle = this.#lines.open(id);
+    let refund = true;
+    try {
+      return await run(() => {
+        refund = false;
+      });
+    } finally {
+      // To the counter and the window that it came from: any other would forgive a wrong guess.
+      if (refund && !shared) local.giveBack(key, this.clock(), windowEnd);
+      else if (refund && this.clock() < windowEnd - REFUND_MARGIN) await this.shared?.giveBack(id);
+      settle();
+    }
+  }
+
+  #noted(name: LimitName, verdict: Verdict): Verdict {
+    if (!verdict.allowed) this.refusals.add(name);
+    return verdict;
+  }
+}

@@ -1,0 +1,32 @@
+import type { Settings } from "../settings/schema.js";
+import { MINUTE } from "../time.js";
+
+export interface Limit {
+  /** Infinity when the limit is off. */
+  readonly most: number;
+  readonly window: number;
+  readonly per: "address" | "user" | "email" | "login";
+}
+
+export type LimitName = keyof ReturnType<typeof limitTable>;
+
+export function limitTable(settings: Settings) {
+  return {
+    login: { most: settings.rateLogin, window: MINUTE, per: "address" },
+    register: { most: settings.rateRegister, window: MINUTE, per: "address" },
+    forgot_password: { most: settings.rateForgotPassword, window: MINUTE, per: "address" },
+    public: { most: settings.ratePublic, window: MINUTE, per: "address" },
+    me: { most: settings.rateMe, window: MINUTE, per: "user" },
+    admin: { most: settings.rateAdmin, window: MINUTE, per: "user" },
+
+    // On the routes that throw a thief out, once `me` is used up.
+    fresh_login: { most: 20, window: MINUTE, per: "login" },
+    // These stand against guessing, so no setting turns them off.
+    bad_token: { most: 60, window: MINUTE, per: "address" },
+    failed_login: { most: 20, window: 15 * MINUTE, per: "email" },
+    failed_familiar_login: { most: 100, window: 15 * MINUTE, per: "email" },
+    wrong_password: { most: 5, window: 15 * MINUTE, per: "user" },
+    evicted_login: { most: 3, window: 15 * MINUTE, per: "user" },
+    console_sign_in: { most: 10, window: MINUTE, per: "address" },
+  } satisfies Record<string, Limit>;
+}

@@ -1,0 +1,151 @@
+import type { Context } from "../../core/context.js";
+import { sha256 } from "../secrets.js";
+import type { LinkPurpose, MailRow } from "../storage/schema.js";
+import type { Db } from "../storage/store.js";
+import { brandOf } from "../texts/brand.js";
+import { DAY, HOUR, MINUTE, SECOND } from "../time.js";
+import { isUnanswered, redacted, Undeliverable } from "./failure.js";
+import { contentOf } from "./queue.js";
+import { writeContent } from "./templates.js";
+import { send } from "./transport.js";
+
+/** Longer than any attempt can take, so that another instance takes over only from one that died. */
+export const LEASE = 2 * MINUTE;
+const GIVE_UP_AFTER = 3 * DAY;
+const AT_ONCE = 5;
+
+interface Link {
+  readonly kind: LinkPurpose;
+  readonly url: string;
+  readonly secret: string;
+}
+
+interface Recipient {
+  readonly to: string;
+  readonly language: string | null;
+}
+
+export interface Draft extends Recipient {
+  /** Called once the mail is sure to be attempted. */
+  makeLink?(): Promise<Link>;
+}
+
+type Claimed = Recipient & { readonly link: Link | undefined };
+
+/** Prepares a mail that carries a link, and takes its user's lock. Gives undefined if the mail is no longer wanted. */
+export type LinkDrafter = (tx: Db, mail: MailRow) => Promise<Draft | undefined>;
+
+async function recipientOf(tx: Db, { address, user_id }: MailRow): Promise<Recipient> {
+  const user = await tx.selectFrom("users").select("language").where("id", "=", user_id).executeTakeFirst();
+  return { to: address, language: user?.language ?? null };
+}
+
+/** Takes an address's one turn a minute for this kind of mail. Gives the time of the next turn if it is taken. */
+async function takeTurn(tx: Db, { address_key, kind }: MailRow, now: number): Promise<number | undefined> {
+  const taken = await tx
+    .insertInto("mail_sent")
+    .values({ address_key, kind, sent_at: now })
+    .onConflict((on) =>
+      on
+        .columns(["address_key", "kind"])
+        .doUpdateSet({ sent_at: now })
+        .where("mail_sent.sent_at", "<=", now - MINUTE),
+    )
+    .returning("sent_at")
+    .executeTakeFirst();
+  if (taken) return undefined;
+  const last = await tx
+    .selectFrom("mail_sent")
+    .select("sent_at")
+    .where((row) => row.and({ address_key, kind }))
+    .executeTakeFirstOrThrow();
+  return last.sent_at + MINUTE;
+}
+
+/** Leases a queued mail to this instance, unless another was quicker or the mail must wait or is not wanted. */
+async function claim(tx: Db, mail: MailRow, now: number, draftLink: LinkDrafter): Promise<Claimed | undefined> {
+  const draft: Draft | undefined = mail.body === null ? await draftLink(tx, mail) : await recipientOf(tx, mail);
+  const due = await tx
+    .selectFrom("mail_queue")
+    .select("id")
+    .where("id", "=", mail.id)
+    .where("send_at", "=", mail.send_at)
+    .forUpdate()
+    .executeTakeFirst();
+  if (!due) return undefined;
+  if (!draft) {
+    await tx.deleteFrom("mail_queue").where("id", "=", mail.id).execute();
+    return undefined;
+  }
+  const nextTurn = await takeTurn(tx, mail, now);
+  const schedule = nextTurn ? { send_at: nextTurn } : { send_at: now + LEASE, attempts: mail.attempts + 1 };
+  await tx.updateTable("mail_queue").set(schedule).where("id", "=", mail.id).execute();
+  return nextTurn ? undefined : { to: draft.to, language: draft.language, link: await draft.makeLink?.() };
+}
+
+/** Gives the job that sends all mail that is due. */
+export function createSender(
+  context: Context,
+  publicUrl: string,
+  draftLink: LinkDrafter,
+): (stopped: AbortSignal) => Promise<void> {
+  const { settings, clock, log, store, stats } = context;
+
+  async function deliver(mail: MailRow, { to, language, link }: Claimed, stopped: AbortSignal): Promise<void> {
+    const texts = (await brandOf(settings)).textsIn(language);
+    const content = link ? writeContent(texts, { kind: link.kind, params: link }) : contentOf(mail, texts);
+    await send(context, publicUrl, { to, texts, content, createdAt: mail.created_at }, stopped);
+  }
+
+  async function attempt(mail: MailRow, stopped: AbortSignal): Promise<void> {
+    const claimed = await store.write((tx) => claim(tx, mail, clock(), draftLink));
+    if (!claimed) return;
+    const secret = claimed.link?.secret ?? "";
+    let outcome: "sent" | "retried" | "abandoned" = "sent";
+    let mayHaveArrived = true;
+    try {
+      await deliver(mail, claimed, stopped);
+    } catch (error) {
+      mayHaveArrived = isUnanswered(error);
+      outcome = error instanceof Undeliverable || clock() - mail.created_at > GIVE_UP_AFTER ? "abandoned" : "retried";
+      log[outcome === "retried" ? "warn" : "error"](
+        { error: redacted(error, [secret]), mail_id: mail.id, kind: mail.kind },
+        `A mail failed, and is ${outcome}`,
+      );
+    }
+    stats.mail.add(outcome);
+    await store.write(async (tx) => {
+      // Each attempt makes a link of its own, and a server that refused this one may have read it.
+      if (secret && !mayHaveArrived) await tx.deleteFrom("links").where("hash", "=", sha256(secret)).execute();
+      if (outcome !== "retried") return tx.deleteFrom("mail_queue").where("id", "=", mail.id).execute();
+      const send_at = clock() + Math.min(HOUR, 2 * SECOND * 2 ** mail.attempts);
+      await tx.updateTable("mail_queue").set({ send_at }).where("id", "=", mail.id).execute();
+      return tx
+        .deleteFrom("mail_sent")
+        .where("address_key", "=", mail.address_key)
+        .where("kind", "=", mail.kind)
+        .execute();
+    });
+  }
+
+  const queue = store.read.selectFrom("mail_queue").selectAll().orderBy("send_at").orderBy("id").limit(AT_ONCE);
+  return async (stopped) => {
+    while (!stopped.aborted) {
+      const due = await queue.where("send_at", "<=", clock()).execute();
+      if (due.length === 0) return;
+      const attempts = await Promise.allSettled(due.map((mail) => attempt(mail, stopped)));
+      for (const result of attempts) if (result.status === "rejected") throw result.reason;
+    }
+  };
+}
+
+export async function forgetSentMail({ store, clock }: Pick<Context, "store" | "clock">): Promise<void> {
+  const cutoff = clock() - MINUTE;
+  const any = await store.read
+    .selectFrom("mail_sent")
+    .select("sent_at")
+    .where("sent_at", "<", cutoff)
+    .limit(1)
+    .execute();
+  if (any.length > 0) await store.write((tx) => tx.deleteFrom("mail_sent").where("sent_at", "<", cutoff).execute());
+}

@@ -1,0 +1,81 @@
+import pg from "pg";
+import { SECOND } from "../time.js";
+import { batched } from "./batch.js";
+import { POOL_SIZES, Pools } from "./postgres/pools.js";
+import { preambleOf, type Statement } from "./postgres/preamble.js";
+import { withSession } from "./postgres/session.js";
+import { databaseFault, queryBuilder, type Run } from "./queries.js";
+import { CHECK_COLUMNS, CHECK_TABLES, type CheckRow, type Store, type StoreOptions, type TokenKey } from "./store.js";
+
+const FIND_TOKENS = `select ${CHECK_COLUMNS}, t.hash from ${CHECK_TABLES} where t.hash = any($1)`;
+
+// A token that is being deleted is passed over, and all writers lock usage rows in one order: no deadlock.
+const RECORD_USES = `insert into token_usage as s (token_id, last_used_at, written_at, abilities)
+  select t.id, (j ->> 1)::bigint, $1, j ->> 2 from jsonb_array_elements($2) j join tokens t on t.id = (j ->> 0)::bigint
+  order by t.id for key share of t skip locked
+  on conflict (token_id) do update set last_used_at = greatest(s.last_used_at, excluded.last_used_at),
+    written_at = excluded.written_at, abilities = s.abilities || excluded.abilities`;
+
+type Query = (statement: Statement) => Promise<pg.QueryResult>;
+
+function runner(query: Query): Run {
+  return async (text, parameters) => {
+    const { rows, rowCount } = await query({ text, values: [...parameters] });
+    return { rows, numAffectedRows: BigInt(rowCount ?? 0) };
+  };
+}
+
+async function findTokens(query: Query, keys: TokenKey[]): Promise<(CheckRow | undefined)[]> {
+  const values = [keys.map((key) => key.hash)];
+  const result = await query({ text: FIND_TOKENS, values, rowMode: "array" }).catch((error: unknown) => {
+    // The query holds nothing of a caller's but a hash, so whatever refuses it is the database's fault.
+    throw error instanceof pg.DatabaseError ? databaseFault(error) : error;
+  });
+  const byHash = new Map((result.rows as unknown[][]).map((row) => [row.pop(), row as CheckRow]));
+  return keys.map(({ id, hash }) => {
+    const row = byHash.get(hash);
+    return id === undefined || id === row?.[0] ? row : undefined;
+  });
+}
+
+export function openPostgres(url: string, options: StoreOptions): Store {
+  const pools = new Pools(url, options);
+  const preamble = preambleOf(options);
+  const check: Query = (statement) =>
+    withSession(pools, "checks", (session) => session.queryAlone(preamble, statement));
+  const run = runner((statement) =>
+    withSession(pools, "queries", (session) => session.queryAlone(preamble, statement)),
+  );
+  // Without the idle limit, a frozen instance would hold its users' row locks against all the others.
+  const idleLimit = options.patient ? "" : `set local idle_in_transaction_session_timeout = ${10 * SECOND};`;
+  const begin = `begin isolation level read committed; ${idleLimit} ${preamble}`;
+
+  return {
+    dialect: "postgres",
+    read: queryBuilder("postgres", run),
+    write: (work) =>
+      withSession(pools, "queries", async (session) => {
+        let open = true;
+        // A statement that came late would run without the preamble, and so on whatever tables it found.
+        const query: Query = (statement) =>
+          open ? session.query(statement) : Promise.reject(new Error("The transaction has ended."));
+        try {
+          await session.begin(begin);
+          const result = await work(queryBuilder("postgres", runner(query)));
+          open = false;
+          const { command } = await session.query({ text: "commit" });
+          if (command !== "COMMIT") throw new Error("A statement failed, so the transaction was rolled back.");
+          return result;
+        } catch (error) {
+          open = false;
+          await session.query({ text: "rollback" }).catch(() => undefined);
+          throw error;
+        }
+      }),
+    findToken: batched((keys) => findTokens(check, keys), POOL_SIZES.checks),
+    async recordUses(uses, now) {
+      await run(RECORD_USES, [now, JSON.stringify(uses)]);
+    },
+    close: () => pools.close(),
+  };
+}

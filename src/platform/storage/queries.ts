@@ -1,0 +1,63 @@
+import {
+  type DatabaseConnection,
+  DummyDriver,
+  Kysely,
+  PostgresAdapter,
+  PostgresIntrospector,
+  PostgresQueryCompiler,
+  type QueryResult,
+  SqliteAdapter,
+  SqliteIntrospector,
+  SqliteQueryCompiler,
+} from "kysely";
+import { codeOf, type NarthexError, unavailable } from "../errors.js";
+import type { Db, Dialect } from "./store.js";
+
+export type Run = (sql: string, parameters: readonly unknown[]) => Promise<QueryResult<unknown>>;
+
+/** A SQLite write transaction locks the whole database, so `for update` has nothing left to do. */
+class LocklessSqliteCompiler extends SqliteQueryCompiler {
+  protected override visitSelectModifier(): void {}
+}
+
+class FunctionDriver extends DummyDriver {
+  constructor(private readonly run: Run) {
+    super();
+  }
+
+  override async acquireConnection(): Promise<DatabaseConnection> {
+    return {
+      executeQuery: <R>({ sql, parameters }: { sql: string; parameters: readonly unknown[] }) =>
+        this.run(sql, parameters) as Promise<QueryResult<R>>,
+      streamQuery() {
+        throw new Error("Read in batches by id instead of streaming.");
+      },
+    };
+  }
+
+  override async beginTransaction(): Promise<void> {
+    throw new Error("Open transactions with Store.write.");
+  }
+}
+
+/** A query builder over a function that runs SQL. Connections, transactions and time limits stay with the store. */
+export function queryBuilder(dialect: Dialect, run: Run): Db {
+  const sqlite = dialect === "sqlite";
+  return new Kysely({
+    dialect: {
+      createAdapter: () => (sqlite ? new SqliteAdapter() : new PostgresAdapter()),
+      createDriver: () => new FunctionDriver(run),
+      createIntrospector: (db) => (sqlite ? new SqliteIntrospector(db) : new PostgresIntrospector(db)),
+      createQueryCompiler: () => (sqlite ? new LocklessSqliteCompiler() : new PostgresQueryCompiler()),
+    },
+  });
+}
+
+export function databaseFault(cause: unknown): NarthexError {
+  return unavailable("The database is unavailable. Try again shortly.", cause);
+}
+
+/** Whether a unique index refused a write. */
+export function isDuplicate(error: unknown): boolean {
+  return ["23505", "SQLITE_CONSTRAINT_UNIQUE"].includes(codeOf(error));
+}

@@ -1,0 +1,202 @@
+import type { Generated, Selectable } from "kysely";
+import type { PasskeyTables } from "../../features/passkeys/tables.js";
+import type { ProviderTables } from "../../features/providers/tables.js";
+import type { EventTables } from "./event-tables.js";
+
+// Times are milliseconds since 1970. Lists and objects are JSON text.
+
+interface Users {
+  id: Generated<number>;
+  name: string;
+  email: string;
+  /** The spelling that is unique: see `emailKey`. */
+  email_key: string;
+  email_verified_at: number | null;
+  pending_email: string | null;
+  /** A PHC string. An imported hash starts with `php:`, whatever made it. */
+  password_hash: string | null;
+  /** Rises when the password changes, but not when it is rehashed. */
+  password_version: Generated<number>;
+  /** Where the last login, registration or reset came from. */
+  last_address: string | null;
+  banned_at: number | null;
+  /** 1 for a service, and else null. */
+  is_service: 1 | null;
+  /** The key that an imported user had, where it could not be an id. */
+  external_id: string | null;
+  /** Null while there are none. In the user's row, so that the token check needs no further table. */
+  granted_abilities: string | null;
+  /** Null for a user who has chosen none. */
+  language: string | null;
+  created_at: number;
+  updated_at: number;
+}
+
+interface Tokens {
+  id: Generated<number>;
+  user_id: number;
+  parent_id: number | null;
+  /** Set once the token has been rotated. */
+  successor_id: number | null;
+  /** With this token's secret, it yields the successor's. Null after a rotation on the server. */
+  rotation_seed: string | null;
+  name: string;
+  /** A session's has a mark at its end: see `sessionHash`. */
+  hash: string;
+  abilities: string;
+  /** 1 if `abilities` names `admin`. */
+  is_admin: number;
+  created_at: number;
+  expires_at: number | null;
+  imported_at: number | null;
+  /** Null for a token that an earlier release made. */
+  origin: TokenOrigin | null;
+  /** For the origin `login`: when that was. A rotation keeps it. */
+  logged_in_at: number | null;
+  /** Set once the owner has taken abilities away, so that no grant adds one. A rotation keeps it. */
+  restricted_at: number | null;
+  /** The first of the tokens that API rotations lead from to this one. Null if that is this token. */
+  line_id: number | null;
+  /** Of the request that made it. Null for a token that no request made. */
+  address: string | null;
+  user_agent: string | null;
+  /** For a session: its `expires_at` before the trade, which is all that binds its children. */
+  login_expires_at: number | null;
+}
+
+/** What is kept of a token that the API rotated, once its row has gone, so that revoking it still ends its line. */
+interface RetiredTokens {
+  token_id: number;
+  user_id: number;
+  line_id: number;
+  successor_id: number;
+  rotated_at: number;
+}
+
+export type TokenOrigin = "login" | "api" | "server" | "import";
+
+/** Apart from `tokens`, so that a batch of uses rewrites few pages. */
+interface TokenUsage {
+  token_id: number;
+  last_used_at: number;
+  written_at: number;
+  /** Each used ability followed by a comma. Instances only append, so one may stand twice. */
+  abilities: string;
+}
+
+interface Links {
+  hash: string;
+  user_id: number;
+  purpose: LinkPurpose;
+  address: string;
+  created_at: number;
+  expires_at: number;
+}
+
+export type LinkPurpose = "verify-email" | "reset-password";
+
+interface MailQueue {
+  id: Generated<number>;
+  /** Null for a reset request, whose account is looked up when the mail is sent. */
+  user_id: number | null;
+  kind: string;
+  address: string;
+  address_key: string;
+  /** Both null for a mail with a link, which is written when it is sent. */
+  subject: string | null;
+  body: string | null;
+  /** Fills the template `kind` in the user's language. Null where the subject and body go out as they are. */
+  params: string | null;
+  attempts: Generated<number>;
+  created_at: number;
+  send_at: number;
+}
+
+interface MailSent {
+  address_key: string;
+  kind: string;
+  sent_at: number;
+}
+
+interface TwoFactor {
+  user_id: number;
+  /** Encrypted with the secret key. */
+  secret: string;
+  confirmed_at: number | null;
+  /** The time step of the last accepted code. */
+  last_step: Generated<number>;
+  failures: Generated<number>;
+  retry_at: number | null;
+}
+
+interface RecoveryCodes {
+  user_id: number;
+  hash: string;
+}
+
+interface AuditLog {
+  id: Generated<number>;
+  event: string;
+  user_id: number | null;
+  actor_type: string;
+  actor_user_id: number | null;
+  actor_token_id: number | null;
+  address: string | null;
+  details: string;
+  created_at: number;
+}
+
+interface ConsoleLinks {
+  hash: string;
+  user_id: number;
+  expires_at: number;
+}
+
+interface ConsolePasskeys {
+  id: Generated<number>;
+  user_id: number;
+  name: string;
+  /** In base64url, as is the COSE key. */
+  credential_id: string;
+  public_key: string;
+  /** Stays 0 for an authenticator that does not count its signatures. */
+  counter: number;
+  created_at: number;
+  last_used_at: number | null;
+}
+
+interface ConsoleSignIns {
+  hash: string;
+  user_id: number;
+  /** Null for a sign-in that a link made. */
+  passkey_id: number | null;
+  expires_at: number;
+}
+
+interface ConsoleChallenges {
+  hash: string;
+  /** `sign-in`, or `add:` and the hash of the sign-in that may add a passkey with it. */
+  purpose: string;
+  expires_at: number;
+}
+
+export interface Schema extends EventTables, PasskeyTables, ProviderTables {
+  users: Users;
+  tokens: Tokens;
+  token_usage: TokenUsage;
+  retired_tokens: RetiredTokens;
+  links: Links;
+  mail_queue: MailQueue;
+  mail_sent: MailSent;
+  two_factor: TwoFactor;
+  recovery_codes: RecoveryCodes;
+  audit_log: AuditLog;
+  console_links: ConsoleLinks;
+  console_passkeys: ConsolePasskeys;
+  console_sign_ins: ConsoleSignIns;
+  console_challenges: ConsoleChallenges;
+}
+
+export type UserRow = Selectable<Users>;
+export type TokenRow = Selectable<Tokens>;
+export type MailRow = Selectable<MailQueue>;

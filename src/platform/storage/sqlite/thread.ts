@@ -1,0 +1,207 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { QueryResult } from "kysely";
+import { SECOND } from "../../time.js";
+import { databaseFault } from "../queries.js";
+import Database from "./driver.js";
+import { BEGIN, COMMIT, type Execute, ROLLBACK, translate } from "./statements.js";
+import { CLOSE, OPEN, type Reply, type Request, THREAD_SOURCE, type ThreadData } from "./thread-source.js";
+
+/** In milliseconds, how long a server's transaction goes on before the event loop gets a turn. */
+const SLICE = 20;
+/** A disk that has not answered by then is taken to hang. */
+const STALL_LIMIT = 5 * SECOND;
+
+export interface ThreadOptions {
+  readonly path: string;
+  readonly pragmas: string;
+  /**
+   * Gives the event loop no turn amid a transaction. A host may write to the same file synchronously, and would
+   * then wait for a lock that only its own thread can give up.
+   */
+  readonly unbroken: boolean;
+}
+
+interface Awaited {
+  resolve(result: QueryResult<unknown>): void;
+  reject(error: unknown): void;
+}
+
+// Not imported, because bundlers rewrite the uses of these two that they can see.
+const threads = process.getBuiltinModule("node:worker_threads");
+const modules = process.getBuiltinModule("node:module");
+
+/** The very copy that this thread uses: two copies of SQLite in one process would drop each other's locks. */
+function driverFile(): string {
+  const loaded = Object.values(modules.createRequire(process.execPath).cache);
+  const driver = loaded.find((module) => module?.exports === Database);
+  if (!driver) throw new Error("better-sqlite3 is inside a bundle, so list it as an external package");
+  return driver.filename;
+}
+
+/**
+ * A connection on a thread of its own.
+ *
+ * A statement takes microseconds, but a turn of a busy event loop takes milliseconds, and all writes stand in one
+ * line. So the caller waits for a statement's reply on the spot. It never does for what ends a transaction.
+ */
+export class WriterThread {
+  static readonly #running = new Set<WriterThread>();
+
+  readonly #channel = new threads.MessageChannel();
+  readonly #replies = new Int32Array(new SharedArrayBuffer(4));
+  readonly #slice: number;
+  readonly #awaited: Awaited[] = [];
+  #received = 0;
+  #sliceEnd = 0;
+  /** Runs while a reply is awaited. Only then does the port keep the process alive. */
+  #watchdog: NodeJS.Timeout | undefined;
+  /** Set while the thread hangs, and for good once it has ended. */
+  #fault: Error | undefined;
+  #ended = false;
+
+  static async start({ path, pragmas, unbroken }: ThreadOptions): Promise<WriterThread> {
+    const thread = new WriterThread(path, unbroken ? Infinity : SLICE);
+    try {
+      await thread.execute(OPEN, [pragmas]);
+      return thread;
+    } catch (error) {
+      await thread.close();
+      throw error;
+    }
+  }
+
+  /** `process.exit` stops threads where they are, and better-sqlite3 aborts the process if that is amid an error. */
+  static #finishAll(): void {
+    for (const thread of WriterThread.#running) {
+      const sent = (thread.#received + thread.#awaited.length) | 0;
+      for (let count = Atomics.load(thread.#replies, 0); count !== sent; count = Atomics.load(thread.#replies, 0)) {
+        if (Atomics.wait(thread.#replies, 0, count, STALL_LIMIT) === "timed-out") break;
+      }
+    }
+  }
+
+  private constructor(path: string, slice: number) {
+    this.#slice = slice;
+    const { port1, port2 } = this.#channel;
+    const workerData: ThreadData = {
+      driver: driverFile(),
+      path,
+      port: port2,
+      replies: this.#replies,
+    };
+    let cause: unknown = new Error("the writer thread has ended");
+    new threads.Worker(THREAD_SOURCE, {
+      eval: true,
+      workerData,
+      transferList: [port2],
+      // Without the host's flags and preloaded modules.
+      execArgv: [],
+      env: {},
+      resourceLimits: { maxYoungGenerationSizeMb: 1 },
+    })
+      .on("error", (error) => {
+        cause = error;
+      })
+      .on("exit", () => nextTurn().then(() => this.#end(cause)))
+      .unref();
+    // Node empties a port in one go, so a reply that led straight to the next statement could starve all else.
+    port1.on("message", (reply: Reply) => nextTurn().then(() => this.#resume(reply))).unref();
+    if (WriterThread.#running.add(this).size === 1) process.on("exit", WriterThread.#finishAll);
+  }
+
+  get ended(): boolean {
+    return this.#ended;
+  }
+
+  readonly execute: Execute = (sql, parameters, alone) =>
+    new Promise((resolve, reject) => {
+      if (this.#fault) throw this.#fault;
+      if (sql === BEGIN) this.#sliceEnd = performance.now() + this.#slice;
+      const ends = alone || sql === COMMIT || sql === ROLLBACK;
+      const left = ends || sql === OPEN ? 0 : this.#sliceEnd - performance.now();
+      this.#send([sql, parameters, alone], { resolve, reject });
+      const reply = left > 0 && this.#awaited.length === 1 ? this.#waitHere(Math.min(left, STALL_LIMIT)) : undefined;
+      if (reply === undefined) this.#watch();
+      else this.#settle(reply);
+    });
+
+  /** Does not wait for a thread that hangs. That one closes its connection when it comes to. */
+  close(): Promise<unknown> {
+    this.#ended = true;
+    return new Promise((resolve) => {
+      this.#send([CLOSE, undefined], { resolve, reject: resolve });
+      if (this.#fault) resolve(undefined);
+      else this.#watch();
+    });
+  }
+
+  #send(request: Request, awaited: Awaited): void {
+    this.#channel.port1.postMessage(request);
+    this.#awaited.push(awaited);
+  }
+
+  /** The thread counts a reply after it has sent it, so a change of the count may still be the reply before. */
+  #waitHere(milliseconds: number): Reply | undefined {
+    const deadline = performance.now() + milliseconds;
+    for (;;) {
+      const count = Atomics.load(this.#replies, 0);
+      const received = threads.receiveMessageOnPort(this.#channel.port1);
+      const left = deadline - performance.now();
+      if (received || left <= 0) return received?.message as Reply | undefined;
+      Atomics.wait(this.#replies, 0, count, left);
+    }
+  }
+
+  #resume(reply: Reply): void {
+    this.#sliceEnd = performance.now() + this.#slice;
+    this.#unwatch();
+    this.#settle(reply);
+    if (this.#awaited.length > 0 && !this.#fault) this.#watch();
+  }
+
+  #settle(reply: Reply): void {
+    this.#received = (this.#received + 1) | 0;
+    const awaited = this.#awaited.shift();
+    if (Array.isArray(reply)) awaited?.resolve({ rows: reply });
+    else if (typeof reply === "number") awaited?.resolve({ rows: [], numAffectedRows: BigInt(reply) });
+    else awaited?.reject(translate(Object.assign(new Error(reply.message), { code: reply.code })));
+  }
+
+  #watch(): void {
+    const received = this.#received;
+    this.#channel.port1.ref();
+    this.#watchdog ??= setTimeout(() => {
+      // It may be this thread that stood still, with the reply at its door.
+      if (Atomics.load(this.#replies, 0) === received) this.#giveUp();
+      else this.#watchdog?.refresh();
+    }, STALL_LIMIT);
+  }
+
+  #unwatch(): void {
+    this.#channel.port1.unref();
+    clearTimeout(this.#watchdog);
+    this.#watchdog = undefined;
+  }
+
+  #fail(cause: unknown): void {
+    this.#unwatch();
+    this.#fault = databaseFault(cause);
+    for (const { reject } of this.#awaited) reject(this.#fault);
+  }
+
+  /** Refuses all work until the thread has come to, and has dropped what was left of its transaction. */
+  #giveUp(): void {
+    this.#fail(new Error(`the disk has not answered for ${STALL_LIMIT / SECOND} seconds`));
+    const recover = (): void => {
+      if (!this.#ended) this.#fault = undefined;
+    };
+    this.#send([ROLLBACK, undefined], { resolve: recover, reject: recover });
+  }
+
+  #end(cause: unknown): void {
+    this.#ended = true;
+    this.#fail(cause);
+    WriterThread.#running.delete(this);
+    if (WriterThread.#running.size === 0) process.off("exit", WriterThread.#finishAll);
+  }
+}

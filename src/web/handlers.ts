@@ -1,0 +1,99 @@
+import type { Readable } from "node:stream";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import { callerOf } from "../core/tokens/caller.js";
+import { NarthexError } from "../platform/errors.js";
+import { publicUrlOf, type Settings } from "../platform/settings/schema.js";
+import * as field from "../platform/shapes/fields.js";
+import type { Page, PageRequest } from "../platform/storage/page.js";
+import { readBody } from "./body.js";
+import { JSON_TYPE, pageBody, successBody } from "./envelope.js";
+import { type Navigation, navigate } from "./navigation.js";
+import { NOT_FOUND } from "./refuse.js";
+import { type Answer, API_PREFIX, type Route } from "./route.js";
+
+export const pageFields = {
+  page: field.optional(field.integer({ min: 1 })),
+  per_page: field.optional(field.integer({ min: 1, max: Infinity })),
+};
+
+export function pageRequestOf({ page = 1, per_page = 12 }: Partial<field.Values<typeof pageFields>>): PageRequest {
+  return { page, perPage: Math.min(per_page, 100) };
+}
+
+const FIRST_PAGE = pageRequestOf({});
+/** Sending one takes as long again as making it, so other requests get a turn in between. */
+const LONG_ANSWER = 1024 * 1024;
+
+/** A parameter that no record can have names no record. */
+function readParams(params: Record<string, string>): Record<string, string | number> {
+  try {
+    const fields = Object.fromEntries(
+      Object.keys(params).map((name) => [name, name === "id" ? field.id : field.text({ max: 255, trim: false })]),
+    );
+    return field.readFields(fields, params, true);
+  } catch {
+    throw new NarthexError(NOT_FOUND.code, NOT_FOUND.message);
+  }
+}
+
+function respond(route: Route, reply: FastifyReply, result: Answer<unknown> | Readable | string | Navigation): void {
+  if (route.file) {
+    if (route.file.downloadAs) reply.header("content-disposition", `attachment; filename="${route.file.downloadAs}"`);
+    reply.type(route.file.type).send(result);
+    return;
+  }
+  const { cookie } = result as Answer<unknown>;
+  if (cookie) reply.header("set-cookie", cookie);
+  const body = route.items ? pageBody(result as Answer<Page<unknown>>) : successBody(result as Answer<unknown>);
+  reply.code(route.status ?? 200).header("content-type", JSON_TYPE);
+  if (body.length < LONG_ANSWER) reply.send(body);
+  else setImmediate(() => reply.send(Buffer.from(body)));
+}
+
+/** Validation, action and envelope. Not async, so that an action which waits for nothing costs no promise. */
+function handlerOf(route: Route, settings: Settings): (request: FastifyRequest, reply: FastifyReply) => void {
+  const queryFields = route.items ? { ...route.query, ...pageFields } : route.query;
+  const hasParams = route.path.includes(":");
+
+  return (request, reply) => {
+    if (route.closed) throw new NarthexError(route.closed.code, route.closed.message);
+    const { auth, address, secure } = request.ctx;
+    const params = hasParams ? readParams(request.params as Record<string, string>) : undefined;
+    const query = queryFields && field.readFields(queryFields, request.query, true);
+    const call = {
+      params,
+      query,
+      body: route.body && readBody(route.body, request),
+      page: query ? pageRequestOf(query) : FIRST_PAGE,
+      address,
+      secure,
+      headers: request.headers,
+      auth,
+      caller: auth && callerOf(auth, address),
+      authorization: request.headers.authorization,
+      // With the port 0, the system has picked one.
+      publicUrl:
+        route.navigation && publicUrlOf({ ...settings, port: settings.port || (request.socket?.localPort ?? 0) }),
+    };
+    const result = route.action(call as Parameters<Route["action"]>[0] & { publicUrl: string });
+    if (!(result instanceof Promise)) return respond(route, reply, result);
+    result
+      .then((answer) =>
+        route.navigation ? navigate(settings, reply, answer as Navigation) : respond(route, reply, answer),
+      )
+      .catch((error: unknown) => reply.send(error));
+  };
+}
+
+export function mountRoutes(app: FastifyInstance, routes: readonly Route[], settings: Settings): void {
+  for (const route of routes) {
+    const { method, path, ability, rescue, bodyLimit } = route;
+    app.route({
+      method,
+      url: API_PREFIX + path,
+      config: { navigation: route.navigation !== undefined, ability, rescue },
+      bodyLimit,
+      handler: handlerOf(route, settings),
+    });
+  }
+}

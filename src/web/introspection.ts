@@ -1,0 +1,154 @@
+import { unescape as decodeLeniently } from "node:querystring";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import { errorOf, messageOf, NarthexError, type Refusal } from "../platform/errors.js";
+import * as field from "../platform/shapes/fields.js";
+import * as shape from "../platform/shapes/shape.js";
+import { SECOND } from "../platform/time.js";
+import type { Context } from "../core/context.js";
+import { admit, type Guard } from "../core/gate/admit.js";
+import { BAD_TOKEN } from "../core/gate/check.js";
+import { endOf } from "../core/tokens/expiry.js";
+import { BODY_LIMIT, readBody } from "./body.js";
+import { addLimitHeaders, type Headers, JSON_TYPE, refusalAnswer } from "./envelope.js";
+import { checkAgain } from "./gate.js";
+
+// Token introspection, by RFC 7662.
+
+export const INTROSPECTION_PATH = "/oauth/introspect";
+
+/** No bound but the body's: whatever is no token is simply not active. */
+export const introspectionFields = { token: field.text({ max: BODY_LIMIT }) };
+
+/** How a caller that sends no `Authorization` header names itself, in a form (RFC 6749, section 2.3.1). */
+export const clientFields = { client_id: field.name, client_secret: field.text({ max: BODY_LIMIT }) };
+
+export const introspectionShape = shape.named(
+  "Introspection",
+  shape.object(
+    { active: shape.boolean },
+    {
+      sub: shape.string,
+      scope: shape.string,
+      token_type: shape.oneOf("Bearer"),
+      iat: shape.integer,
+      exp: shape.integer,
+      username: shape.string,
+      external_id: shape.string,
+    },
+  ),
+);
+
+const NO_SERVICE: Refusal = {
+  ...BAD_TOKEN,
+  message: "Unauthenticated. Only a service may ask, with its own name and token.",
+};
+const ANY_TOKEN: Guard = { abilities: [], limit: null };
+const CHECKED_LATER: Guard = { abilities: null, limit: null };
+
+function basicOf({ headers }: FastifyRequest): { name: string; token: string } | undefined {
+  const encoded = /^basic +(\S+)$/i.exec(headers.authorization ?? "")?.[1];
+  const [, name, token] = /^([^:]*):(.*)$/s.exec(Buffer.from(encoded ?? "", "base64").toString()) ?? [];
+  return name === undefined || token === undefined ? undefined : { name, token };
+}
+
+/** RFC 6749 has both parts of Basic form-encoded, and many clients send them as they are. */
+function formDecoded(text: string): string {
+  return decodeLeniently(text.replaceAll("+", " "));
+}
+
+function serviceGuard(isCalled: (name: string) => boolean): Guard {
+  return {
+    ...ANY_TOKEN,
+    screen: (user, banned) => (user.service && !banned && isCalled(user.name) ? undefined : NO_SERVICE),
+  };
+}
+
+/** The gate runs before the body is read, so it cannot check such a caller. `admitByForm` does. */
+function hasSecretInForm({ headers }: FastifyRequest): boolean {
+  return !headers.authorization && /^application\/x-www-form-urlencoded\s*(;|$)/i.test(headers["content-type"] ?? "");
+}
+
+function guard(request: FastifyRequest): Guard {
+  if (hasSecretInForm(request)) return CHECKED_LATER;
+  const name = basicOf(request)?.name;
+  return serviceGuard((own) => name === undefined || own === name || own === formDecoded(name));
+}
+
+/** A form that lacks either field, or repeats one, names no caller. */
+function clientIn(request: FastifyRequest): field.Values<typeof clientFields> | undefined {
+  try {
+    return readBody(clientFields, request);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A refusal counts towards the limit on bad tokens, as it does at the gate. */
+async function admitByForm(context: Context, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+  const client = clientIn(request);
+  const { refusal, auth, verdict } = await admit(
+    context,
+    serviceGuard((own) => own === client?.client_id),
+    client && `Bearer ${client.client_secret}`,
+    request.ctx.address,
+  );
+  const headers: Headers = {};
+  addLimitHeaders(headers, verdict);
+  reply.headers(headers);
+  if (refusal) throw errorOf(refusal);
+  request.ctx.auth = auth;
+}
+
+function credential(request: FastifyRequest): string | undefined {
+  const basic = basicOf(request);
+  return basic ? `Bearer ${formDecoded(basic.token)}` : request.headers.authorization;
+}
+
+/** The envelope, with the member that OAuth's clients look for. */
+function showRefusal(reply: FastifyReply, refusal: Refusal): void {
+  const { status, body } = refusalAnswer(refusal);
+  const errors: Record<number, string> = {
+    401: "invalid_client",
+    429: "temporarily_unavailable",
+    500: "server_error",
+    503: "temporarily_unavailable",
+  };
+  if (status === 401 && basicOf(reply.request)) reply.header("www-authenticate", 'Basic realm="narthex"');
+  reply.send(JSON.stringify({ ...JSON.parse(body), error: errors[status] ?? "invalid_request" }));
+}
+
+async function introspect(context: Context, token: string): Promise<shape.TypeOf<typeof introspectionShape>> {
+  const { auth, row } = await admit(context, ANY_TOKEN, `Bearer ${token}`, null);
+  if (!auth || !row) return { active: false };
+  const [, , , createdAt, expiresAt] = row;
+  const end = endOf(context.settings, createdAt, expiresAt);
+  return {
+    active: true,
+    sub: String(auth.user.id),
+    scope: auth.token.abilities.map((ability) => ability.replace(/[^!-~]|["\\%]/gu, encodeURIComponent)).join(" "),
+    token_type: "Bearer",
+    iat: Math.floor(createdAt / SECOND),
+    ...(end !== null && { exp: Math.floor(end / SECOND) }),
+    // Anybody can register any address.
+    ...(auth.user.email_verified && { username: auth.user.email }),
+    ...(auth.user.external_id !== undefined && { external_id: auth.user.external_id }),
+  };
+}
+
+function tokenIn(request: FastifyRequest): string {
+  try {
+    return readBody(introspectionFields, request).token;
+  } catch (error) {
+    throw new NarthexError("BAD_REQUEST", messageOf(error));
+  }
+}
+
+/** As with forward auth, a caller that passes is not counted: it asks on behalf of many. */
+export function mountIntrospection(app: FastifyInstance, context: Context): void {
+  const admitAgain = checkAgain(context);
+  app.post(INTROSPECTION_PATH, { config: { door: { guard, credential, showRefusal } } }, async (request, reply) => {
+    await (hasSecretInForm(request) ? admitByForm(context, request, reply) : admitAgain(request));
+    reply.type(JSON_TYPE);
+    return JSON.stringify(await introspect(context, tokenIn(request)));
+  });
+}

@@ -1,0 +1,41 @@
+import type { FastifyReply, FastifyRequest } from "fastify";
+import type { Guard } from "../core/gate/admit.js";
+import type { Auth } from "../core/gate/check.js";
+import type { Credential } from "../core/tokens/format.js";
+import type { Refusal } from "../platform/errors.js";
+import type { Remote } from "../platform/limits/address.js";
+
+/** What the gate has learnt about a request. */
+export interface RequestContext extends Remote {
+  /** Whether it came through a proxy whose `X-Forwarded-*` headers count. */
+  readonly proxied: boolean;
+  /** The pattern of the route, if one matched. */
+  readonly route: string | undefined;
+  readonly door: Door;
+  auth: Auth | undefined;
+}
+
+/** How the gate treats a route. */
+export interface Door {
+  readonly guard: Guard | ((request: FastifyRequest) => Guard);
+  /** What the caller shows, where that is not simply the request's `Authorization` header or cookie. */
+  readonly credential?: (request: FastifyRequest) => Credential;
+  readonly cors?: boolean;
+  readonly cacheable?: boolean;
+  /** A probe, which a load balancer calls over plain HTTP even in production. */
+  readonly plainHttp?: boolean;
+  /** Shows a refusal in another form than the JSON envelope. The status and headers are set already. */
+  readonly showRefusal?: (reply: FastifyReply, refusal: Refusal) => void;
+}
+
+declare module "fastify" {
+  interface FastifyRequest {
+    ctx: RequestContext;
+  }
+  interface FastifyContextConfig {
+    /** Needed outside `/api/v1`. Inside, it follows from the path. */
+    door?: Door;
+    ability?: string | undefined;
+    rescue?: boolean | undefined;
+  }
+}
