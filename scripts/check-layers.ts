@@ -3,50 +3,43 @@ import { dirname, join, relative, sep } from "node:path";
 
 // Holds the direction of imports, those of types and lazy ones too. docs/architecture.md says what each folder is for.
 
-/** From the top down. A folder imports only folders on later lines. */
+/** From the top down. A folder imports only folders on later rows. */
 const LAYERS = [
   ["index.ts", "cli", "testing"],
   ["adapters"],
   ["wiring"],
-  ["site"],
-  ["kit.ts", "console", "library"],
-  ["http"],
-  ["doctor", "scan", "import", "watch"],
-  ["gate", "logins"],
-  ["accounts"],
-  ["owners", "events"],
-  ["tokens", "passwords", "webauthn"],
-  ["users", "audit", "mail"],
-  ["context"],
-  ["limits", "texts"],
-  ["storage"],
-  ["base", "client"],
+  ["console", "library"],
+  ["tools"],
+  ["features"],
+  ["web"],
+  ["core"],
+  ["platform", "client"],
 ];
-/** Folders that may import less than their place allows. */
-const ONLY: Record<string, string[]> = { site: ["kit.ts"], client: [] };
-const FIRST_WITHOUT_HTTP = LAYERS.findIndex((layer) => layer.includes("http")) + 1;
+/** In these, one subfolder does not import another. */
+const APART = ["features", "tools"];
+const WITHOUT_HTTP = ["tools", "core", "platform"];
 const IMPORT = /(?:\bfrom |\bimport\(|^import )"([^"]+)"/gm;
 
 const root = process.argv[2] ?? "src";
-const folderOf = (path: string): string => (path.split(sep)[0] ?? "").replace(/\.js$/, ".ts");
+const foldersOf = (path: string): string[] => path.replace(/\.js$/, ".ts").split(sep);
 const depthOf = (folder: string): number => LAYERS.findIndex((layer) => layer.includes(folder));
 
 function faultOf(file: string, specifier: string): string | undefined {
-  const from = folderOf(file);
+  const [from = "", fromPart] = foldersOf(file);
   if (!specifier.startsWith(".")) {
     if (from === "client") return "the client runs in browsers, and imports no package";
-    const knowsHttp = depthOf(from) < FIRST_WITHOUT_HTTP && from !== "site";
-    return specifier === "fastify" && !knowsHttp ? "only a door knows of HTTP" : undefined;
+    return specifier === "fastify" && WITHOUT_HTTP.includes(from) ? `${from} knows nothing of HTTP` : undefined;
   }
-  const to = folderOf(relative(root, join(root, dirname(file), specifier)));
+  const [to = "", toPart] = foldersOf(relative(root, join(root, dirname(file), specifier)));
+  if (to === from && APART.includes(to) && toPart !== fromPart) return `${fromPart} may not import ${toPart}`;
   if (to === from || to === "..") return undefined;
   if (to === "client") return "nothing imports the client";
-  const allowed = ONLY[from]?.includes(to) ?? depthOf(to) > depthOf(from);
-  return allowed ? undefined : `${from} may not import ${to}`;
+  return depthOf(to) > depthOf(from) ? undefined : `${from} may not import ${to}`;
 }
 
 function faultsOf(file: string): string[] {
-  if (depthOf(folderOf(file)) < 0) return [`${file}: give ${folderOf(file)} its place in scripts/check-layers.ts`];
+  const [folder = ""] = foldersOf(file);
+  if (depthOf(folder) < 0) return [`${file}: give ${folder} its place in scripts/check-layers.ts`];
   return [...readFileSync(join(root, file), "utf8").matchAll(IMPORT)].flatMap(([, specifier = ""]) => {
     const fault = faultOf(file, specifier);
     return fault ? `${file} imports ${specifier}: ${fault}` : [];

@@ -2,10 +2,11 @@ import type { Context } from "../src/core/context.js";
 import { readSettings } from "../src/platform/settings/read.js";
 import { buildDocument } from "../src/web/openapi/document.js";
 import type { Document } from "../src/web/openapi/types.js";
-import { serverRoutes } from "../src/wiring/server/assemble.js";
+import { FEATURES } from "../src/wiring/features.js";
+import { servedByServer } from "../src/wiring/server/assemble.js";
 
 /** Those that give a server further routes. */
-export const FEATURES = {
+export const ALL_ON = {
   grantableAbilities: "staff",
   sessionOrigins: "https://example.com",
   providers: "github",
@@ -21,7 +22,9 @@ export const FEATURES = {
 
 /** The OpenAPI document of a server with every route, and otherwise the default settings. */
 export function defaultDocument(): Document {
-  const settings = readSettings(FEATURES, false, String);
-  // Declaring routes reads the settings alone: the rest of a context serves their actions.
-  return JSON.parse(JSON.stringify(buildDocument(settings, serverRoutes({ settings } as Context))));
+  const settings = readSettings(ALL_ON, false, String);
+  // Declaring routes reads the settings and the features alone: the rest of a context serves their actions.
+  return JSON.parse(
+    JSON.stringify(buildDocument(settings, servedByServer({ settings, features: FEATURES } as Context).routes)),
+  );
 }

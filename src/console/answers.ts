@@ -3,7 +3,7 @@ import type { Finding } from "../core/finding.js";
 import type { WaysIn } from "../core/logins/ways-in.js";
 import type { TokenDetails } from "../core/tokens/token.js";
 import type { UserDetails } from "../core/users/list.js";
-import type { User } from "../core/users/user.js";
+import type { User } from "../platform/hooks.js";
 
 // What the console's routes give its app, beyond what the rules return themselves.
 

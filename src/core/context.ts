@@ -1,20 +1,28 @@
-import type { Hooks } from "../platform/hooks.js";
-import type { Limiter } from "../platform/limits/limiter.js";
-import type { Log } from "../platform/log.js";
-import type { Settings } from "../platform/settings/schema.js";
-import type { Stats } from "../platform/stats.js";
-import type { Store } from "../platform/storage/store.js";
-import type { Usage } from "../platform/storage/usage.js";
-import type { Clock } from "../platform/time.js";
+import type { Platform } from "../platform/platform.js";
+import type { UserRow } from "../platform/storage/schema.js";
+import type { Db } from "../platform/storage/store.js";
+import type { Finding } from "./finding.js";
+import type { WayKind } from "./logins/ways-in.js";
 
-/** What the rules work with. It holds parts, not behaviour: each action is a function that takes it. */
-export interface Context {
-  readonly settings: Settings;
-  readonly clock: Clock;
-  readonly log: Log;
-  readonly store: Store;
-  readonly limiter: Limiter;
-  readonly usage: Usage;
-  readonly stats: Stats;
-  readonly hooks: Hooks;
+/** What every action takes. */
+export interface Context extends Platform {
+  /** All of them, on or off. The core imports no feature, and knows them only through this list. */
+  readonly features: readonly CoreFeature[];
+}
+
+/**
+ * What the core asks of a feature. It asks even while the feature is off, because rows may be left from when it was
+ * on, and a command may run with other settings than the server.
+ */
+export interface CoreFeature {
+  /** Something that users add to their account and then log in with. Recovery removes those that are not kept. */
+  readonly wayIn?: WayKind;
+  /** Undoes what a thief may have begun in a locked user's account and not finished. */
+  cancelUnfinished?(tx: Db, user: UserRow): Promise<unknown>;
+  /** Throws if a locked user may not delete their own account. */
+  beforeDelete?(context: Context, tx: Db, user: UserRow): Promise<void>;
+  /** Deletes what has had its time by the context's clock. */
+  prune?(context: Context, stopped: AbortSignal): Promise<void>;
+  /** For `doctor` and the console. It calls no other service. */
+  findings?(context: Context): Iterable<Finding> | Promise<Iterable<Finding>>;
 }

@@ -24,3 +24,7 @@ export interface Finding {
 export function shellWord(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
+
+export function unsafe(message: string, command: string): Finding {
+  return { kind: "unsafe_setting", message, command, fix: null };
+}

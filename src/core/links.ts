@@ -117,18 +117,6 @@ export async function useLink(
   return { user, address: link.address };
 }
 
-/** Cancels all that a former holder of the password or the mailbox may have set in motion. */
-export async function cancelPending(tx: Db, user: UserRow): Promise<void> {
-  await tx.deleteFrom("links").where("user_id", "=", user.id).execute();
-  await tx
-    .deleteFrom("mail_queue")
-    .where("body", "is", null)
-    .where((mail) => mail("user_id", "=", user.id).or("address_key", "=", user.email_key))
-    .execute();
-  await tx.deleteFrom("two_factor").where("user_id", "=", user.id).where("confirmed_at", "is", null).execute();
-  await tx.updateTable("users").set({ pending_email: null }).where("id", "=", user.id).execute();
-}
-
 export async function pruneLinks({ clock, store }: Parts): Promise<void> {
   const now = clock();
   const any = await store.read.selectFrom("links").select("hash").where("expires_at", "<=", now).limit(1).execute();

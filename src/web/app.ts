@@ -4,18 +4,15 @@ import { createServer as createTlsServer } from "node:https";
 import type { Socket } from "node:net";
 import Fastify, { type FastifyInstance } from "fastify";
 import type { Context } from "../core/context.js";
-import { mountAccountPages } from "../features/passwords/page.js";
 import { codeOf } from "../platform/errors.js";
 import { SECOND } from "../platform/time.js";
 import { BODY_LIMIT, installBodyParser } from "./body.js";
 import { JSON_TYPE, refusalAnswer } from "./envelope.js";
+import type { Served } from "./feature.js";
 import { createGate, installGate } from "./gate.js";
 import { mountRoutes } from "./handlers.js";
-import { installLogout } from "./logout.js";
-import { installNavigation } from "./navigation.js";
 import { withoutTrailingSlash } from "./near-misses.js";
 import { BAD_REQUEST, describeRequest, refusalOf, refuse } from "./refuse.js";
-import type { Route } from "./route.js";
 
 export interface TlsFiles {
   readonly cert: Buffer;
@@ -43,8 +40,8 @@ function noSchemas(): never {
   throw new Error("Declare a route's input with fields, not with a Fastify schema.");
 }
 
-/** The given API routes and the pages that mailed links open, behind the gate. */
-export function createApp(context: Context, routes: readonly Route[], tls?: TlsFiles): FastifyInstance {
+/** The given routes and pages, behind the gate. */
+export function createApp(context: Context, served: Served, tls?: TlsFiles): FastifyInstance {
   const { log, settings } = context;
   const gate = createGate(context);
   const instance = randomBytes(4).toString("hex");
@@ -65,8 +62,7 @@ export function createApp(context: Context, routes: readonly Route[], tls?: TlsF
   });
 
   installGate(app, gate, context);
-  installNavigation(app, settings);
-  installLogout(app, settings);
+
   installBodyParser(app);
   app.setErrorHandler((error, _request, reply) =>
     refuse(log, reply, refusalOf(error, reply.routeOptions.bodyLimit), error),
@@ -76,7 +72,6 @@ export function createApp(context: Context, routes: readonly Route[], tls?: TlsF
       if (reply.statusCode < 400) log.debug({ ...describeRequest(reply), ms: reply.elapsedTime }, "Answered");
     });
   }
-  mountRoutes(app, routes, settings);
-  mountAccountPages(app, context);
+  mountRoutes(app, served, settings);
   return app;
 }

@@ -7,7 +7,7 @@ import { errorOf, SetupError } from "../platform/errors.js";
 import { Stats } from "../platform/stats.js";
 import { addCorsHeaders, isPreflight, preflightAdviser, preflightHeaders } from "./cors.js";
 import { addLimitHeaders, type Headers } from "./envelope.js";
-import { guardOfPath, guardOfRoute, isUnder, PUBLIC } from "./guards.js";
+import { checkFloor, floorOf, isUnder, PUBLIC } from "./guards.js";
 import { noRouteFor } from "./near-misses.js";
 import { refusalOf, refuse } from "./refuse.js";
 import { HSTS, remoteReader } from "./remote.js";
@@ -18,7 +18,7 @@ export type Gate = (request: FastifyRequest, reply: FastifyReply, pass: () => vo
 
 const ELSEWHERE: Door = { guard: PUBLIC };
 
-function apiDoor(path: string, guard: Guard): Door {
+export function apiDoor(path: string, guard: Guard): Door {
   return { guard, cors: true, cacheable: guard === PUBLIC && !isUnder("/auth", path) };
 }
 
@@ -27,7 +27,7 @@ function doorOfUnknown(url: string): Door {
   const path = decodeLeniently(url.replace(/[?#].*/s, ""));
   if (!isUnder(API_PREFIX, path)) return ELSEWHERE;
   const below = path.slice(API_PREFIX.length);
-  return apiDoor(below, guardOfPath(below));
+  return apiDoor(below, floorOf(below));
 }
 
 function ask(context: Context, door: Door, request: FastifyRequest, address: string | null): Promise<Admission> {
@@ -91,15 +91,19 @@ export function checkAgain(context: Context): (request: FastifyRequest) => Promi
 export function installGate(app: FastifyInstance, gate: Gate, context: Context): void {
   app.decorateRequest("ctx");
   app.addHook("onRoute", (route) => {
-    if (isUnder(API_PREFIX, route.url)) {
-      const path = route.url.slice(API_PREFIX.length);
-      const guard = guardOfRoute({ path, ability: route.config?.ability, rescue: route.config?.rescue });
-      route.config = { ...route.config, door: apiDoor(path, guard) };
-      if (guard.abilities && route.method !== "GET" && route.method !== "HEAD") {
-        route.preHandler = [checkAgain(context), route.preHandler ?? []].flat();
-      }
-    } else if (!route.config?.door) {
-      throw new SetupError(`The route ${route.url} must declare its door.`);
+    const guard = route.config?.door?.guard;
+    if (
+      guard === undefined ||
+      (typeof guard !== "function" && (guard.abilities === undefined || guard.limit === undefined))
+    ) {
+      throw new SetupError(`The route ${route.url} must declare who may call it, and what it counts towards.`);
+    }
+    if (!isUnder(API_PREFIX, route.url)) return;
+    if (typeof guard === "function")
+      throw new SetupError(`The route ${route.url} must have one guard for all requests.`);
+    checkFloor(route.url.slice(API_PREFIX.length), guard);
+    if (guard.abilities && route.method !== "GET" && route.method !== "HEAD") {
+      route.preHandler = [checkAgain(context), route.preHandler ?? []].flat();
     }
   });
   app.addHook("onRequest", (request, reply, done) =>

@@ -1,53 +1,60 @@
 import type { Guard } from "../core/gate/admit.js";
-import type { Screen } from "../core/gate/check.js";
+import type { AccountCheck } from "../core/gate/check.js";
 import { type Refusal, SetupError } from "../platform/errors.js";
+import type { LimitName } from "../platform/limits/table.js";
 
-const AUTH_GUARDS = new Map<string, Guard>([
-  ["/auth/login", { abilities: null, limit: "login" }],
-  ["/auth/register", { abilities: null, limit: "register" }],
-  ["/auth/forgot-password", { abilities: null, limit: "forgot_password" }],
-  ["/auth/logout", { abilities: [], limit: "public" }],
-  ["/auth/rotate", { abilities: [], limit: "public" }],
-]);
+// Every route names one of these. The prefix of its path sets a floor, below which no route can go.
 
-/** While its feature is off, such a path is as unknown as any other. */
-const FEATURE_GUARDS = new Map<string, Guard>([
-  ["/auth/passkey", { abilities: null, limit: "login" }],
-  ["/auth/providers/exchange", { abilities: null, limit: "login" }],
-  ["/auth/session", { abilities: [], limit: "public" }],
-]);
+/** A guard behind which there is a caller. */
+export interface TokenGuard extends Guard {
+  readonly abilities: readonly string[];
+}
 
 const FOR_PEOPLE: Refusal = { code: "FORBIDDEN", message: "This token is a service's, and /me is for people." };
-const onlyPeople: Screen = (user, banned) => (user.service && !banned ? FOR_PEOPLE : undefined);
+const onlyPeople: AccountCheck = (user, banned) => (user.service && !banned ? FOR_PEOPLE : undefined);
 
-export const PUBLIC: Guard = { abilities: null, limit: "public" };
-export const UNCOUNTED: Guard = { abilities: null, limit: null };
+export function anybody(limit: LimitName | null): Guard & { readonly abilities: null } {
+  return { abilities: null, limit };
+}
+
+export function anyToken(limit: LimitName | null): TokenGuard {
+  return { abilities: [], limit };
+}
+
+/** For `/me`: a person, whose token has the ability. */
+export function userWith(ability: string): TokenGuard {
+  return { abilities: [ability], limit: "me", checkAccount: onlyPeople };
+}
+
+export const PUBLIC = anybody("public");
+export const UNCOUNTED = anybody(null);
+export const USER = userWith("user");
+export const USER_AGAINST_THIEVES: TokenGuard = { ...USER, againstThieves: true };
+export const ADMIN: TokenGuard = { abilities: ["admin"], limit: "admin" };
 
 export function isUnder(prefix: string, path: string): boolean {
   return path === prefix || path.startsWith(`${prefix}/`);
 }
 
-/** Who may call a path below `/api/v1`, and what the call counts towards. */
-export function guardOfPath(path: string): Guard {
-  if (isUnder("/admin", path)) return { abilities: ["admin"], limit: "admin" };
-  if (isUnder("/me", path)) return { abilities: [], limit: "me", screen: onlyPeople };
-  return AUTH_GUARDS.get(path) ?? PUBLIC;
+/** The least that a path below `/api/v1` asks, whether or not it has a route. */
+export function floorOf(path: string): Guard {
+  if (isUnder("/admin", path)) return ADMIN;
+  return isUnder("/me", path) ? { ...USER, abilities: [] } : PUBLIC;
 }
 
-/** Throws for a route that would be more open than its author may think. */
-export function guardOfRoute({
-  path,
-  ability,
-  rescue,
-}: {
-  path: string;
-  ability?: string | undefined;
-  rescue?: boolean | undefined;
-}): Guard {
-  const guard = FEATURE_GUARDS.get(path) ?? guardOfPath(path);
-  if (guard.limit === "me" && !ability)
-    throw new SetupError(`The route ${path} must declare the ability that it needs.`);
-  if (guard.limit !== "me" && ability)
-    throw new SetupError(`The route ${path} declares an ability, but is not under /me.`);
-  return ability ? { ...guard, abilities: [ability], rescue } : guard;
+/** Throws for a route below `/api/v1` whose guard is not what its path promises. */
+export function checkFloor(path: string, guard: Guard): void {
+  const refuse = (fault: string): never => {
+    throw new SetupError(`The route ${path} ${fault}.`);
+  };
+  const { abilities, limit, checkAccount } = guard;
+  if (isUnder("/admin", path)) {
+    if (!abilities?.includes("admin") || limit !== "admin") refuse("must have the guard ADMIN");
+  } else if (isUnder("/me", path)) {
+    if (!abilities?.length || limit !== "me" || checkAccount !== onlyPeople) {
+      refuse("must declare the ability that it needs, with userWith");
+    }
+  } else if (abilities?.length) {
+    refuse("declares an ability, but is not under /me or /admin");
+  }
 }

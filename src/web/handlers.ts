@@ -7,8 +7,13 @@ import * as field from "../platform/shapes/fields.js";
 import type { Page, PageRequest } from "../platform/storage/page.js";
 import { readBody } from "./body.js";
 import { JSON_TYPE, pageBody, successBody } from "./envelope.js";
-import { type Navigation, navigate } from "./navigation.js";
+import type { Served } from "./feature.js";
+import { apiDoor } from "./gate.js";
+import { openPage } from "./pages/page.js";
+import { showRefusalPage } from "./pages/problems.js";
 import { NOT_FOUND } from "./refuse.js";
+import type { Door } from "./request-context.js";
+import type { Navigation } from "./route.js";
 import { type Answer, API_PREFIX, type Route } from "./route.js";
 
 export const pageFields = {
@@ -34,6 +39,12 @@ function readParams(params: Record<string, string>): Record<string, string | num
   } catch {
     throw new NarthexError(NOT_FOUND.code, NOT_FOUND.message);
   }
+}
+
+async function navigate(settings: Settings, reply: FastifyReply, next: Navigation): Promise<void> {
+  if ("show" in next) return next.show(await openPage(settings, reply));
+  if (next.cookie) reply.header("set-cookie", next.cookie);
+  reply.code(302).headers({ location: next.location, "referrer-policy": "no-referrer" }).send();
 }
 
 function respond(route: Route, reply: FastifyReply, result: Answer<unknown> | Readable | string | Navigation): void {
@@ -85,15 +96,23 @@ function handlerOf(route: Route, settings: Settings): (request: FastifyRequest, 
   };
 }
 
-export function mountRoutes(app: FastifyInstance, routes: readonly Route[], settings: Settings): void {
+function doorOf({ path, guard, navigation, showRefusal }: Route): Door {
+  // No other origin's script may read a step in a browser.
+  return { ...apiDoor(path, guard), showRefusal, ...(navigation && { cors: false }) };
+}
+
+export function mountRoutes(app: FastifyInstance, { routes, pages }: Served, settings: Settings): void {
   for (const route of routes) {
-    const { method, path, ability, rescue, bodyLimit } = route;
+    const { method, path, bodyLimit } = route;
+    const config = { door: doorOf(route) };
+    app.route({ method, url: API_PREFIX + path, config, bodyLimit, handler: handlerOf(route, settings) });
+  }
+  for (const { method, path, guard, show } of pages) {
     app.route({
       method,
-      url: API_PREFIX + path,
-      config: { navigation: route.navigation !== undefined, ability, rescue },
-      bodyLimit,
-      handler: handlerOf(route, settings),
+      url: path,
+      config: { door: { guard, showRefusal: (reply, refusal) => showRefusalPage(settings, reply, refusal) } },
+      handler: async (request, reply) => show(await openPage(settings, reply), request, reply),
     });
   }
 }

@@ -1,13 +1,13 @@
 import { unescape as decodeLeniently } from "node:querystring";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
-import { errorOf, messageOf, NarthexError, type Refusal } from "../platform/errors.js";
-import * as field from "../platform/shapes/fields.js";
-import * as shape from "../platform/shapes/shape.js";
-import { SECOND } from "../platform/time.js";
 import type { Context } from "../core/context.js";
 import { admit, type Guard } from "../core/gate/admit.js";
 import { BAD_TOKEN } from "../core/gate/check.js";
 import { endOf } from "../core/tokens/expiry.js";
+import { errorOf, messageOf, NarthexError, type Refusal } from "../platform/errors.js";
+import * as field from "../platform/shapes/fields.js";
+import * as shape from "../platform/shapes/shape.js";
+import { SECOND } from "../platform/time.js";
 import { BODY_LIMIT, readBody } from "./body.js";
 import { addLimitHeaders, type Headers, JSON_TYPE, refusalAnswer } from "./envelope.js";
 import { checkAgain } from "./gate.js";
@@ -59,7 +59,7 @@ function formDecoded(text: string): string {
 function serviceGuard(isCalled: (name: string) => boolean): Guard {
   return {
     ...ANY_TOKEN,
-    screen: (user, banned) => (user.service && !banned && isCalled(user.name) ? undefined : NO_SERVICE),
+    checkAccount: (user, banned) => (user.service && !banned && isCalled(user.name) ? undefined : NO_SERVICE),
   };
 }
 

@@ -33,9 +33,7 @@ declare module "fastify" {
     ctx: RequestContext;
   }
   interface FastifyContextConfig {
-    /** Needed outside `/api/v1`. Inside, it follows from the path. */
+    /** Start-up stops for a route without one. */
     door?: Door;
-    ability?: string | undefined;
-    rescue?: boolean | undefined;
   }
 }

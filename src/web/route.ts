@@ -1,13 +1,15 @@
 import type { IncomingHttpHeaders } from "node:http";
 import type { Readable } from "node:stream";
+import type { Guard } from "../core/gate/admit.js";
 import type { Auth } from "../core/gate/check.js";
-import type { Device } from "../core/logins/finish.js";
 import type { Caller } from "../core/tokens/caller.js";
 import type { ErrorCode, Refusal } from "../platform/errors.js";
 import type { Fields, Values } from "../platform/shapes/fields.js";
 import type { Shape } from "../platform/shapes/shape.js";
 import type { Page, PageRequest } from "../platform/storage/page.js";
-import type { Navigation } from "./navigation.js";
+import type { TokenGuard } from "./guards.js";
+import type { Page as Shown } from "./pages/page.js";
+import type { Door } from "./request-context.js";
 
 export const API_PREFIX = "/api/v1";
 
@@ -18,8 +20,6 @@ type Params<Path extends string> = Path extends `${string}:${infer Rest}`
     : { readonly [K in Rest]: K extends "id" ? number : string }
   : unknown;
 
-type GuardedPath = "/me" | `/me/${string}` | `/admin/${string}` | "/auth/logout" | "/auth/rotate" | "/auth/session";
-
 interface TokenHolder {
   readonly auth: Auth;
   readonly caller: Caller;
@@ -27,8 +27,8 @@ interface TokenHolder {
   readonly authorization: string;
 }
 
-/** What an action is given: checked input, and on a guarded path the caller. */
-export type Call<Path extends string, B extends Fields, Q extends Fields> = {
+/** What an action is given: checked input, and behind a token's guard the caller. */
+export type Call<Path extends string, G extends Guard, B extends Fields, Q extends Fields> = {
   readonly params: Params<Path>;
   readonly body: Values<B>;
   readonly query: Values<Q>;
@@ -38,11 +38,7 @@ export type Call<Path extends string, B extends Fields, Q extends Fields> = {
   /** Whether the request came over HTTPS. */
   readonly secure: boolean;
   readonly headers: IncomingHttpHeaders;
-} & (Path extends GuardedPath ? TokenHolder : unknown);
-
-export function deviceOf({ address, headers }: { address: string; headers: IncomingHttpHeaders }): Device {
-  return { address, user_agent: headers["user-agent"] };
-}
+} & (G extends TokenGuard ? TokenHolder : unknown);
 
 export interface Answer<T> {
   readonly message: string;
@@ -57,26 +53,26 @@ export function ok(message: string, data: unknown = null): Answer<unknown> {
   return { message, data };
 }
 
-interface Declaration<Path extends string, B extends Fields, Q extends Fields> {
+interface Declaration<Path extends string, G extends Guard, B extends Fields, Q extends Fields> {
   readonly method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
-  /** Below `/api/v1`. Its prefix alone decides who may call. */
+  /** Below `/api/v1`. */
   readonly path: Path;
+  /** From guards.ts. */
+  readonly guard: G;
   /** The operation's id in the OpenAPI document. */
   readonly name: string;
   readonly summary: string;
-  /** The one ability that a `/me` route needs. */
-  readonly ability?: string;
-  /** For a `/me` route that the owner needs to throw a thief out: a fresh login has an allowance of its own there. */
-  readonly rescue?: true;
   readonly body?: B;
   readonly query?: Q;
   /** In bytes, where 64 KiB is too little. */
   readonly bodyLimit?: number;
   readonly status?: 201;
-  /** Beyond those that follow from the audience, the input and the path's parameters. */
+  /** Beyond those that follow from the guard, the input and the path's parameters. */
   readonly errors?: readonly ErrorCode[];
   /** Given to every caller, whatever they send: the route is switched off. */
   readonly closed?: Refusal | undefined;
+  /** Sends a refusal, the gate's too, in place of the usual envelope. The status and headers are set already. */
+  readonly showRefusal?: Door["showRefusal"];
 }
 
 type Eventually<T> = T | Promise<T>;
@@ -113,14 +109,20 @@ type Outcome<C, T> =
       action(call: C & { readonly publicUrl: string }): Promise<Navigation>;
     };
 
-export type Route = Declaration<string, Fields, Fields> & Outcome<Call<"/me", Fields, Fields>, unknown>;
+export type Route = Declaration<string, Guard, Fields, Fields> &
+  Outcome<Call<string, TokenGuard, Fields, Fields>, unknown>;
 
 /** Declares a route. The one declaration gives the gate, the validation, the types and the OpenAPI document. */
 export function route<
   Path extends string,
+  G extends Guard,
   T,
   B extends Fields = Record<never, never>,
   Q extends Fields = Record<never, never>,
->(declaration: Declaration<Path, B, Q> & Outcome<Call<Path, B, Q>, T>): Route {
+>(declaration: Declaration<Path, G, B, Q> & Outcome<Call<Path, G, B, Q>, T>): Route {
   return declaration as unknown as Route;
 }
+
+/** A step in a browser: a redirect or a page, and never the envelope. */
+export type Navigation =
+  { readonly location: string; readonly cookie?: string | undefined } | { readonly show: (page: Shown) => void };

@@ -10,6 +10,7 @@ import { databaseError, openStore } from "../platform/storage/open.js";
 import type { Store, StoreOptions } from "../platform/storage/store.js";
 import { Usage } from "../platform/storage/usage.js";
 import type { Clock } from "../platform/time.js";
+import { FEATURES } from "./features.js";
 
 export interface Core extends Context {
   /** Writes the uses that are still in memory, and ends every timer and connection. */
@@ -49,5 +50,16 @@ export async function openCore(settings: Settings, options: CoreOptions = {}): P
     await store.close();
   }
 
-  return { settings, clock, log, store, limiter, usage, stats, hooks, close: () => (closing ??= close()) };
+  return {
+    settings,
+    clock,
+    log,
+    store,
+    limiter,
+    usage,
+    stats,
+    hooks,
+    features: FEATURES,
+    close: () => (closing ??= close()),
+  };
 }

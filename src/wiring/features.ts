@@ -1,43 +1,26 @@
-import type { Context } from "../core/context.js";
-import { meLanguageRoutes, meRoutes } from "../features/account/index.js";
-import { adminGrantRoutes, adminRoutes } from "../features/admin/index.js";
-import { passkeyRoutes } from "../features/passkeys/index.js";
-import { authRoutes } from "../features/passwords/index.js";
-import { providerRoutes } from "../features/providers/routes.js";
-import { sessionRoutes } from "../features/sessions/index.js";
-import { meTokenRoutes } from "../features/tokens/index.js";
-import { meTwoFactorRoutes } from "../features/two-factor/index.js";
-import * as shape from "../platform/shapes/shape.js";
-import { formatTime } from "../platform/time.js";
-import { linkRoutes } from "../web/link-routes.js";
-import { ok, type Route, route } from "../web/route.js";
-import { meWayInRoutes } from "../web/way-in-routes.js";
-
-/** The API without the site's resources. */
-export function accountRoutes(context: Context): Route[] {
-  const health = route({
-    method: "GET",
-    path: "/health",
-    name: "health",
-    summary: "Check that the API answers",
-    data: shape.object({ status: shape.oneOf("ok"), api_version: shape.oneOf("v1"), time: shape.time }),
-    action: () => ok("The API is up", { status: "ok", api_version: "v1", time: formatTime(context.clock()) } as const),
-  });
-  return [
-    health,
-    ...[
-      authRoutes,
-      linkRoutes,
-      sessionRoutes,
-      providerRoutes,
-      passkeyRoutes,
-      meRoutes,
-      meTokenRoutes,
-      meTwoFactorRoutes,
-      meWayInRoutes,
-      meLanguageRoutes,
-      adminRoutes,
-      adminGrantRoutes,
-    ].flatMap((routes) => routes(context)),
-  ];
-}
+import { account } from "../features/account/index.js";
+import { admin } from "../features/admin/index.js";
+import { consoleAccess } from "../features/console-access/index.js";
+import { events } from "../features/events/index.js";
+import { passkeys } from "../features/passkeys/index.js";
+import { passwords } from "../features/passwords/index.js";
+import { providers } from "../features/providers/index.js";
+import { sessions } from "../features/sessions/index.js";
+import { site } from "../features/site/index.js";
+import { tokens } from "../features/tokens/index.js";
+import { twoFactor } from "../features/two-factor/index.js";
+import type { Feature } from "../web/feature.js";
+/** Every feature. A new one joins here, and nowhere else in the wiring. */
+export const FEATURES: readonly Feature[] = [
+  passwords,
+  account,
+  tokens,
+  sessions,
+  twoFactor,
+  passkeys,
+  providers,
+  admin,
+  consoleAccess,
+  events,
+  site,
+];

@@ -1,13 +1,14 @@
 import { once } from "node:events";
 import { request } from "node:http";
 import { expect, test } from "vitest";
+import { ALL_ON } from "../../scripts/generate-document.js";
 import { revokeToken } from "../../src/core/tokens/revoke.js";
 import { setBanned } from "../../src/core/users/manage.js";
-import { siteRoutes } from "../../src/features/site/index.js";
 import { nothing } from "../../src/platform/shapes/shape.js";
 import { createApp } from "../../src/web/app.js";
+import { ADMIN, anyToken, PUBLIC, USER, userWith } from "../../src/web/guards.js";
 import { ok, route } from "../../src/web/route.js";
-import { accountRoutes } from "../../src/wiring/features.js";
+import { servedByServer } from "../../src/wiring/server/assemble.js";
 import { SERVER, startApp } from "../support/app.js";
 import { idOf } from "../support/http.js";
 
@@ -20,14 +21,14 @@ function needs(path) {
   if (path.startsWith("/me/tickets")) return "tickets:write";
   if (path.startsWith("/me/newsletter")) return "newsletter:manage";
   if (path.startsWith("/me")) return "user";
-  return ["/auth/logout", "/auth/rotate"].includes(path) ? null : undefined;
+  return ["/auth/logout", "/auth/rotate", "/auth/session"].includes(path) ? null : undefined;
 }
 
 test("every route refuses no token and the wrong token, and lets the right one in", async () => {
-  const app = await startApp();
+  const app = await startApp(ALL_ON);
   const { id } = await app.register();
-  const routes = [...accountRoutes(app.context), ...siteRoutes(app.context)];
-  expect(routes.length).toBeGreaterThan(50);
+  const routes = servedByServer(app.context).routes;
+  expect(routes.length).toBeGreaterThan(70);
 
   for (const [index, { method, path }] of routes.entries()) {
     const call = (token) => app.request(method, path.replace(/:\w+/, "999999"), { token, from: `203.0.113.${index}` });
@@ -57,23 +58,40 @@ test("every route refuses no token and the wrong token, and lets the right one i
       expect(refused.json.message).toContain(ability);
     }
     const allowed = await call(await app.issue(id, [ability ?? "tickets:write"]));
-    expect([200, 404, 422], label).toContain(allowed.status);
+    // These two ask for more than a token: a listed origin, and a verified email.
+    const further = { "POST /auth/session": [403], "POST /me/passkeys/options": [409] }[label];
+    expect(further ?? [200, 404, 422], label).toContain(allowed.status);
     expect(allowed.headers.get("cache-control"), label).toBe("no-store");
   }
 });
 
-test("a route that would be open by mistake fails at start-up", async () => {
+test.each([
+  ["/auth/forgetful", undefined, "must declare who may call it, and what it counts towards"],
+  ["/auth/forgetful", { abilities: null }, "must declare who may call it, and what it counts towards"],
+  ["/me/forgetful", PUBLIC, "must declare the ability"],
+  ["/me/forgetful", anyToken("me"), "must declare the ability"],
+  ["/me/forgetful", { ...USER, limit: "public" }, "must declare the ability"],
+  ["/admin/forgetful", USER, "must have the guard ADMIN"],
+  ["/admin/forgetful", { ...ADMIN, limit: null }, "must have the guard ADMIN"],
+  ["/orders", userWith("user"), "declares an ability, but is not under /me"],
+])("the route %s with the guard %j stops start-up", async (path, guard, message) => {
   const { context } = await startApp();
-  const declare = (extra) =>
-    route({ method: "GET", name: "x", summary: "x", data: nothing, action: () => ok("x"), ...extra });
-  expect(() => createApp(context, [declare({ path: "/me/forgetful" })])).toThrow(
-    "/me/forgetful must declare the ability",
-  );
-  expect(() => createApp(context, [declare({ path: "/orders", ability: "user" })])).toThrow("is not under /me");
-  expect(() => createApp(context, []).get("/elsewhere", () => "")).toThrow("must declare its door");
+  const declared = route({ method: "GET", path, guard, name: "x", summary: "x", data: nothing, action: () => ok("x") });
+  expect(() => createApp(context, { routes: [declared], pages: [] })).toThrow(`${path} ${message}`);
 });
 
-test("the gate sits on the prefix, for unknown paths and for routes added past the declarations", async () => {
+test("so does a page without a guard, or a route that is added past the declarations", async () => {
+  const { context } = await startApp();
+  const page = { method: "GET", path: "/account/forgetful", show: () => undefined };
+  expect(() => createApp(context, { routes: [], pages: [page] })).toThrow("must declare who may call it");
+  for (const url of ["/elsewhere", "/api/v1/admin/added"]) {
+    expect(() => createApp(context, { routes: [], pages: [] }).get(url, () => "")).toThrow(
+      "must declare who may call it",
+    );
+  }
+});
+
+test("the gate sits on the prefix, for unknown paths too", async () => {
   const app = await startApp();
   const { token } = await app.register();
   for (const path of ["/me/nothing", "/me/", "/admin", "/admin/nothing", "/%6de/nothing"])
@@ -81,9 +99,6 @@ test("the gate sits on the prefix, for unknown paths and for routes added past t
   expect((await app.get("/me/nothing", { token })).status).toBe(404);
   expect((await app.get("/admin/nothing", { token })).status).toBe(403);
   expect((await app.get("/menu")).status).toBe(404);
-
-  const bare = createApp(app.context, []).get("/api/v1/admin/added", () => "secret");
-  expect((await bare.inject("/api/v1/admin/added")).statusCode).toBe(401);
 });
 
 test("no other spelling of a path gets round the gate", async () => {
@@ -173,11 +188,11 @@ test("logs name the request and the route, and hold no token, password or link",
 });
 
 test("no write goes through whose body was held back until its token had been revoked", async () => {
-  const app = await startApp();
+  const app = await startApp(ALL_ON);
   const { id } = await app.register();
-  const routes = [...accountRoutes(app.context), ...siteRoutes(app.context)];
+  const routes = servedByServer(app.context).routes;
   const writes = routes.filter(({ method, path }) => method !== "GET" && needs(path) !== undefined);
-  expect(writes.length).toBeGreaterThan(25);
+  expect(writes.length).toBeGreaterThan(35);
 
   for (const { method, path } of writes) {
     const token = await app.issue(id, [needs(path) ?? "user"]);

@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
-import { siteRoutes } from "../../src/features/site/index.js";
 import { MINUTE } from "../../src/platform/time.js";
-import { accountRoutes } from "../../src/wiring/features.js";
+import { servedByServer } from "../../src/wiring/server/assemble.js";
 import { startApp } from "../support/app.js";
 
 const ALL = ["user", "comments:write", "tickets:write", "newsletter:manage"];
@@ -28,9 +27,7 @@ test("another user's record is 404 on every route that takes an id", async () =>
   const { app, ann, bo } = await startSite();
   await ann("POST", "/me/comments", { post_id: 1, body: "Mine" });
   await ann("POST", "/me/tickets", { subject: "Mine", body: "Mine" });
-  const routes = [...accountRoutes(app.context), ...siteRoutes(app.context)].filter(({ path }) =>
-    /^\/me\/.*:id/.test(path),
-  );
+  const routes = servedByServer(app.context).routes.filter(({ path }) => /^\/me\/.*:id/.test(path));
   expect(routes).toHaveLength(4);
   for (const { method, path } of routes) {
     const call = (user) =>

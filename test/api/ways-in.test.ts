@@ -24,7 +24,7 @@ async function add(app, user, kind, name = "Phone") {
 }
 
 async function idsOf(app, user) {
-  const { passkeys, identities } = await listWaysIn(app.db, user.id);
+  const { passkeys, identities } = await listWaysIn(app.context, user.id);
   return { passkeys: passkeys.map(({ id }) => id), identities: identities.map(({ id }) => id) };
 }
 

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { Context } from "../../core/context.js";
-import { listWaysIn, removeWayInAsOwner, type WayKind } from "../../core/logins/ways-in.js";
+import type { WaysIn } from "../../core/logins/ways-in.js";
+import { listWaysIn, removeWayInAsOwner } from "../../core/logins/ways-in.js";
 import { deleteUser } from "../../core/users/delete.js";
 import { grantAbilities, readAbilities, ungrantAbilities } from "../../core/users/grants.js";
 import { eachUser, getUser, type UserDetails } from "../../core/users/list.js";
@@ -56,7 +57,7 @@ function list({ json }: { json?: boolean }): Promise<void> {
 function show(email: string, { json }: { json?: boolean }): Promise<void> {
   return withContext(async (context) => {
     const { id } = await userByEmail(context, email);
-    const user = { ...(await getUser(context, id)), ...(await listWaysIn(context.store.read, id)) };
+    const user = { ...(await getUser(context, id)), ...(await listWaysIn(context, id)) };
     if (json) return print(JSON.stringify(user));
     await printList([user], false, columnsOf(context));
     const ways = [
@@ -79,15 +80,15 @@ function show(email: string, { json }: { json?: boolean }): Promise<void> {
   });
 }
 
-function removeWay(email: string, kind: WayKind, id: number): Promise<void> {
+function removeWay(email: string, kind: keyof WaysIn, id: number): Promise<void> {
   return withContext(async (context) => {
     await removeWayInAsOwner(context, CLI, (await userByEmail(context, email)).id, kind, id);
     tell(`${kind === "passkeys" ? "Passkey" : "Identity"} ${id} no longer logs ${email} in. Their tokens stay valid.`);
   });
 }
 
-async function countWays({ store }: Context, userId: number): Promise<number> {
-  return Object.values(await listWaysIn(store.read, userId)).flat().length;
+async function countWays(context: Context, userId: number): Promise<number> {
+  return Object.values(await listWaysIn(context, userId)).flat().length;
 }
 
 function ban(email: string, banned: boolean): Promise<void> {

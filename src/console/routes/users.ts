@@ -23,7 +23,7 @@ export const userRoutes: Routes = {
 
   "GET /users/:id": async ({ context, id }): Promise<UserProfile> => ({
     ...(await getUser(context, id())),
-    ...(await listWaysIn(context.store.read, id())),
+    ...(await listWaysIn(context, id())),
     console_passkeys: await countRows(passkeysOf(context.store.read, id())),
   }),
 

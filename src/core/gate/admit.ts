@@ -7,17 +7,17 @@ import type { CheckRow } from "../../platform/storage/store.js";
 import type { Context } from "../context.js";
 import { freshLogin } from "../tokens/find.js";
 import type { Credential } from "../tokens/format.js";
-import { type Auth, checkToken, type Screen } from "./check.js";
+import { type AccountCheck, type Auth, checkToken } from "./check.js";
 
-/** What a door asks of a request. */
+/** Who may call, and what the call counts towards. */
 export interface Guard {
   /** All that the token must have. Null where no token is needed. */
   readonly abilities: readonly string[] | null;
   /** What an allowed request counts towards. Null where it is not counted. */
   readonly limit: LimitName | null;
-  readonly screen?: Screen | undefined;
-  /** The owner needs this route to throw a thief out, so a fresh login gets by when the thief has used the limit up. */
-  readonly rescue?: boolean | undefined;
+  readonly checkAccount?: AccountCheck | undefined;
+  /** A user needs this route to throw a thief out, so a fresh login gets by when the thief has used the limit up. */
+  readonly againstThieves?: boolean | undefined;
 }
 
 export interface Admission {
@@ -39,11 +39,11 @@ const NO_CHECK = { auth: undefined, refusal: undefined, row: undefined };
  */
 export async function admit(
   context: Context,
-  { abilities, limit, screen, rescue }: Guard,
+  { abilities, limit, checkAccount, againstThieves }: Guard,
   credential: Credential,
   address: string | null,
 ): Promise<Admission> {
-  const { auth, refusal, row } = abilities ? await checkToken(context, credential, abilities, screen) : NO_CHECK;
+  const { auth, refusal, row } = abilities ? await checkToken(context, credential, abilities, checkAccount) : NO_CHECK;
   // Without `admin`, a token counts as a bad one at /admin, so a stolen password cannot use up the owner's limit.
   const counted = refusal && (!auth || limit === "admin") ? "bad_token" : limit;
   let verdict: Verdict | undefined;
@@ -51,7 +51,8 @@ export async function admit(
     const key = auth && (counted === "me" || counted === "admin") ? auth.user.id : networkOf(address);
     const taken = context.limiter.take(counted, key);
     verdict = taken instanceof Promise ? await taken : taken;
-    const login = !verdict.allowed && rescue && auth && !refusal ? await freshLogin(context, auth.token.id) : undefined;
+    const login =
+      !verdict.allowed && againstThieves && auth && !refusal ? await freshLogin(context, auth.token.id) : undefined;
     if (login !== undefined) verdict = await context.limiter.take("fresh_login", login);
     if (!verdict.allowed) return { refusal: rateLimited(verdict.wait), auth: undefined, verdict };
   }

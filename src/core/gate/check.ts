@@ -1,10 +1,11 @@
 import { codeOf, type Refusal } from "../../platform/errors.js";
+import type { User } from "../../platform/hooks.js";
 import type { CheckRow } from "../../platform/storage/store.js";
 import type { Context } from "../context.js";
 import { can, inForce } from "../tokens/abilities.js";
 import { endOf } from "../tokens/expiry.js";
 import { CookieCredential, type Credential, parseAuthorization } from "../tokens/format.js";
-import { presentUser, type User } from "../users/user.js";
+import { presentUser } from "../users/user.js";
 
 /** The caller behind a valid token. */
 export interface Auth {
@@ -22,7 +23,7 @@ export type Check =
   { auth: Auth; refusal: undefined; row: CheckRow } | { auth: Auth | undefined; refusal: Refusal; row?: undefined };
 
 /** Refuses a kind of account, at a door that is only for people or only for services. */
-export type Screen = (user: User, banned: boolean) => Refusal | undefined;
+export type AccountCheck = (user: User, banned: boolean) => Refusal | undefined;
 
 export const NO_TOKEN: Refusal = {
   code: "UNAUTHENTICATED",
@@ -55,7 +56,7 @@ export function inspect(
   context: Pick<Context, "settings" | "clock" | "usage">,
   row: CheckRow | undefined,
   needed: readonly string[],
-  screen?: Screen,
+  checkAccount?: AccountCheck,
   cookie?: CookieCredential,
 ): Check {
   if (!row || !isLive(context, row, context.clock())) return { auth: undefined, refusal: cookie?.refusal ?? BAD_TOKEN };
@@ -78,7 +79,7 @@ export function inspect(
     external_id,
   ] = row;
   const user = presentUser({ id: userId, name: userName, email, email_verified_at, is_service, external_id });
-  const refusal = screen?.(user, bannedAt !== null) ?? (bannedAt === null ? undefined : BANNED);
+  const refusal = checkAccount?.(user, bannedAt !== null) ?? (bannedAt === null ? undefined : BANNED);
   if (refusal) return { auth: undefined, refusal };
 
   const abilities = inForce(context.settings, named, grants);
@@ -93,7 +94,7 @@ export function checkToken(
   context: Parts,
   credential: Credential,
   needed: readonly string[],
-  screen?: Screen,
+  checkAccount?: AccountCheck,
 ): Promise<Check> {
   const { tokenChecks } = context.stats;
   const cookie = credential instanceof CookieCredential ? credential : undefined;
@@ -106,7 +107,7 @@ export function checkToken(
   }
   return context.store.findToken(presented).then(
     (row) => {
-      const check = inspect(context, row, needed, screen, cookie);
+      const check = inspect(context, row, needed, checkAccount, cookie);
       if (check.row) context.usage.record(check.row, check.auth.token.abilities, needed, context.clock());
       tokenChecks.add(check.refusal?.code ?? "OK");
       return check;

@@ -4,7 +4,7 @@ import { withoutTokens } from "../../platform/secrets.js";
 import { hasSessions } from "../../platform/settings/groups/sessions.js";
 import type { Settings } from "../../platform/settings/schema.js";
 import { CookieCredential, type Credential, parseCookieValue } from "../tokens/format.js";
-import { cookieName, cookiesNamed, PLAIN_NAME } from "./cookie.js";
+import { cookieName, cookiesNamed, PLAIN_NAME, sessionCookie } from "./cookie.js";
 
 export const ORIGINS_SETTING = "NARTHEX_SESSION_ORIGINS (in the library, sessionOrigins)";
 
@@ -81,4 +81,11 @@ export function credentialOf(
   }
   if (values.some((other) => other !== value)) return TWO_COOKIES;
   return new CookieCredential(parseCookieValue(value), BAD_COOKIE.refusal);
+}
+
+/** The `Set-Cookie` that deletes the cookie which a request has shown. Of two that differ, a planted one might stay. */
+export function clearingCookie(settings: Settings, headers: IncomingHttpHeaders, secure: boolean): string | undefined {
+  const { name, values } = sessionCookies(settings, headers.cookie, secure);
+  const shown = headers.authorization === undefined && new Set(values).size === 1;
+  return shown ? sessionCookie(settings, name, "", 0) : undefined;
 }

@@ -1,7 +1,6 @@
 import { invalidField, NarthexError } from "../../platform/errors.js";
 import type { Count } from "../../platform/limits/limiter.js";
 import { knownPassword, verifyPassword } from "../../platform/passwords/passwords.js";
-import type { Settings } from "../../platform/settings/schema.js";
 import * as field from "../../platform/shapes/fields.js";
 import { type Field, optional } from "../../platform/shapes/fields.js";
 import type { TokenRow, UserRow } from "../../platform/storage/schema.js";
@@ -19,8 +18,8 @@ function wrongPassword(): Error {
 }
 
 /** The field `current_password`. It may be left out where an account can do without a password. */
-export function currentPassword(settings: Settings): Field<string | undefined> {
-  return hasOtherWays(settings) ? optional(knownPassword) : knownPassword;
+export function currentPassword(context: Context): Field<string | undefined> {
+  return hasOtherWays(context) ? optional(knownPassword) : knownPassword;
 }
 
 type Stored = Pick<UserRow, "password_hash" | "password_version">;
@@ -55,13 +54,13 @@ export async function confirmPassword(
   caller: Caller,
   password: string | undefined,
 ): Promise<<T>(change: Change<T>) => Promise<T>> {
-  const { settings, store, clock } = context;
+  const { store, clock } = context;
   const stored = await store.read
     .selectFrom("users")
     .select(["password_hash", "password_version"])
     .where("id", "=", caller.userId)
     .executeTakeFirst();
-  const byLogin = hasOtherWays(settings) && stored?.password_hash === null;
+  const byLogin = hasOtherWays(context) && stored?.password_hash === null;
   if (!byLogin) await checkPassword(context, caller, stored, password);
   else if ((await freshLogin(context, caller.tokenId)) === undefined) throw loginNeeded();
 
@@ -75,8 +74,8 @@ export async function confirmPassword(
 }
 
 /** What shows that the caller owns the account. */
-export function ownerFields(settings: Settings) {
-  return { current_password: currentPassword(settings), otp: field.optional(field.text({ min: 0, max: 255 })) };
+export function ownerFields(context: Context) {
+  return { current_password: currentPassword(context), otp: field.optional(field.text({ min: 0, max: 255 })) };
 }
 
 export type OwnerProof = field.Values<ReturnType<typeof ownerFields>>;

@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from "node:http";
 import { NarthexError } from "../../platform/errors.js";
 import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
@@ -42,10 +43,10 @@ export interface Proof {
   readonly registering?: boolean;
 }
 
-/** Where a login comes from. */
+/** Where a login comes from. A route's call is one. */
 export interface Device {
   readonly address: string;
-  readonly user_agent?: string | undefined;
+  readonly headers: IncomingHttpHeaders;
 }
 
 export interface LoginRequest extends Device {
@@ -63,7 +64,7 @@ export async function finishLogin(
   context: Context,
   tx: Db,
   proof: Proof,
-  { address, user_agent, device_name, otp }: LoginRequest,
+  { address, headers, device_name, otp }: LoginRequest,
 ): Promise<LoginAnswer | LoginFailure> {
   const { settings, clock } = context;
   const user = await lockUser(tx, proof.userId);
@@ -88,7 +89,12 @@ export async function finishLogin(
     userId: user.id,
     name: device_name || "login",
     abilities: loginAbilities(settings, user),
-    heritage: { origin: "login", logged_in_at: clock(), address, user_agent: user_agent?.slice(0, 255) ?? null },
+    heritage: {
+      origin: "login",
+      logged_in_at: clock(),
+      address,
+      user_agent: headers["user-agent"]?.slice(0, 255) ?? null,
+    },
   });
   return { token, token_type, user: presentUser(user) };
 }

@@ -1,166 +1,212 @@
 import { NarthexError, notFound } from "../../platform/errors.js";
 import type { MailedWay } from "../../platform/mail/templates.js";
-import { configuredIssuers } from "../../platform/settings/groups/providers.js";
 import type { Settings } from "../../platform/settings/schema.js";
+import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import { formatTime } from "../../platform/time.js";
+import type { AuditEvent } from "../audit.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
 import { queueNotice } from "../users/notices.js";
 import { holdPerson } from "../users/user.js";
-import { type Keep, keepField } from "./keep.js";
 
-// The ways into an account besides its password: passkeys, and identities at providers.
+// What the ways into an account besides its password share: notices, removal, and the rule that the last one stays.
 
 const MOST_OF_A_KIND = 25;
 
-const times = { created_at: shape.time, last_used_at: shape.nullable(shape.time) };
-export const passkeyShape = shape.named("Passkey", shape.object({ id: shape.integer, name: shape.string, ...times }));
-export const identityShape = shape.named(
-  "Identity",
-  shape.object({ id: shape.integer, provider: shape.string, email: shape.nullable(shape.string), ...times }),
-);
-export const waysInShape = shape.object({
-  passkeys: shape.array(passkeyShape),
-  identities: shape.array(identityShape),
-});
-
-export type WaysIn = shape.TypeOf<typeof waysInShape>;
-export type WayKind = keyof WaysIn;
-type Way = WaysIn[WayKind][number];
-type Parts = Pick<Context, "settings" | "clock">;
-
-const KINDS = {
-  passkeys: { table: "user_passkeys", noun: "Passkey", added: "user_passkey.added", removed: "user_passkey.removed" },
-  identities: { table: "identities", noun: "Identity", added: "identity.linked", removed: "identity.removed" },
-} as const;
-
-/** Whether anything but a password can log a user in. */
-export function hasOtherWays({ passkeyDomain, providers }: Settings): boolean {
-  return passkeyDomain !== null || providers !== null;
+export interface Way {
+  id: number;
+  created_at: string;
+  last_used_at: string | null;
 }
 
-function dated<T extends { created_at: number; last_used_at: number | null }>(row: T) {
+export const wayTimes = { created_at: shape.time, last_used_at: shape.nullable(shape.time) };
+
+/** Each kind adds its list to this, from its own folder. */
+// biome-ignore lint/suspicious/noEmptyInterface: it is there to be extended.
+export interface WaysIn {}
+
+/** A kind of way in, such as passkeys. */
+export interface WayKind<W extends Way = Way> {
+  /** Its member in `WaysIn` and in `keep`, and its path below /me. */
+  readonly name: keyof WaysIn;
+  /** One of them, at the start of a sentence. */
+  readonly noun: string;
+  readonly shape: shape.Shape<W>;
+  readonly events: Readonly<Record<"added" | "removed", AuditEvent["event"]>>;
+  /** Set if it is two factors in itself, so that a login with it is asked for no code. */
+  readonly isTwoFactors?: true;
+  isOn(settings: Settings): boolean;
+  /** Oldest first. */
+  list(db: Db, userId: number): Promise<W[]>;
+  remove(tx: Db, id: number): Promise<unknown>;
+  /** Whether one of the user's works with these settings. */
+  canLogIn(settings: Settings, db: Db, userId: number): Promise<boolean>;
+  /** For the audit log. */
+  details(way: W): Record<string, string | number>;
+  /** For mail. It leaves out all text that a hijacker may have chosen. */
+  mailed(way: W): MailedWay;
+  /** That text, by which the user knows it on a page. */
+  label(way: W): string | null;
+}
+
+export function wayKinds({ features }: Pick<Context, "features">): WayKind[] {
+  return features.flatMap(({ wayIn }) => wayIn ?? []);
+}
+
+/** Whether anything but a password can log a user in. */
+export function hasOtherWays(context: Context): boolean {
+  return wayKinds(context).some((kind) => kind.isOn(context.settings));
+}
+
+export function waysInShapes(context: Context): { [K in keyof WaysIn]: shape.Shape<WaysIn[K]> } {
+  return Object.fromEntries(wayKinds(context).map((kind) => [kind.name, shape.array(kind.shape)])) as never;
+}
+
+export function dated<T extends { created_at: number; last_used_at: number | null }>(row: T) {
   return { ...row, created_at: formatTime(row.created_at), last_used_at: formatTime(row.last_used_at) };
 }
 
-export async function listWaysIn(db: Db, userId: number): Promise<WaysIn> {
-  const columns = ["created_at", "last_used_at"] as const;
-  const passkeys = db.selectFrom("user_passkeys").select(["id", "name", ...columns]);
-  const identities = db.selectFrom("identities").select(["id", "provider", "email", ...columns]);
-  return {
-    passkeys: (await passkeys.where("user_id", "=", userId).orderBy("id").execute()).map(dated),
-    identities: (await identities.where("user_id", "=", userId).orderBy("id").execute()).map(dated),
-  };
-}
-
-/** What a reset can keep. While the email is unverified, a stranger may have signed up with it, by one of these. */
-export type Keepable = WaysIn & { email_verified: boolean };
-
-export async function listKeepable(db: Db, userId: number): Promise<Keepable> {
-  const user = await db.selectFrom("users").select("email_verified_at").where("id", "=", userId).executeTakeFirst();
-  return { email_verified: (user?.email_verified_at ?? null) !== null, ...(await listWaysIn(db, userId)) };
-}
-
-/** Leaves out the passkey's name and the identity's email, which a hijacker may have chosen. */
-export function mailedWay(way: Way): MailedWay {
-  return { provider: "provider" in way ? way.provider : null, added: Date.parse(way.created_at) };
-}
-
-function detailsOf(way: Way): Record<string, string | number> {
-  return "provider" in way ? { identity_id: way.id, provider: way.provider } : { passkey_id: way.id, name: way.name };
+export async function listWaysIn(context: Context, userId: number): Promise<WaysIn> {
+  const lists = wayKinds(context).map(async (kind) => [kind.name, await kind.list(context.store.read, userId)]);
+  return Object.fromEntries(await Promise.all(lists));
 }
 
 /** Audits a way that has just been added to a locked user, tells them, and gives it as the API shows it. */
-export async function noteWayIn<K extends WayKind>(
-  context: Parts,
+export async function noteWayIn<W extends Way>(
+  context: Context,
   tx: Db,
   actor: Actor,
   user: UserRow,
-  kind: K,
+  kind: WayKind<W>,
   id: number,
-): Promise<WaysIn[K][number]> {
-  const ways: readonly Way[] = (await listWaysIn(tx, user.id))[kind];
+): Promise<W> {
+  const ways = await kind.list(tx, user.id);
   if (ways.length > MOST_OF_A_KIND) {
-    throw new NarthexError("CONFLICT", `An account can have ${MOST_OF_A_KIND} ${kind}. Remove one first.`);
+    throw new NarthexError("CONFLICT", `An account can have ${MOST_OF_A_KIND} ${kind.name}. Remove one first.`);
   }
   const way = ways.find((way) => way.id === id);
-  if (!way) throw notFound(KINDS[kind].noun);
-  await audit(context, tx, actor, { event: KINDS[kind].added, userId: user.id, details: detailsOf(way) });
-  await queueNotice(context, tx, user, "way-added", [mailedWay(way)]);
+  if (!way) throw notFound(kind.noun);
+  await audit(context, tx, actor, { event: kind.events.added, userId: user.id, details: kind.details(way) });
+  await queueNotice(context, tx, user, "way-added", [kind.mailed(way)]);
   return way;
 }
 
 /** Whether the user could log in with today's settings. */
-export async function canLogIn(settings: Settings, db: Db, user: UserRow): Promise<boolean> {
+export async function canLogIn(context: Context, db: Db, user: UserRow): Promise<boolean> {
   if (user.password_hash !== null) return true;
-  const passkey = db.selectFrom("user_passkeys").select("id").where("user_id", "=", user.id);
-  if (settings.passkeyDomain !== null && (await passkey.executeTakeFirst())) return true;
-  const identities = await db.selectFrom("identities").select("issuer").where("user_id", "=", user.id).execute();
-  return identities.some(({ issuer }) => configuredIssuers(settings).includes(issuer));
+  for (const kind of wayKinds(context)) if (await kind.canLogIn(context.settings, db, user.id)) return true;
+  return false;
 }
 
-async function remove(context: Parts, tx: Db, actor: Actor, user: UserRow, way: Way, reason: string): Promise<void> {
-  const { table, removed } = KINDS["provider" in way ? "identities" : "passkeys"];
-  await tx.deleteFrom(table).where("id", "=", way.id).execute();
-  await audit(context, tx, actor, { event: removed, userId: user.id, details: { ...detailsOf(way), reason } });
+interface Removal {
+  readonly actor: Actor;
+  /** For the audit log. */
+  readonly reason: string;
+}
+
+async function remove(
+  context: Context,
+  tx: Db,
+  user: UserRow,
+  kind: WayKind,
+  way: Way,
+  { actor, reason }: Removal,
+): Promise<MailedWay> {
+  await kind.remove(tx, way.id);
+  await audit(context, tx, actor, {
+    event: kind.events.removed,
+    userId: user.id,
+    details: { ...kind.details(way), reason },
+  });
+  return kind.mailed(way);
 }
 
 /** Removes one way of a locked user, unless it is their last. */
 export async function removeWayIn(
-  context: Parts,
+  context: Context,
   tx: Db,
   actor: Actor,
   user: UserRow,
   kind: WayKind,
   id: number,
 ): Promise<void> {
-  const way = (await listWaysIn(tx, user.id))[kind].find((way) => way.id === id);
-  if (!way) throw notFound(KINDS[kind].noun);
-  const could = await canLogIn(context.settings, tx, user);
-  await remove(context, tx, actor, user, way, "removed");
-  if (could && !(await canLogIn(context.settings, tx, user))) {
+  const way = (await kind.list(tx, user.id)).find((way) => way.id === id);
+  if (!way) throw notFound(kind.noun);
+  const could = await canLogIn(context, tx, user);
+  const gone = await remove(context, tx, user, kind, way, { actor, reason: "removed" });
+  if (could && !(await canLogIn(context, tx, user))) {
     throw new NarthexError(
       "CONFLICT",
       "This is the last way into the account. Give it a password or another way first.",
     );
   }
-  await queueNotice(context, tx, user, "way-removed", [mailedWay(way)]);
+  await queueNotice(context, tx, user, "way-removed", [gone]);
 }
 
 export function removeWayInAsOwner(
-  context: Parts & Pick<Context, "store">,
+  context: Context,
   actor: Actor,
   userId: number,
-  kind: WayKind,
+  name: keyof WaysIn,
   id: number,
 ): Promise<void> {
+  const kind = wayKinds(context).find((kind) => kind.name === name) as WayKind;
   return context.store.write(async (tx) => removeWayIn(context, tx, actor, await holdPerson(tx, userId), kind, id));
 }
 
-interface Sweep {
-  readonly actor: Actor;
-  readonly reason: string;
-  readonly kinds: readonly WayKind[];
-  readonly keep: Keep | undefined;
-}
+/** The ids of the ways that the user vouches for. */
+export type Keep = { readonly [K in keyof WaysIn]?: readonly number[] | undefined };
 
-/** Removes all ways that a locked user has not vouched for, since a hijacker may have added them. Gives what went. */
+/** Removes all ways of some kinds that a locked user has not vouched for, since a hijacker may have added them. Gives what went. */
 export async function removeUnkept(
-  context: Parts,
+  context: Context,
   tx: Db,
   user: UserRow,
-  { actor, reason, kinds, keep }: Sweep,
+  kinds: readonly WayKind[],
+  removal: Removal & { readonly keep: Keep | undefined },
 ): Promise<MailedWay[]> {
-  const ways = await listWaysIn(tx, user.id);
-  const going = kinds.flatMap((kind) => (ways[kind] as readonly Way[]).filter(({ id }) => !keep?.[kind]?.includes(id)));
-  for (const way of going) await remove(context, tx, actor, user, way, reason);
-  return going.map(mailedWay);
+  const gone: MailedWay[] = [];
+  for (const kind of kinds) {
+    for (const way of await kind.list(tx, user.id)) {
+      if (!removal.keep?.[kind.name]?.includes(way.id)) gone.push(await remove(context, tx, user, kind, way, removal));
+    }
+  }
+  return gone;
 }
 
+const someIds = field.list(field.id);
+
+/** May be empty. */
+export const keptIds: field.Field<number[] | undefined> = field.optional({
+  schema: { type: "array", items: field.id.schema },
+  read: (value, source) => (Array.isArray(value) && value.length === 0 ? [] : someIds.read(value, source)),
+});
+
 /** The body's field `keep`, which is read only where there can be something to keep. */
-export function keepFields(settings: Settings): { keep?: typeof keepField } {
-  return hasOtherWays(settings) ? { keep: keepField } : {};
+export function keepFields(context: Context): { keep?: field.Field<Keep | undefined> } {
+  if (!hasOtherWays(context)) return {};
+  const names: string[] = wayKinds(context).map(({ name }) => name);
+  const keep = field.optional<Keep>({
+    schema: { type: "object", properties: Object.fromEntries(names.map((name) => [name, keptIds.schema])) },
+    read(value, source) {
+      if (typeof value !== "object" || Array.isArray(value)) {
+        return new field.Fault("must be an object with lists of ids", { code: "wrong_type", expected: "object" });
+      }
+      const kept: Record<string, number[] | undefined> = {};
+      for (const [name, given] of Object.entries(value as object)) {
+        // A misspelt name would cost the user what they meant to keep.
+        if (!names.includes(name)) {
+          return new field.Fault(`may only have ${names.join(" and ")}`, { code: "not_allowed", allowed: names });
+        }
+        const ids = keptIds.read(given, source);
+        if (ids instanceof field.Fault) return ids;
+        kept[name] = ids;
+      }
+      return kept;
+    },
+  });
+  return { keep };
 }

@@ -1,5 +1,6 @@
 import { UNKNOWN_ADDRESS } from "../../platform/limits/address.js";
 import type { Settings } from "../../platform/settings/schema.js";
+import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
 import type { TokenOrigin, TokenRow } from "../../platform/storage/schema.js";
 import { formatTime } from "../../platform/time.js";
@@ -120,3 +121,10 @@ export function withoutDetails({
 }: TokenDetails): ListedToken {
   return token;
 }
+
+/** What a route that revokes one token takes and gives. Not every client can send a body with DELETE. */
+export const revocationShapes = {
+  query: { keep_children: field.optional(field.flag) },
+  body: { keep_children: field.optional(field.flag) },
+  data: shape.named("Revoked", shape.object({ revoked: shape.integer })),
+};

@@ -1,4 +1,3 @@
-import { holdsAdminAccess } from "../../features/console-access/index.js";
 import { codeOf, messageOf, NarthexError } from "../../platform/errors.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
@@ -37,17 +36,11 @@ export function deleteUser(context: Pick<Context, "clock" | "store">, actor: Act
   );
 }
 
-/** A stolen password must not take admin access away with the account. */
 export async function deleteAccount(context: Context, caller: Caller, password: string | undefined): Promise<void> {
   const change = await confirmPassword(context, caller, password);
   await unlessReferredTo(
     change(async (tx, user) => {
-      if (await holdsAdminAccess(context, tx, user.id)) {
-        throw new NarthexError(
-          "CONFLICT",
-          "This account holds admin access, which must first be revoked on the server.",
-        );
-      }
+      for (const feature of context.features) await feature.beforeDelete?.(context, tx, user);
       await deleteLocked(context, tx, caller, user);
     }),
   );

@@ -10,8 +10,6 @@ import { liveAt } from "../tokens/expiry.js";
 import { getUser, type UserDetails } from "./list.js";
 import { holdUser, updateUser } from "./user.js";
 
-type Parts = Pick<Context, "settings" | "clock" | "store">;
-
 /** A user after a grant. */
 export interface Granted extends UserDetails {
   /** Set where the user has live tokens, but none from a login that could take the ability. */
@@ -46,13 +44,13 @@ function requireAmong(allowed: readonly string[], asked: readonly string[]): voi
   });
 }
 
-async function keepGrants(context: Parts, tx: Db, userId: number, granted: readonly string[]): Promise<void> {
+async function keepGrants(context: Context, tx: Db, userId: number, granted: readonly string[]): Promise<void> {
   await updateUser(context, tx, userId, { granted_abilities: granted.length > 0 ? JSON.stringify(granted) : null });
 }
 
 /** Gives a user abilities for every later login, and at once for the tokens of earlier ones. */
 export async function grantAbilities(
-  context: Parts,
+  context: Context,
   actor: Actor,
   userId: number,
   asked: readonly string[],
@@ -90,7 +88,7 @@ export async function grantAbilities(
 
 /** Takes grants back, and the abilities from every token that names them. */
 export async function ungrantAbilities(
-  context: Parts,
+  context: Context,
   actor: Actor,
   userId: number,
   asked: readonly string[],

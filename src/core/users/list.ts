@@ -1,16 +1,15 @@
 import { type Expression, type SqlBool, sql } from "kysely";
 import { notFound } from "../../platform/errors.js";
+import type { User } from "../../platform/hooks.js";
 import { emailKey } from "../../platform/shapes/email.js";
 import * as shape from "../../platform/shapes/shape.js";
 import { countRows, type Page, type PageRequest, readPage } from "../../platform/storage/page.js";
 import type { Db } from "../../platform/storage/store.js";
 import { formatTime } from "../../platform/time.js";
 import type { Context } from "../context.js";
-import { hasOtherWays, listWaysIn, type WaysIn, waysInShape } from "../logins/ways-in.js";
+import { hasOtherWays, listWaysIn, type WaysIn, waysInShapes } from "../logins/ways-in.js";
 import { parseAbilities } from "../tokens/abilities.js";
-import { presentUser, USER_COLUMNS, type User, userShape } from "./user.js";
-
-type Parts = Pick<Context, "settings" | "store">;
+import { presentUser, USER_COLUMNS, userShape } from "./user.js";
 
 /** A user as the owner of the site sees them. Lists leave the ways in out. */
 export interface UserDetails extends User, Partial<WaysIn> {
@@ -22,19 +21,21 @@ export interface UserDetails extends User, Partial<WaysIn> {
   granted_abilities?: readonly string[];
 }
 
-export const userDetailsShape = shape.named(
-  "UserDetails",
-  shape.object(
-    {
-      ...userShape.properties,
-      two_factor: shape.boolean,
-      banned: shape.boolean,
-      banned_at: shape.nullable(shape.time),
-      created_at: shape.time,
-    },
-    { ...userShape.optional, granted_abilities: shape.array(shape.string), ...waysInShape.properties },
-  ),
-);
+export function userDetailsShape(context: Context) {
+  return shape.named(
+    "UserDetails",
+    shape.object(
+      {
+        ...userShape.properties,
+        two_factor: shape.boolean,
+        banned: shape.boolean,
+        banned_at: shape.nullable(shape.time),
+        created_at: shape.time,
+      },
+      { ...userShape.optional, granted_abilities: shape.array(shape.string), ...waysInShapes(context) },
+    ),
+  );
+}
 
 function detailed(db: Db) {
   return db
@@ -45,7 +46,7 @@ function detailed(db: Db) {
 }
 
 function present(
-  { settings }: Parts,
+  { settings }: Context,
   row: Awaited<ReturnType<ReturnType<typeof detailed>["executeTakeFirstOrThrow"]>>,
 ): UserDetails {
   return {
@@ -68,7 +69,7 @@ export function emailStartsWith(start: string): Expression<SqlBool> {
 
 /** People alone, newest first. */
 export function listUsers(
-  context: Parts,
+  context: Context,
   emailStart: string | undefined,
   page: PageRequest,
 ): Promise<Page<UserDetails>> {
@@ -86,7 +87,7 @@ export async function countPeople(db: Db, which?: Expression<SqlBool>): Promise<
 }
 
 /** Every person, newest first, without holding them all in memory. */
-export async function* eachUser(context: Parts): AsyncGenerator<UserDetails> {
+export async function* eachUser(context: Context): AsyncGenerator<UserDetails> {
   const people = detailed(context.store.read).where("is_service", "is", null).limit(1000);
   for (let before = Number.MAX_SAFE_INTEGER; before >= 0; ) {
     const rows = await people.where("id", "<", before).execute();
@@ -96,25 +97,25 @@ export async function* eachUser(context: Parts): AsyncGenerator<UserDetails> {
 }
 
 /** Newest first. Only the owner makes them, so there are few. */
-export async function listServices(context: Parts): Promise<UserDetails[]> {
+export async function listServices(context: Context): Promise<UserDetails[]> {
   const rows = await detailed(context.store.read).where("is_service", "is not", null).execute();
   return rows.map((row) => present(context, row));
 }
 
 /** A person or a service. */
 export async function findUser(
-  context: Parts,
+  context: Context,
   key: { id: number } | { email_key: string } | { external_id: string },
 ): Promise<UserDetails | undefined> {
   const row = await detailed(context.store.read)
     .where((user) => user.and(key))
     .executeTakeFirst();
   if (!row) return undefined;
-  const ways = hasOtherWays(context.settings) && !row.is_service && (await listWaysIn(context.store.read, row.id));
+  const ways = hasOtherWays(context) && !row.is_service && (await listWaysIn(context, row.id));
   return { ...present(context, row), ...ways };
 }
 
-export async function getUser(context: Parts, id: number): Promise<UserDetails> {
+export async function getUser(context: Context, id: number): Promise<UserDetails> {
   const user = await findUser(context, { id });
   if (!user) throw notFound("User");
   return user;

@@ -1,4 +1,5 @@
 import { NarthexError } from "../../platform/errors.js";
+import type { User } from "../../platform/hooks.js";
 import { refuseGuessable } from "../../platform/passwords/guessable.js";
 import { hashPassword, newPassword } from "../../platform/passwords/passwords.js";
 import { emailKey, newEmail } from "../../platform/shapes/email.js";
@@ -8,7 +9,7 @@ import type { Db } from "../../platform/storage/store.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
 import { confirmActor } from "../tokens/caller.js";
-import { emailTaken, holdUser, presentUser, type User, updateUser } from "./user.js";
+import { emailTaken, holdUser, presentUser, updateUser } from "./user.js";
 
 /** A ban suspends the user's tokens rather than ending them, so lifting it restores them. */
 export async function setBanned(

@@ -12,8 +12,6 @@ import { lockUser, presentUser } from "./user.js";
 
 // A service is an account with no person behind it. It has a row in `users`, so tokens, bans and grants work on it.
 
-type Parts = Pick<Context, "settings" | "clock" | "store">;
-
 export const serviceFields = {
   // HTTP Basic ends a name at its first colon.
   name: field.refine(field.name, (name) =>
@@ -30,7 +28,7 @@ function standInEmail(name: string): string {
 }
 
 export function createService(
-  context: Parts,
+  context: Context,
   actor: Actor,
   { name }: field.Values<typeof serviceFields>,
 ): Promise<User> {
@@ -50,7 +48,7 @@ export function findService({ store }: Pick<Context, "store">, name: string): Pr
 }
 
 /** Its tokens end with it. */
-export function deleteService(context: Parts, actor: Actor, id: number): Promise<void> {
+export function deleteService(context: Context, actor: Actor, id: number): Promise<void> {
   return unlessReferredTo(
     context.store.write(async (tx) => {
       const service = await lockUser(tx, id);

@@ -14,8 +14,6 @@ export function familiarForm(address: string | undefined): string | null {
   return address === undefined || address === "unknown" ? null : networkOf(address);
 }
 
-export type { User };
-
 export const userShape = shape.named(
   "User",
   shape.object(

@@ -1,22 +1,16 @@
 import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
-import { cancelPending, useLink } from "../../core/links.js";
+import { useLink } from "../../core/links.js";
+import { cancelPending, recover } from "../../core/recovery.js";
 import { type Caller, holdCaller } from "../../core/tokens/caller.js";
 import { queueNotice } from "../../core/users/notices.js";
-import {
-  emailTaken,
-  findAccountByEmail,
-  holdPerson,
-  presentUser,
-  type User,
-  updateUser,
-} from "../../core/users/user.js";
+import { emailTaken, findAccountByEmail, holdPerson, presentUser, updateUser } from "../../core/users/user.js";
 import { NarthexError } from "../../platform/errors.js";
+import type { User } from "../../platform/hooks.js";
 import { queueMail } from "../../platform/mail/queue.js";
 import { emailKey } from "../../platform/shapes/email.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
-import { replacePassword } from "../passwords/change.js";
 
 /** Starts a locked user's move to another address. Asking for the present address calls a move off. */
 export async function requestEmailChange(
@@ -49,7 +43,7 @@ async function moveTo(
   email: string,
   verifiedAt: number | null,
 ): Promise<UserRow> {
-  await cancelPending(tx, user);
+  await cancelPending(context, tx, user);
   await audit(context, tx, actor, {
     event: "email.changed",
     userId: user.id,
@@ -98,7 +92,7 @@ export function setEmail(
     const user = await holdPerson(tx, userId);
     if (email === user.email) throw new NarthexError("CONFLICT", `The account's email is ${email} already.`);
     const moved = await moveTo(context, tx, actor, user, email, null);
-    if (!keepAccess) await replacePassword(context, tx, moved, { actor, event: "password.removed", hash: null });
+    if (!keepAccess) await recover(context, tx, moved, { actor, event: "password.removed", hash: null });
     await queueMail(context, tx, { kind: keepAccess ? "verify-email" : "reset-password", to: email, userId });
     return presentUser(moved);
   });

@@ -1,17 +1,19 @@
 import type { Context } from "../../core/context.js";
+import { linkSecret } from "../../core/links.js";
 import { currentPassword } from "../../core/logins/confirm.js";
-import { hasOtherWays, keepFields } from "../../core/logins/ways-in.js";
 import { deleteAccount } from "../../core/users/delete.js";
 import { changeLanguage, languageOf, offeredLanguage } from "../../core/users/language.js";
 import { userShape } from "../../core/users/user.js";
-import { newPassword, repeatedPassword } from "../../platform/passwords/passwords.js";
 import { emailKey } from "../../platform/shapes/email.js";
 import * as shape from "../../platform/shapes/shape.js";
 import { nothing } from "../../platform/shapes/shape.js";
 import { offersLanguages } from "../../platform/texts/language.js";
+import type { Feature } from "../../web/feature.js";
+import { PUBLIC, USER } from "../../web/guards.js";
+import { checkLinkRoute } from "../../web/links.js";
 import { ok, type Route, route } from "../../web/route.js";
-import { changePassword } from "../passwords/change.js";
-import { resendVerification } from "./email.js";
+import { resendVerification, verifyEmail } from "./email.js";
+import { verifyPages } from "./page.js";
 import { profileFields, updateProfile } from "./profile.js";
 
 const languageShape = shape.named(
@@ -19,7 +21,7 @@ const languageShape = shape.named(
   shape.object({ language: shape.string, offered: shape.array(shape.string) }),
 );
 
-export function meLanguageRoutes(context: Context): Route[] {
+function languageRoutes(context: Context): Route[] {
   const { settings } = context;
   if (!offersLanguages(settings)) return [];
   const offered = [...settings.languages];
@@ -29,7 +31,7 @@ export function meLanguageRoutes(context: Context): Route[] {
       path: "/me/language",
       name: "getLanguage",
       summary: "Read the language of your mail, and those on offer",
-      ability: "user",
+      guard: USER,
       data: languageShape,
       action: async ({ caller }) =>
         ok("Language retrieved", { language: await languageOf(context, caller.userId), offered }),
@@ -39,7 +41,7 @@ export function meLanguageRoutes(context: Context): Route[] {
       path: "/me/language",
       name: "changeLanguage",
       summary: "Change the language of your mail",
-      ability: "user",
+      guard: USER,
       body: { language: offeredLanguage(settings) },
       data: languageShape,
       async action({ caller, body: { language } }) {
@@ -50,16 +52,16 @@ export function meLanguageRoutes(context: Context): Route[] {
   ];
 }
 
-export function meRoutes(context: Context): Route[] {
+function routes(context: Context): Route[] {
   const { settings } = context;
-  const current_password = currentPassword(settings);
+  const current_password = currentPassword(context);
   return [
     route({
       method: "GET",
       path: "/me",
       name: "getProfile",
       summary: "Read your profile",
-      ability: "user",
+      guard: USER,
       data: userShape,
       action: ({ auth }) => ok("Profile retrieved", auth.user),
     }),
@@ -68,8 +70,8 @@ export function meRoutes(context: Context): Route[] {
       path: "/me",
       name: "updateProfile",
       summary: "Change your name, or ask to move to another email",
-      ability: "user",
-      body: profileFields(settings),
+      guard: USER,
+      body: profileFields(context),
       data: userShape,
       errors: ["CONFLICT"],
       async action({ auth, caller, body }) {
@@ -86,7 +88,7 @@ export function meRoutes(context: Context): Route[] {
       path: "/me",
       name: "deleteAccount",
       summary: "Delete your account and all that belongs to it",
-      ability: "user",
+      guard: USER,
       body: { current_password },
       data: nothing,
       errors: ["CONFLICT"],
@@ -96,34 +98,32 @@ export function meRoutes(context: Context): Route[] {
       },
     }),
     route({
-      method: "PUT",
-      path: "/me/password",
-      name: "changePassword",
-      summary: "Change your password, and revoke your other tokens",
-      ability: "user",
-      rescue: true,
-      body: {
-        current_password,
-        password: newPassword,
-        password_confirmation: repeatedPassword,
-        ...keepFields(settings),
-      },
-      data: nothing,
-      errors: hasOtherWays(settings) ? ["CONFLICT"] : [],
-      async action({ caller, body }) {
-        await changePassword(context, caller, body.current_password, body);
-        return ok("Password changed");
-      },
-    }),
-    route({
       method: "POST",
       path: "/me/email/verification",
       name: "resendVerification",
       summary: "Send the verification link again",
-      ability: "user",
+      guard: USER,
       data: nothing,
       action: async ({ caller }) =>
         ok((await resendVerification(context, caller)) ? "A link is on its way" : "Your email is verified already"),
     }),
+    route({
+      method: "POST",
+      path: "/auth/verify-email",
+      name: "verifyEmail",
+      summary: "Verify an email with the token from a mailed link",
+      guard: PUBLIC,
+      body: { token: linkSecret },
+      data: nothing,
+      errors: ["ACCOUNT_BANNED"],
+      async action({ address, body }) {
+        await verifyEmail(context, address, body.token);
+        return ok("Email verified");
+      },
+    }),
+    ...(settings.verifyEmailUrl === null ? [] : [checkLinkRoute(context, "verify-email")]),
+    ...languageRoutes(context),
   ];
 }
+
+export const account: Feature = { routes, pages: verifyPages };

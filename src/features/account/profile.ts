@@ -2,19 +2,19 @@ import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
 import { confirmPassword, currentPassword } from "../../core/logins/confirm.js";
 import type { Caller } from "../../core/tokens/caller.js";
-import { holdPerson, presentUser, type User, updateUser } from "../../core/users/user.js";
+import { holdPerson, presentUser, updateUser } from "../../core/users/user.js";
 import { NarthexError } from "../../platform/errors.js";
+import type { User } from "../../platform/hooks.js";
 import { askHost } from "../../platform/hooks.js";
-import type { Settings } from "../../platform/settings/schema.js";
 import { emailKey, newEmail } from "../../platform/shapes/email.js";
 import * as field from "../../platform/shapes/fields.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import { requestEmailChange } from "./email.js";
 
-export function profileFields(settings: Settings) {
+export function profileFields(context: Context) {
   return {
-    current_password: currentPassword(settings),
+    current_password: currentPassword(context),
     name: field.optional(field.name),
     email: field.optional(newEmail),
   };

@@ -2,18 +2,20 @@ import { auditEntryShape, listAudit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
 import { listTokens } from "../../core/tokens/list.js";
 import { revokeToken } from "../../core/tokens/revoke.js";
-import { tokenDetailsShape } from "../../core/tokens/token.js";
+import { revocationShapes, tokenDetailsShape } from "../../core/tokens/token.js";
 import { grantAbilities, ungrantAbilities } from "../../core/users/grants.js";
 import { getUser, listUsers, userDetailsShape } from "../../core/users/list.js";
 import { setBanned } from "../../core/users/manage.js";
 import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
+import type { Feature } from "../../web/feature.js";
+import { ADMIN } from "../../web/guards.js";
 import { ok, type Route, route } from "../../web/route.js";
-import { revocation } from "../tokens/index.js";
 
 /** None until an ability is grantable. */
-export function adminGrantRoutes(context: Context): Route[] {
+function grantRoutes(context: Context): Route[] {
   if (context.settings.grantableAbilities.length === 0) return [];
+  const userDetails = userDetailsShape(context);
   const overrule = { unverified: field.optional(field.flag) };
   return [
     route({
@@ -21,12 +23,10 @@ export function adminGrantRoutes(context: Context): Route[] {
       path: "/admin/users/:id/abilities/:ability",
       name: "adminGrantAbility",
       summary: "Grant an ability, for later logins and at once for earlier ones",
+      guard: ADMIN,
       query: overrule,
       body: overrule,
-      data: shape.object(
-        { ...userDetailsShape.properties, must_log_in_again: shape.boolean },
-        userDetailsShape.optional,
-      ),
+      data: shape.object({ ...userDetails.properties, must_log_in_again: shape.boolean }, userDetails.optional),
       errors: ["CONFLICT"],
       async action({ caller, params, query, body }) {
         const unverified = query.unverified ?? body.unverified;
@@ -42,7 +42,8 @@ export function adminGrantRoutes(context: Context): Route[] {
       path: "/admin/users/:id/abilities/:ability",
       name: "adminUngrantAbility",
       summary: "Take a grant back, from every token at once",
-      data: userDetailsShape,
+      guard: ADMIN,
+      data: userDetails,
       errors: ["VALIDATION_ERROR"],
       action: async ({ caller, params }) =>
         ok("Grant taken back", await ungrantAbilities(context, caller, params.id, [params.ability])),
@@ -52,15 +53,17 @@ export function adminGrantRoutes(context: Context): Route[] {
 
 const search = field.optional(field.text({ min: 0, max: 255 }));
 
-export function adminRoutes(context: Context): Route[] {
+function routes(context: Context): Route[] {
+  const userDetails = userDetailsShape(context);
   return [
     route({
       method: "GET",
       path: "/admin/users",
       name: "adminListUsers",
       summary: "List users, or find them by the start of their email",
+      guard: ADMIN,
       query: { q: search },
-      items: userDetailsShape,
+      items: userDetails,
       action: async ({ query, page }) => ok("Users retrieved", await listUsers(context, query.q, page)),
     }),
     route({
@@ -68,7 +71,8 @@ export function adminRoutes(context: Context): Route[] {
       path: "/admin/users/:id",
       name: "adminGetUser",
       summary: "Read a user",
-      data: userDetailsShape,
+      guard: ADMIN,
+      data: userDetails,
       action: async ({ params }) => ok("User retrieved", await getUser(context, params.id)),
     }),
     route({
@@ -76,7 +80,8 @@ export function adminRoutes(context: Context): Route[] {
       path: "/admin/users/:id/ban",
       name: "adminBanUser",
       summary: "Ban a user, which suspends their tokens and logins",
-      data: userDetailsShape,
+      guard: ADMIN,
+      data: userDetails,
       errors: ["CONFLICT"],
       async action({ caller, params }) {
         await setBanned(context, caller, params.id, true);
@@ -88,7 +93,8 @@ export function adminRoutes(context: Context): Route[] {
       path: "/admin/users/:id/unban",
       name: "adminUnbanUser",
       summary: "Lift a ban, which restores the user's tokens",
-      data: userDetailsShape,
+      guard: ADMIN,
+      data: userDetails,
       async action({ caller, params }) {
         await setBanned(context, caller, params.id, false);
         return ok("User unbanned", await getUser(context, params.id));
@@ -99,6 +105,7 @@ export function adminRoutes(context: Context): Route[] {
       path: "/admin/tokens",
       name: "adminListTokens",
       summary: "List anybody's live tokens",
+      guard: ADMIN,
       query: { user_id: field.optional(field.id) },
       items: tokenDetailsShape,
       action: async ({ query, page }) =>
@@ -109,7 +116,8 @@ export function adminRoutes(context: Context): Route[] {
       path: "/admin/tokens/:id",
       name: "adminRevokeToken",
       summary: "Revoke anybody's token, with its descendants",
-      ...revocation,
+      guard: ADMIN,
+      ...revocationShapes,
       async action({ caller, params, query, body }) {
         const keepChildren = query.keep_children ?? body.keep_children;
         return ok("Token revoked", { revoked: await revokeToken(context, caller, params.id, { keepChildren }) });
@@ -120,6 +128,7 @@ export function adminRoutes(context: Context): Route[] {
       path: "/admin/audit",
       name: "adminListAudit",
       summary: "Read the audit log",
+      guard: ADMIN,
       query: { user_id: field.optional(field.id), event: search },
       items: auditEntryShape,
       action: async ({ query, page }) =>
@@ -127,3 +136,5 @@ export function adminRoutes(context: Context): Route[] {
     }),
   ];
 }
+
+export const admin: Feature = { routes: (context) => [...routes(context), ...grantRoutes(context)] };

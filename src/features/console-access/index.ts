@@ -2,11 +2,13 @@ import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
 import { liveAt } from "../../core/tokens/expiry.js";
 import { holdUser } from "../../core/users/user.js";
+import { NarthexError } from "../../platform/errors.js";
 import type { Db } from "../../platform/storage/store.js";
+import type { Feature } from "../../web/feature.js";
 import { deletePasskeys } from "./passkeys.js";
 
 /** An admin token, or any way into the console. */
-export async function holdsAdminAccess({ settings, clock }: Context, tx: Db, userId: number): Promise<boolean> {
+async function holdsAdminAccess({ settings, clock }: Context, tx: Db, userId: number): Promise<boolean> {
   const now = clock();
   const held = await tx
     .selectFrom("tokens")
@@ -60,3 +62,11 @@ export async function accessHolders({ clock, store: { read } }: Context): Promis
   const users = await read.selectFrom("users").select("email").where("id", "in", ids).orderBy("id").execute();
   return users.map((user) => user.email);
 }
+
+export const consoleAccess: Feature = {
+  /** A stolen password must not take admin access away with the account. */
+  async beforeDelete(context, tx, user) {
+    if (!(await holdsAdminAccess(context, tx, user.id))) return;
+    throw new NarthexError("CONFLICT", "This account holds admin access, which must first be revoked on the server.");
+  },
+};

@@ -1,8 +1,9 @@
 import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
 import { BANNED } from "../../core/gate/check.js";
-import { lockUser, presentUser, type User } from "../../core/users/user.js";
+import { lockUser, presentUser } from "../../core/users/user.js";
 import { NarthexError } from "../../platform/errors.js";
+import type { User } from "../../platform/hooks.js";
 import { randomSecret, sha256 } from "../../platform/secrets.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";

@@ -1,7 +1,7 @@
 import type { Context } from "../../core/context.js";
 import { BAD_TOKEN } from "../../core/gate/check.js";
 import { confirmOwner, type OwnerProof } from "../../core/logins/confirm.js";
-import { noteWayIn, type WaysIn } from "../../core/logins/ways-in.js";
+import { noteWayIn } from "../../core/logins/ways-in.js";
 import type { Caller } from "../../core/tokens/caller.js";
 import { errorOf, NarthexError } from "../../platform/errors.js";
 import type { Registration } from "../../platform/webauthn/answers.js";
@@ -9,6 +9,8 @@ import { type CreationOptions, creationOptions, type RelyingParty } from "../../
 import { insertPasskey, userHandle } from "../../platform/webauthn/stored.js";
 import { notAccepted, verifyRegistration } from "../../platform/webauthn/verify.js";
 import { newChallenge, readChallenge, spendChallenge } from "./challenges.js";
+import type { UserPasskey } from "./stored.js";
+import { PASSKEYS } from "./stored.js";
 
 interface NewPasskey extends OwnerProof {
   readonly name: string;
@@ -44,7 +46,7 @@ export async function addPasskey(
   party: RelyingParty,
   caller: Caller,
   input: NewPasskey,
-): Promise<WaysIn["passkeys"][number]> {
+): Promise<UserPasskey> {
   const challenge = await readChallenge(context, `add:${caller.tokenId}`, input.credential.challenge);
   if (!challenge) throw expired();
   const credential = await verifyRegistration(party, input.credential);
@@ -52,6 +54,6 @@ export async function addPasskey(
   return change(async (tx, user) => {
     if (!(await spendChallenge(tx, challenge))) throw expired();
     const passkey = { ...credential, user_id: user.id, name: input.name, created_at: context.clock() };
-    return noteWayIn(context, tx, caller, user, "passkeys", await insertPasskey(tx, "user_passkeys", passkey));
+    return noteWayIn(context, tx, caller, user, PASSKEYS, await insertPasskey(tx, "user_passkeys", passkey));
   });
 }

@@ -1,24 +1,30 @@
 import type { Context } from "../../core/context.js";
 import { ownerFields } from "../../core/logins/confirm.js";
 import { loginAnswerShape } from "../../core/logins/finish.js";
-import { passkeyShape } from "../../core/logins/ways-in.js";
-import type { Settings } from "../../platform/settings/schema.js";
 import { name } from "../../platform/shapes/fields.js";
 import { registration } from "../../platform/webauthn/answers.js";
 import { creationOptionsShape, type RelyingParty, requestOptionsShape } from "../../platform/webauthn/options.js";
-import { deviceOf, ok, type Route, route } from "../../web/route.js";
+import type { Feature } from "../../web/feature.js";
+import { anybody, PUBLIC, USER } from "../../web/guards.js";
+import { ok, type Route, route } from "../../web/route.js";
+import { wayInRoutes } from "../../web/way-in-routes.js";
 import { addPasskey, beginAddingPasskey } from "./add.js";
+import { pruneChallenges } from "./challenges.js";
 import { beginPasskeyLogin, loginWithPasskey, passkeyLoginFields } from "./login.js";
+import { PASSKEYS, passkeyShape } from "./stored.js";
 
-export function passkeyRoutes(context: Context): Route[] {
-  const party = relyingPartyOf(context.settings);
-  if (!party) return [];
+function routes(context: Context): Route[] {
+  const { passkeyDomain, passkeyOrigins, appName } = context.settings;
+  const id = String(passkeyDomain);
+  const party: RelyingParty = { id, name: appName ?? id, origins: passkeyOrigins ?? [] };
   return [
+    ...wayInRoutes(context, PASSKEYS),
     route({
       method: "POST",
       path: "/auth/passkey/options",
       name: "getPasskeyLoginOptions",
       summary: "Get what an authenticator needs to log in with a passkey",
+      guard: PUBLIC,
       data: requestOptionsShape,
       action: async () => ok("Answer with a passkey", await beginPasskeyLogin(context, party)),
     }),
@@ -27,18 +33,18 @@ export function passkeyRoutes(context: Context): Route[] {
       path: "/auth/passkey",
       name: "loginWithPasskey",
       summary: "Trade a passkey's answer for a token with the ability user",
+      guard: anybody("login"),
       body: passkeyLoginFields,
       data: loginAnswerShape,
       errors: ["INVALID_CREDENTIALS", "ACCOUNT_BANNED"],
-      action: async (call) =>
-        ok("Logged in successfully", await loginWithPasskey(context, party, deviceOf(call), call.body)),
+      action: async (call) => ok("Logged in successfully", await loginWithPasskey(context, party, call, call.body)),
     }),
     route({
       method: "POST",
       path: "/me/passkeys/options",
       name: "getPasskeyOptions",
       summary: "Get what an authenticator needs to make a passkey",
-      ability: "user",
+      guard: USER,
       data: creationOptionsShape,
       errors: ["CONFLICT"],
       action: async ({ caller }) => ok("Make a passkey", await beginAddingPasskey(context, party, caller)),
@@ -48,8 +54,8 @@ export function passkeyRoutes(context: Context): Route[] {
       path: "/me/passkeys",
       name: "addPasskey",
       summary: "Add the passkey that an authenticator has made",
-      ability: "user",
-      body: { name, credential: registration, ...ownerFields(context.settings) },
+      guard: USER,
+      body: { name, credential: registration, ...ownerFields(context) },
       status: 201,
       data: passkeyShape,
       errors: ["CONFLICT"],
@@ -58,8 +64,4 @@ export function passkeyRoutes(context: Context): Route[] {
   ];
 }
 
-/** Undefined while passkeys are off. */
-export function relyingPartyOf({ passkeyDomain, passkeyOrigins, appName }: Settings): RelyingParty | undefined {
-  if (passkeyDomain === null || passkeyOrigins === null) return undefined;
-  return { id: passkeyDomain, name: appName ?? passkeyDomain, origins: passkeyOrigins };
-}
+export const passkeys: Feature = { isOn: PASSKEYS.isOn, routes, wayIn: PASSKEYS, prune: pruneChallenges };

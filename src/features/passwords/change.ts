@@ -1,49 +1,17 @@
 import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
-import { cancelPending, deadLink, findLink, useLink } from "../../core/links.js";
+import { deadLink, findLink, useLink } from "../../core/links.js";
 import { confirmPassword } from "../../core/logins/confirm.js";
-import type { Keep } from "../../core/logins/keep.js";
-import { hasOtherWays, removeUnkept } from "../../core/logins/ways-in.js";
+import type { Keep } from "../../core/logins/ways-in.js";
+import { hasOtherWays } from "../../core/logins/ways-in.js";
+import { recover } from "../../core/recovery.js";
 import type { Caller } from "../../core/tokens/caller.js";
-import { endUserTokens } from "../../core/tokens/revoke.js";
-import { queueNotice } from "../../core/users/notices.js";
-import { familiarForm, holdPerson, updateUser } from "../../core/users/user.js";
+import { holdPerson, updateUser } from "../../core/users/user.js";
 import { NarthexError } from "../../platform/errors.js";
 import { queueMail } from "../../platform/mail/queue.js";
 import { refuseGuessable } from "../../platform/passwords/guessable.js";
 import { hashPassword } from "../../platform/passwords/passwords.js";
-import type { TokenRow, UserRow } from "../../platform/storage/schema.js";
-import type { Db } from "../../platform/storage/store.js";
-
-interface Replacement {
-  readonly actor: Actor;
-  readonly event: "password.changed" | "password.reset" | "password.removed";
-  readonly hash: string | null;
-  readonly spared?: TokenRow;
-  readonly keep?: Keep | undefined;
-}
-
-/** Ends all that the old password gave or set in motion. The user is locked. */
-export async function replacePassword(
-  context: Context,
-  tx: Db,
-  user: UserRow,
-  { actor, event, hash, spared, keep }: Replacement,
-): Promise<void> {
-  // The last login may have been a hijacker's, whose place must not stay exempt from the limit on guesses.
-  const last_address = actor.type === "user" || actor.type === "token" ? familiarForm(actor.address) : null;
-  await updateUser(context, tx, user.id, {
-    password_hash: hash,
-    password_version: user.password_version + 1,
-    last_address,
-  });
-  await cancelPending(tx, user);
-  await audit(context, tx, actor, { event, userId: user.id });
-  await endUserTokens(context, tx, user.id, { actor, reason: event }, spared);
-  const gone = await removeUnkept(context, tx, user, { actor, reason: event, kinds: ["passkeys", "identities"], keep });
-  if (hash !== null) await queueNotice(context, tx, user, "password-changed", gone);
-  else if (gone.length > 0) await queueNotice(context, tx, user, "way-removed", gone);
-}
+import type { UserRow } from "../../platform/storage/schema.js";
 
 function readUser({ store }: Context, id: number): Promise<UserRow | undefined> {
   return store.read.selectFrom("users").selectAll().where("id", "=", id).executeTakeFirst();
@@ -67,14 +35,14 @@ export async function changePassword(
   { password, keep }: NewPassword,
 ): Promise<void> {
   // A stolen fresh login must not give its thief a lasting way in that the mailbox has not agreed to.
-  if (hasOtherWays(context.settings) && (await readUser(context, caller.userId))?.password_hash === null) {
+  if (hasOtherWays(context) && (await readUser(context, caller.userId))?.password_hash === null) {
     const message = "This account has no password. Its first comes by the link from POST /auth/forgot-password.";
     throw new NarthexError("CONFLICT", message);
   }
   const change = await confirmPassword(context, caller, current);
   const hash = await hashFor(context, caller.userId, password);
   await change((tx, user, spared) =>
-    replacePassword(context, tx, user, { actor: caller, event: "password.changed", hash, spared, keep }),
+    recover(context, tx, user, { actor: caller, event: "password.changed", hash, spared, keep }),
   );
 }
 
@@ -82,7 +50,7 @@ export async function changePassword(
 export async function setPassword(context: Context, actor: Actor, userId: number, password: string): Promise<void> {
   const hash = await hashFor(context, userId, password);
   await context.store.write(async (tx) =>
-    replacePassword(context, tx, await holdPerson(tx, userId), { actor, event: "password.changed", hash }),
+    recover(context, tx, await holdPerson(tx, userId), { actor, event: "password.changed", hash }),
   );
 }
 
@@ -104,7 +72,7 @@ export async function resetPassword(
   await context.store.write(async (tx) => {
     const { user } = await useLink(context, tx, "reset-password", secret);
     const actor = { type: "user", userId: user.id, address } as const;
-    await replacePassword(context, tx, user, { actor, event: "password.reset", hash, keep });
+    await recover(context, tx, user, { actor, event: "password.reset", hash, keep });
     if (user.email_verified_at !== null) return;
     await updateUser(context, tx, user.id, { email_verified_at: context.clock() });
     await audit(context, tx, actor, { event: "email.verified", userId: user.id });

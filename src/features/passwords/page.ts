@@ -1,28 +1,20 @@
-import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import type { FastifyReply } from "fastify";
 import type { Context } from "../../core/context.js";
-import { deadLink, findLink, linkSecret } from "../../core/links.js";
-import { type Keep, keptIds } from "../../core/logins/keep.js";
-import { hasOtherWays, type Keepable, listKeepable, mailedWay, type WayKind } from "../../core/logins/ways-in.js";
+import { findLink } from "../../core/links.js";
+import type { Keep } from "../../core/logins/ways-in.js";
+import { hasOtherWays, keptIds, wayKinds } from "../../core/logins/ways-in.js";
+import { getUser } from "../../core/users/list.js";
 import { NarthexError } from "../../platform/errors.js";
 import { describeWay } from "../../platform/mail/templates.js";
 import { newPassword, repeatedPassword } from "../../platform/passwords/passwords.js";
-import { type Field, optional, readFields } from "../../platform/shapes/fields.js";
-import type { LinkPurpose } from "../../platform/storage/schema.js";
-import type { Texts } from "../../platform/texts/texts.js";
 import { readBody } from "../../web/body.js";
+import type { PageRoute } from "../../web/feature.js";
 import { PUBLIC } from "../../web/guards.js";
+import { openLink, secretField, showDone } from "../../web/links.js";
 import { type Html, html } from "../../web/pages/html.js";
-import { marked, openPage, type Page } from "../../web/pages/page.js";
-import { passwordProblem, showRefusal } from "../../web/pages/problems.js";
-import type { Door } from "../../web/request-context.js";
-import { verifyEmail } from "../account/email.js";
+import type { Page } from "../../web/pages/page.js";
+import { passwordProblem } from "../../web/pages/problems.js";
 import { resetPassword } from "./change.js";
-
-/** A missing or mangled secret is a dead link too, to the person who opened it. */
-const secretField: Field<string> = {
-  ...optional(linkSecret),
-  read: (value) => (typeof value === "string" ? value : ""),
-};
 
 // Each form's action is relative, so the pages also work below a path, and the secret leaves the address bar.
 
@@ -43,83 +35,55 @@ ${problem && html`<p class="error" role="alert">${problem}</p>`}
   );
 }
 
-function showVerifyForm({ texts, send }: Page, secret: string, address: string): FastifyReply {
-  return send(
-    texts.text("page.verify-email.title"),
-    html`<p>${marked(texts.parts("page.verify-email.text", { address }))}</p>
-<form method="post" action="verify-email">
-<input type="hidden" name="token" value="${secret}">
-<button>${texts.text("page.verify-email.button")}</button>
-</form>`,
-  );
-}
-
-function showDone({ texts, send }: Page, what: "email-verified" | "password-changed"): FastifyReply {
-  return send(texts.text(`page.${what}.title`), html`<p>${texts.text(`page.${what}.text`)}</p>`);
-}
-
-/** Opening a link only shows a form, because mail scanners open links too. */
-export function mountAccountPages(app: FastifyInstance, context: Context): void {
-  const { settings } = context;
-  const door: Door = { guard: PUBLIC, showRefusal: (reply, refusal) => showRefusal(settings, reply, refusal) };
-  const options = { config: { door } };
-
-  async function open(purpose: LinkPurpose, request: FastifyRequest): Promise<{ token: string; address: string }> {
-    const { token } = readFields({ token: secretField }, request.query);
-    const link = await findLink(context, purpose, token);
-    if (!link) throw deadLink();
-    return { token, address: link.address };
-  }
-
-  async function boxesFor({ texts }: Page, token: string, ticked: Keep): Promise<Html | undefined> {
-    const link = hasOtherWays(settings) ? await findLink(context, "reset-password", token) : undefined;
-    return link && keepBoxes(texts, await listKeepable(context.store.read, link.user_id), ticked);
-  }
-
-  app.get("/account/verify-email", options, async (request, reply) => {
-    const { token, address } = await open("verify-email", request);
-    return showVerifyForm(await openPage(settings, reply), token, address);
-  });
-
-  app.post("/account/verify-email", options, async (request, reply) => {
-    const page = await openPage(settings, reply);
-    await verifyEmail(context, request.ctx.address, readBody({ token: secretField }, request).token);
-    return showDone(page, "email-verified");
-  });
-
-  app.get("/account/reset-password", options, async (request, reply) => {
-    const { token } = await open("reset-password", request);
-    const page = await openPage(settings, reply);
-    return showResetForm(page, token, await boxesFor(page, token, {}));
-  });
-
-  app.post("/account/reset-password", options, async (request, reply) => {
-    const page = await openPage(settings, reply);
-    const { token, ...keep } = readBody({ token: secretField, passkeys: keptIds, identities: keptIds }, request);
-    try {
-      const { password } = readBody({ password: newPassword, password_confirmation: repeatedPassword }, request);
-      await resetPassword(context, request.ctx.address, token, { password, keep });
-    } catch (error) {
-      const problem = error instanceof NarthexError && passwordProblem(page, error);
-      if (!problem) throw error;
-      reply.code(422);
-      return showResetForm(page, token, await boxesFor(page, token, keep), problem);
-    }
-    return showDone(page, "password-changed");
-  });
-}
-
 /** A box for each way to log in, ticked only where the user has ticked it before. */
-export function keepBoxes(texts: Texts, ways: Keepable, ticked: Keep): Html | undefined {
-  const boxes = (["passkeys", "identities"] as WayKind[]).flatMap((kind) =>
-    ways[kind].map((way) => {
-      const name = "name" in way ? way.name : way.email;
-      const checked = ticked[kind]?.includes(way.id) && html` checked`;
-      return html`<label><input type="checkbox" name="${kind}" value="${way.id}"${checked}>
-<span>${describeWay(texts, mailedWay(way))}${name !== null && html`<bdi>${name}</bdi>`}</span></label>`;
-    }),
-  );
+async function keepBoxes(context: Context, { texts }: Page, token: string, ticked: Keep): Promise<Html | undefined> {
+  const link = hasOtherWays(context) ? await findLink(context, "reset-password", token) : undefined;
+  if (!link) return undefined;
+  const boxes: Html[] = [];
+  for (const kind of wayKinds(context)) {
+    for (const way of await kind.list(context.store.read, link.user_id)) {
+      const name = kind.label(way);
+      const checked = ticked[kind.name]?.includes(way.id) && html` checked`;
+      boxes.push(html`<label><input type="checkbox" name="${kind.name}" value="${way.id}"${checked}>
+<span>${describeWay(texts, kind.mailed(way))}${name !== null && html`<bdi>${name}</bdi>`}</span></label>`);
+    }
+  }
   if (boxes.length === 0) return undefined;
-  const warning = !ways.email_verified && html`<p class="error">${texts.text("page.reset-password.unverified")}</p>`;
+  // While the email is unverified, a stranger may have signed up with it, by one of these.
+  const { email_verified } = await getUser(context, link.user_id);
+  const warning = !email_verified && html`<p class="error">${texts.text("page.reset-password.unverified")}</p>`;
   return html`<fieldset><legend>${texts.text("page.reset-password.keep")}</legend>${warning}${boxes}</fieldset>`;
+}
+
+export function resetPages(context: Context): PageRoute[] {
+  const shared = { path: "/account/reset-password", guard: PUBLIC };
+  const ticks = Object.fromEntries(wayKinds(context).map(({ name }) => [name, keptIds]));
+  return [
+    {
+      ...shared,
+      method: "GET",
+      async show(page, request) {
+        const { token } = await openLink(context, "reset-password", request);
+        return showResetForm(page, token, await keepBoxes(context, page, token, {}));
+      },
+    },
+    {
+      ...shared,
+      method: "POST",
+      async show(page, request, reply) {
+        const { token } = readBody({ token: secretField }, request);
+        const keep = readBody(ticks, request);
+        try {
+          const { password } = readBody({ password: newPassword, password_confirmation: repeatedPassword }, request);
+          await resetPassword(context, request.ctx.address, token, { password, keep });
+        } catch (error) {
+          const problem = error instanceof NarthexError && passwordProblem(page, error);
+          if (!problem) throw error;
+          reply.code(422);
+          return showResetForm(page, token, await keepBoxes(context, page, token, keep), problem);
+        }
+        return showDone(page, "password-changed");
+      },
+    },
+  ];
 }

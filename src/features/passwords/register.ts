@@ -20,13 +20,12 @@ export async function register(
   context: Context,
   device: Device,
   input: field.Values<typeof registerFields>,
-  acceptLanguage?: string,
 ): Promise<LoginAnswer> {
   const { name, email, password } = input;
   refuseGuessable(context.settings, password, input);
   await askHost(context.hooks.beforeRegister, { name, email, method: "password", email_verified: false });
   const password_hash = await hashPassword(password);
-  const language = languageAtSignUp(context.settings, input.language, acceptLanguage);
+  const language = languageAtSignUp(context.settings, input.language, device.headers["accept-language"]);
   return context.store.write(async (tx) => {
     const user = await insertUser(context, tx, { name, email, password_hash, language });
     await queueMail(context, tx, { kind: "verify-email", to: email, userId: user.id });

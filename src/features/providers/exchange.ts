@@ -53,29 +53,24 @@ async function logIn(
   return outcome === "stale_proof" ? undefined : outcome;
 }
 
-async function redeem(
-  context: Context,
-  device: Device,
-  input: Exchange,
-  acceptLanguage: string | undefined,
-): Promise<LoginAnswer | undefined> {
+async function redeem(context: Context, device: Device, input: Exchange): Promise<LoginAnswer | undefined> {
   const code = await findCode(context, input.code, input.code_verifier);
   if (!code) return undefined;
   const request = { ...device, device_name: input.device_name, otp: input.otp };
   const identity = await findIdentity(context.store.read, code);
   if (identity) return logIn(context, code, identity, request);
-  return signUp(context, code, request, languageAtSignUp(context.settings, input.language, acceptLanguage));
+  return signUp(
+    context,
+    code,
+    request,
+    languageAtSignUp(context.settings, input.language, device.headers["accept-language"]),
+  );
 }
 
 /** Logs in the user whose identity the code stands for, or signs one up. */
-export function exchangeCode(
-  context: Context,
-  device: Device,
-  input: Exchange,
-  acceptLanguage?: string,
-): Promise<LoginAnswer> {
+export function exchangeCode(context: Context, device: Device, input: Exchange): Promise<LoginAnswer> {
   return counted(context, async () => {
-    const answer = await redeem(context, device, input, acceptLanguage);
+    const answer = await redeem(context, device, input);
     if (!answer) throw new NarthexError("INVALID_CREDENTIALS", DEAD_CODE);
     return answer;
   });

@@ -1,7 +1,96 @@
+import type { Generated } from "kysely";
 import type { Context } from "../../core/context.js";
+import type { WayKind } from "../../core/logins/ways-in.js";
+import { dated, wayTimes } from "../../core/logins/ways-in.js";
+import { configuredIssuers } from "../../platform/settings/groups/providers.js";
 import * as field from "../../platform/shapes/fields.js";
+import * as shape from "../../platform/shapes/shape.js";
 import type { Db } from "../../platform/storage/store.js";
 import type { Code } from "./records.js";
+
+/** An account at a provider. It is the issuer and the subject: the name and the email are only shown. */
+interface Identities {
+  id: Generated<number>;
+  user_id: number;
+  provider: string;
+  issuer: string;
+  subject: string;
+  email: string | null;
+  created_at: number;
+  last_used_at: number | null;
+}
+
+/** A login that has gone to a provider. */
+interface ProviderAttempts {
+  id: Generated<number>;
+  /** Of the provider's name, the browser's cookie and the state together. */
+  hash: string;
+  nonce: string;
+  /** Narthex's own PKCE verifier, towards the provider. */
+  verifier: string;
+  /** The app's PKCE challenge. */
+  challenge: string;
+  redirect_uri: string;
+  app_state: string | null;
+  expires_at: number;
+}
+
+/** An identity that a provider has proved, until the app trades its code for a login or a link. */
+interface ProviderCodes {
+  id: Generated<number>;
+  hash: string;
+  challenge: string;
+  provider: string;
+  issuer: string;
+  subject: string;
+  name: string | null;
+  /** Only one that the provider calls verified. */
+  email: string | null;
+  /** Whether that word verifies it here too. */
+  email_trusted: 0 | 1;
+  expires_at: number;
+}
+
+declare module "../../platform/storage/schema.js" {
+  interface Schema {
+    identities: Identities;
+    provider_attempts: ProviderAttempts;
+    provider_codes: ProviderCodes;
+  }
+}
+
+export const identityShape = shape.named(
+  "Identity",
+  shape.object({ id: shape.integer, provider: shape.string, email: shape.nullable(shape.string), ...wayTimes }),
+);
+
+export type LinkedIdentity = shape.TypeOf<typeof identityShape>;
+
+declare module "../../core/logins/ways-in.js" {
+  interface WaysIn {
+    identities: LinkedIdentity[];
+  }
+}
+
+export const IDENTITIES: WayKind<LinkedIdentity> = {
+  name: "identities",
+  noun: "Identity",
+  shape: identityShape,
+  events: { added: "identity.linked", removed: "identity.removed" },
+  isOn: ({ providers }) => providers !== null,
+  async list(db, userId) {
+    const all = db.selectFrom("identities").select(["id", "provider", "email", "created_at", "last_used_at"]);
+    return (await all.where("user_id", "=", userId).orderBy("id").execute()).map(dated);
+  },
+  remove: (tx, id) => tx.deleteFrom("identities").where("id", "=", id).execute(),
+  async canLogIn(settings, db, userId) {
+    const linked = await db.selectFrom("identities").select("issuer").where("user_id", "=", userId).execute();
+    return linked.some(({ issuer }) => configuredIssuers(settings).includes(issuer));
+  },
+  details: ({ id, provider }) => ({ identity_id: id, provider }),
+  mailed: ({ provider, created_at }) => ({ provider, added: Date.parse(created_at) }),
+  label: ({ email }) => email,
+};
 
 const NOT_A_VERIFIER = new field.Fault("must have only letters, digits and - . _ ~", { code: "invalid_characters" });
 

@@ -1,9 +1,10 @@
 import type { FastifyReply } from "fastify";
 import type { Refusal } from "../../platform/errors.js";
 import type { Settings } from "../../platform/settings/schema.js";
+import { refusalAnswer } from "../../web/envelope.js";
 import { html } from "../../web/pages/html.js";
 import { marked, openPage, type Page } from "../../web/pages/page.js";
-import { showRefusal } from "../../web/pages/problems.js";
+import { showRefusalPage } from "../../web/pages/problems.js";
 
 /** Links, because a page's policy lets no form lead to another scheme. Nothing but the click takes the code out. */
 export function askBeforeReturn({ texts, send }: Page, address: string, agreed: string, refused: string): void {
@@ -15,9 +16,14 @@ export function askBeforeReturn({ texts, send }: Page, address: string, agreed: 
   );
 }
 
+/** A browser gets a page, and any other caller the envelope. */
 export function showLoginRefusal(settings: Settings, reply: FastifyReply, refusal: Refusal): void {
+  if (!reply.request.headers.accept?.includes("text/html")) {
+    reply.send(refusalAnswer(refusal).body);
+    return;
+  }
   if (refusal.code === "RATE_LIMITED" || refusal.code === "UNAVAILABLE") {
-    showRefusal(settings, reply, refusal);
+    showRefusalPage(settings, reply, refusal);
     return;
   }
   openPage(settings, reply)

@@ -1,8 +1,8 @@
 import { isIP } from "node:net";
 import type { Context } from "../../core/context.js";
 import type { Finding } from "../../core/finding.js";
+import { unsafe } from "../../core/finding.js";
 import type { Settings } from "../../platform/settings/schema.js";
-import { unsafe } from "../../tools/doctor/settings.js";
 
 /** Two URLs for which this differs are on different sites. It cannot tell a.co.uk from b.co.uk, but the trade does. */
 function siteOf(url: string): string {

@@ -5,7 +5,10 @@ import { notListed, ORIGINS_SETTING, OTHER_SITE } from "../../core/gate/credenti
 import { userShape } from "../../core/users/user.js";
 import { NarthexError } from "../../platform/errors.js";
 import { hasSessions } from "../../platform/settings/groups/sessions.js";
+import type { Feature } from "../../web/feature.js";
+import { anyToken } from "../../web/guards.js";
 import { ok, type Route, route } from "../../web/route.js";
+import { sessionFindings } from "./findings.js";
 import { startSession } from "./trade.js";
 
 function whyNoCookie({ settings }: Context, { origin, ...headers }: IncomingHttpHeaders): string | undefined {
@@ -16,15 +19,16 @@ function whyNoCookie({ settings }: Context, { origin, ...headers }: IncomingHttp
   return headers["sec-fetch-site"] === "cross-site" ? OTHER_SITE : undefined;
 }
 
-export function sessionRoutes(context: Context): Route[] {
+function routes(context: Context): Route[] {
   const { settings } = context;
-  if (!hasSessions(settings)) return [];
+
   return [
     route({
       method: "POST",
       path: "/auth/session",
       name: "startSession",
       summary: "Trade the token of a login in the last five minutes for a cookie",
+      guard: anyToken("public"),
       data: userShape,
       errors: ["FORBIDDEN"],
       async action({ auth, caller, headers, secure }) {
@@ -37,3 +41,5 @@ export function sessionRoutes(context: Context): Route[] {
     }),
   ];
 }
+
+export const sessions: Feature = { isOn: hasSessions, routes, findings: sessionFindings };

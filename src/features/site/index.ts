@@ -1,9 +1,10 @@
-import type { Kit, Route } from "../../kit.js";
+import type { Feature } from "../../web/feature.js";
 import { commentRoutes } from "./comments/routes.js";
 import { newsletterRoutes } from "./newsletter/routes.js";
 import { postRoutes } from "./posts/routes.js";
 import { ticketRoutes } from "./tickets/routes.js";
 
-export function siteRoutes(kit: Kit): Route[] {
-  return [postRoutes, commentRoutes, ticketRoutes, newsletterRoutes].flatMap((routes) => routes(kit));
-}
+/** Posts, comments, tickets and the newsletter. A host gets them only by asking. */
+export const site: Feature = {
+  routes: (context) => [postRoutes, commentRoutes, ticketRoutes, newsletterRoutes].flatMap((routes) => routes(context)),
+};

@@ -1,5 +1,5 @@
 import type { Generated } from "kysely";
-import type { Db } from "../../kit.js";
+import type { Db } from "../../platform/storage/store.js";
 
 type SiteTables = {
   posts: {

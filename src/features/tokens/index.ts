@@ -1,32 +1,86 @@
+import type { FastifyReply } from "fastify";
 import type { Context } from "../../core/context.js";
+import { clearingCookie } from "../../core/gate/credential.js";
 import { confirmPassword } from "../../core/logins/confirm.js";
+import type { PresentedToken } from "../../core/tokens/format.js";
+import { parseAuthorization } from "../../core/tokens/format.js";
 import { childTokenFields, createChildToken } from "../../core/tokens/issue.js";
 import { listTokens } from "../../core/tokens/list.js";
-import { issuedTokenShape, listedOptional, tokenShape, withoutDetails } from "../../core/tokens/token.js";
+import { LONGEST_GRACE, rotateOwnToken } from "../../core/tokens/rotate.js";
+import {
+  issuedTokenShape,
+  listedOptional,
+  revocationShapes,
+  tokenShape,
+  withoutDetails,
+} from "../../core/tokens/token.js";
+import type { Refusal } from "../../platform/errors.js";
+import { NarthexError } from "../../platform/errors.js";
 import { knownPassword } from "../../platform/passwords/passwords.js";
 import { hasSessions } from "../../platform/settings/groups/sessions.js";
 import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
+import { nothing } from "../../platform/shapes/shape.js";
+import { SECOND } from "../../platform/time.js";
+import { refusalAnswer } from "../../web/envelope.js";
+import type { Feature } from "../../web/feature.js";
+import { anyToken, USER, USER_AGAINST_THIEVES } from "../../web/guards.js";
 import { ok, type Route, route } from "../../web/route.js";
-import { revokeOtherTokens, revokeOwnToken } from "./revoke.js";
+import { logout, revokeOtherTokens, revokeOwnToken } from "./revoke.js";
 
-/** What a route that revokes one token takes and gives. Not every client can send a body with DELETE. */
-export const revocation = {
-  query: { keep_children: field.optional(field.flag) },
-  body: { keep_children: field.optional(field.flag) },
-  data: shape.named("Revoked", shape.object({ revoked: shape.integer })),
-};
+/**
+ * No script can delete a session's cookie, so a logout that is refused for good deletes it too. Otherwise lifting a
+ * ban would log that browser in again. A forged request is refused as forbidden, and deletes nothing.
+ */
+function refuseLogout({ settings }: Context, reply: FastifyReply, refusal: Refusal): void {
+  const { headers, ctx } = reply.request;
+  const final = refusal.code === "UNAUTHENTICATED" || refusal.code === "ACCOUNT_BANNED";
+  const cookie = final && hasSessions(settings) && clearingCookie(settings, headers, ctx.secure);
+  if (cookie) reply.header("set-cookie", cookie);
+  reply.send(refusalAnswer(refusal).body);
+}
 
-export function meTokenRoutes(context: Context): Route[] {
+function routes(context: Context): Route[] {
   const proof = { current_password: field.optional(knownPassword) };
   return [
+    route({
+      method: "POST",
+      path: "/auth/logout",
+      name: "logout",
+      summary: "End the calling token, but not its children",
+      guard: anyToken("public"),
+      data: nothing,
+      errors: hasSessions(context.settings) ? ["FORBIDDEN"] : [],
+      showRefusal: (reply, refusal) => refuseLogout(context, reply, refusal),
+      async action({ caller, headers, secure }) {
+        await logout(context, caller);
+        return { ...ok("Logged out successfully"), cookie: clearingCookie(context.settings, headers, secure) };
+      },
+    }),
+    route({
+      method: "POST",
+      path: "/auth/rotate",
+      name: "rotateToken",
+      summary: "Replace the calling token, which works on for the grace time",
+      guard: anyToken("public"),
+      body: { grace_seconds: field.optional(field.integer({ min: 0, max: LONGEST_GRACE / SECOND })) },
+      data: issuedTokenShape,
+      errors: ["FORBIDDEN", "CONFLICT"],
+      async action({ caller, authorization, headers, body: { grace_seconds = 60 } }) {
+        if (caller.session) throw new NarthexError("FORBIDDEN", "A session cannot rotate. Log in again for a new one.");
+        const { secret } = parseAuthorization(authorization) as PresentedToken;
+        return ok(
+          "Token rotated",
+          await rotateOwnToken(context, caller, secret, grace_seconds * SECOND, headers["user-agent"]),
+        );
+      },
+    }),
     route({
       method: "GET",
       path: "/me/tokens",
       name: "listTokens",
       summary: "List your live tokens",
-      ability: "user",
-      rescue: true,
+      guard: USER_AGAINST_THIEVES,
       items: shape.named(
         "OwnToken",
         shape.object({ ...tokenShape.properties, current: shape.boolean }, listedOptional),
@@ -42,7 +96,7 @@ export function meTokenRoutes(context: Context): Route[] {
       path: "/me/tokens",
       name: "createToken",
       summary: "Create a token, as a child of the calling one",
-      ability: "user",
+      guard: USER,
       body: { ...childTokenFields(context), ...((hasSessions(context.settings) ? proof : {}) as typeof proof) },
       status: 201,
       data: issuedTokenShape,
@@ -59,9 +113,8 @@ export function meTokenRoutes(context: Context): Route[] {
       path: "/me/tokens",
       name: "revokeOtherTokens",
       summary: "Revoke all of your tokens but the calling one",
-      ability: "user",
-      rescue: true,
-      data: revocation.data,
+      guard: USER_AGAINST_THIEVES,
+      data: revocationShapes.data,
       action: async ({ caller }) => ok("Tokens revoked", { revoked: await revokeOtherTokens(context, caller) }),
     }),
     route({
@@ -69,9 +122,8 @@ export function meTokenRoutes(context: Context): Route[] {
       path: "/me/tokens/:id",
       name: "revokeToken",
       summary: "Revoke one of your tokens, with its descendants",
-      ability: "user",
-      rescue: true,
-      ...revocation,
+      guard: USER_AGAINST_THIEVES,
+      ...revocationShapes,
       async action({ caller, params, query, body }) {
         const revoked = await revokeOwnToken(context, caller, params.id, query.keep_children ?? body.keep_children);
         return ok("Token revoked", { revoked });
@@ -79,3 +131,5 @@ export function meTokenRoutes(context: Context): Route[] {
     }),
   ];
 }
+
+export const tokens: Feature = { routes };

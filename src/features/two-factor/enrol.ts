@@ -1,11 +1,11 @@
 import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
 import { confirmPassword } from "../../core/logins/confirm.js";
-import type { Keep } from "../../core/logins/keep.js";
 import { createRecoveryCodes, findTwoFactor, spendCode, wrongCode } from "../../core/logins/second-factor/codes.js";
 import { sealSecret } from "../../core/logins/second-factor/key.js";
 import { newTotp } from "../../core/logins/second-factor/totp.js";
-import { canLogIn, removeUnkept } from "../../core/logins/ways-in.js";
+import type { Keep } from "../../core/logins/ways-in.js";
+import { canLogIn, removeUnkept, wayKinds } from "../../core/logins/ways-in.js";
 import { type Caller, holdCaller } from "../../core/tokens/caller.js";
 import { queueNotice } from "../../core/users/notices.js";
 import { holdPerson } from "../../core/users/user.js";
@@ -53,14 +53,10 @@ export async function confirmTwoFactor(context: Context, caller: Caller, code: s
     if (!(await spendCode(context, tx, row, code))) return undefined;
     await tx.updateTable("two_factor").set({ confirmed_at: context.clock() }).where("user_id", "=", user.id).execute();
     await audit(context, tx, caller, { event: "two_factor.enabled", userId: user.id });
-    // A passkey passes the second factor, so one that a hijacker has added would outlast it.
-    const gone = await removeUnkept(context, tx, user, {
-      actor: caller,
-      reason: "two_factor.enabled",
-      kinds: ["passkeys"],
-      keep,
-    });
-    if (gone.length > 0 && !(await canLogIn(context.settings, tx, user))) {
+    // These are asked for no code, so one that a hijacker has added would outlast the second factor.
+    const passing = wayKinds(context).filter((kind) => kind.isTwoFactors);
+    const gone = await removeUnkept(context, tx, user, passing, { actor: caller, reason: "two_factor.enabled", keep });
+    if (gone.length > 0 && !(await canLogIn(context, tx, user))) {
       throw conflict("Turning two-factor on removes your passkeys, and you have no other way in. Name one in keep.");
     }
     await queueNotice(context, tx, user, "two-factor-enabled", gone);

@@ -1,22 +1,26 @@
 import type { Context } from "../../core/context.js";
+import { unsafe } from "../../core/finding.js";
 import { currentPassword } from "../../core/logins/confirm.js";
+import { keyProblem } from "../../core/logins/second-factor/key.js";
 import { keepFields } from "../../core/logins/ways-in.js";
 import { text } from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
+import type { Feature } from "../../web/feature.js";
+import { USER } from "../../web/guards.js";
 import { ok, type Route, route } from "../../web/route.js";
 import { confirmTwoFactor, disableTwoFactor, enrolTwoFactor } from "./enrol.js";
 
 const otp = text({ max: 255 });
 
-export function meTwoFactorRoutes(context: Context): Route[] {
-  const current_password = currentPassword(context.settings);
+function routes(context: Context): Route[] {
+  const current_password = currentPassword(context);
   return [
     route({
       method: "POST",
       path: "/me/two-factor",
       name: "enrolTwoFactor",
       summary: "Get a secret for an authenticator app",
-      ability: "user",
+      guard: USER,
       body: { current_password },
       data: shape.object({ secret: shape.string, otpauth_url: shape.string }),
       errors: ["CONFLICT"],
@@ -28,8 +32,8 @@ export function meTwoFactorRoutes(context: Context): Route[] {
       path: "/me/two-factor/confirm",
       name: "confirmTwoFactor",
       summary: "Turn two-factor on with a first code, and get ten recovery codes",
-      ability: "user",
-      body: { otp, ...keepFields(context.settings) },
+      guard: USER,
+      body: { otp, ...keepFields(context) },
       data: shape.object({ recovery_codes: shape.array(shape.string) }),
       errors: ["CONFLICT"],
       action: async ({ caller, body }) =>
@@ -40,7 +44,7 @@ export function meTwoFactorRoutes(context: Context): Route[] {
       path: "/me/two-factor",
       name: "disableTwoFactor",
       summary: "Turn two-factor off",
-      ability: "user",
+      guard: USER,
       body: { current_password, otp },
       data: shape.nothing,
       errors: ["CONFLICT"],
@@ -51,3 +55,15 @@ export function meTwoFactorRoutes(context: Context): Route[] {
     }),
   ];
 }
+
+export const twoFactor: Feature = {
+  routes,
+  cancelUnfinished: (tx, user) =>
+    tx.deleteFrom("two_factor").where("user_id", "=", user.id).where("confirmed_at", "is", null).execute(),
+  async findings({ settings, store }) {
+    const problem = await keyProblem(settings, store.read);
+    return problem
+      ? [unsafe(`Two-factor authentication is unavailable: ${problem}.`, "export NARTHEX_SECRET_KEY=…")]
+      : [];
+  },
+};

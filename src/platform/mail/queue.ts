@@ -1,4 +1,4 @@
-import type { Context } from "../../core/context.js";
+import type { Platform } from "../platform.js";
 import { emailKey } from "../shapes/email.js";
 import type { LinkPurpose, MailRow } from "../storage/schema.js";
 import type { Db } from "../storage/store.js";
@@ -26,7 +26,7 @@ function columnsOf(mail: Mail): Partial<Pick<MailRow, "subject" | "body" | "para
  * Takes the transaction of the change, so that the mail goes out if and only if the change is made.
  * One address gets at most one mail of a `kind` a minute.
  */
-export async function queueMail({ clock }: Pick<Context, "clock">, tx: Db, mail: Mail): Promise<void> {
+export async function queueMail({ clock }: Pick<Platform, "clock">, tx: Db, mail: Mail): Promise<void> {
   const now = clock();
   await tx
     .insertInto("mail_queue")

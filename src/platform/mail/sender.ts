@@ -1,4 +1,4 @@
-import type { Context } from "../../core/context.js";
+import type { Platform } from "../platform.js";
 import { sha256 } from "../secrets.js";
 import type { LinkPurpose, MailRow } from "../storage/schema.js";
 import type { Db } from "../storage/store.js";
@@ -85,7 +85,7 @@ async function claim(tx: Db, mail: MailRow, now: number, draftLink: LinkDrafter)
 
 /** Gives the job that sends all mail that is due. */
 export function createSender(
-  context: Context,
+  context: Platform,
   publicUrl: string,
   draftLink: LinkDrafter,
 ): (stopped: AbortSignal) => Promise<void> {
@@ -139,7 +139,7 @@ export function createSender(
   };
 }
 
-export async function forgetSentMail({ store, clock }: Pick<Context, "store" | "clock">): Promise<void> {
+export async function forgetSentMail({ store, clock }: Pick<Platform, "store" | "clock">): Promise<void> {
   const cutoff = clock() - MINUTE;
   const any = await store.read
     .selectFrom("mail_sent")

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import type { Context } from "../../core/context.js";
 import { makePrivateFolder, requireWritable } from "../files.js";
 import type { Hooks, OutgoingMail } from "../hooks.js";
+import type { Platform } from "../platform.js";
 import { mailDirOf, type Settings } from "../settings/schema.js";
 import { isMailable } from "../shapes/email.js";
 import { brandOf } from "../texts/brand.js";
@@ -77,7 +77,7 @@ export async function encoded(
 
 /** Hands a mail to the host's `sendMail`, the SMTP server or the folder. Gives the server's answer, or the file. */
 export async function send(
-  { settings, hooks: { sendMail } }: Pick<Context, "settings" | "hooks">,
+  { settings, hooks: { sendMail } }: Pick<Platform, "settings" | "hooks">,
   publicUrl: string,
   message: Message,
   stopped?: AbortSignal,

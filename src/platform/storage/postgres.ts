@@ -53,6 +53,7 @@ export function openPostgres(url: string, options: StoreOptions): Store {
   return {
     dialect: "postgres",
     read: queryBuilder("postgres", run),
+    scan: queryBuilder("postgres", run),
     write: (work) =>
       withSession(pools, "queries", async (session) => {
         let open = true;

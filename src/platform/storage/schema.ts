@@ -1,6 +1,4 @@
 import type { Generated, Selectable } from "kysely";
-import type { PasskeyTables } from "../../features/passkeys/tables.js";
-import type { ProviderTables } from "../../features/providers/tables.js";
 import type { EventTables } from "./event-tables.js";
 
 // Times are milliseconds since 1970. Lists and objects are JSON text.
@@ -180,7 +178,8 @@ interface ConsoleChallenges {
   expires_at: number;
 }
 
-export interface Schema extends EventTables, PasskeyTables, ProviderTables {
+/** Each feature adds its own tables to this, from its folder. */
+export interface Schema extends EventTables {
   users: Users;
   tokens: Tokens;
   token_usage: TokenUsage;

@@ -68,6 +68,7 @@ export async function openSqlite(path: string, { patient, hosted = false }: Stor
   return {
     dialect: "sqlite",
     read: queryBuilder("sqlite", runner(reader)),
+    scan: queryBuilder("sqlite", runner(reader)),
     write: (work) => queue.add((run) => work(queryBuilder("sqlite", run))),
     findToken: batched(tokenFinder(reader), 1),
     async recordUses(uses, now) {

@@ -43,6 +43,11 @@ export interface Store {
   /** For queries that change nothing. Never use it inside `write`, where it would not see the transaction. */
   readonly read: Db;
   /**
+   * As `read`, for lists, counts and searches, whose cost may grow with the data. They have more time, and wait only
+   * for each other.
+   */
+  readonly scan: Db;
+  /**
    * Runs one durable transaction. Hash no password and wait for no network or other write inside it: on SQLite,
    * writes take turns, and those that share a commit are all answered after it.
    */

@@ -1,7 +1,6 @@
 import { existsSync, statSync } from "node:fs";
-import type { Context } from "../../core/context.js";
-import { type Finding, shellWord } from "../../core/finding.js";
-import { keyFileOf, keyProblem } from "../../core/logins/second-factor/key.js";
+import { type Finding, shellWord, unsafe } from "../../core/finding.js";
+import { keyFileOf } from "../../core/logins/second-factor/key.js";
 import { messageOf } from "../../platform/errors.js";
 import { looksLikePath } from "../../platform/settings/mistakes.js";
 import { checkProduction } from "../../platform/settings/read.js";
@@ -17,10 +16,6 @@ export async function brandFindings(settings: Settings): Promise<Finding[]> {
   );
   const command = "# Mend that, then look at the result with: narthex mail preview DIR";
   return messages.map((message) => ({ kind: "unsafe_setting", message, command, fix: null }));
-}
-
-export function unsafe(message: string, command: string): Finding {
-  return { kind: "unsafe_setting", message, command, fix: null };
 }
 
 export function isLoopback(host: string): boolean {
@@ -95,9 +90,4 @@ export function* settingFindings(settings: Settings): Generator<Finding> {
       "# Rename NARTHEX_SECRET_KEY to NARTHEX_SECRET_KEY_FILE",
     );
   }
-}
-
-export async function* keyFindings({ settings, store }: Pick<Context, "settings" | "store">): AsyncGenerator<Finding> {
-  const problem = await keyProblem(settings, store.read);
-  if (problem) yield unsafe(`Two-factor authentication is unavailable: ${problem}.`, "export NARTHEX_SECRET_KEY=…");
 }

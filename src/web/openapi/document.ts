@@ -4,6 +4,7 @@ import { limitTable } from "../../platform/limits/table.js";
 import { hasSessions } from "../../platform/settings/groups/sessions.js";
 import { publicUrlOf, type Settings } from "../../platform/settings/schema.js";
 import { JSON_TYPE } from "../envelope.js";
+import { PUBLIC } from "../guards.js";
 import { INTROSPECTION_PATH } from "../introspection.js";
 import { API_PREFIX, type Route, route } from "../route.js";
 import { Components } from "./components.js";
@@ -61,6 +62,7 @@ export function withOpenApi(context: Pick<Context, "settings">, routes: readonly
       path: "/openapi.json",
       name: "getOpenApi",
       summary: "Get the OpenAPI 3.1 document",
+      guard: PUBLIC,
       file: { type: JSON_TYPE },
       action: () => (json ??= JSON.stringify(buildDocument(context.settings, all))),
     }),

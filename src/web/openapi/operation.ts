@@ -4,7 +4,7 @@ import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
 import { SECOND } from "../../platform/time.js";
 import { BODY_LIMIT } from "../body.js";
-import { guardOfRoute, isUnder } from "../guards.js";
+import { isUnder } from "../guards.js";
 import { pageFields } from "../handlers.js";
 import type { Route } from "../route.js";
 import { type Components, headersOf } from "./components.js";
@@ -104,7 +104,7 @@ function describe({ abilities }: Guard, limit: Operation["x-rate-limit"]): strin
 }
 
 export function operationOf(route: Route, limits: Record<LimitName, Limit>, components: Components): Operation {
-  const guard = guardOfRoute(route);
+  const { guard } = route;
   const counted = guard.limit && limits[guard.limit];
   const limit =
     counted && counted.most < Infinity

@@ -32,7 +32,7 @@ function explain(texts: Texts, { code, reasons, retryAfter = 60 }: Refusal): str
 }
 
 /** For a door's `showRefusal`. */
-export function showRefusal(settings: Settings, reply: FastifyReply, refusal: Refusal): void {
+export function showRefusalPage(settings: Settings, reply: FastifyReply, refusal: Refusal): void {
   openPage(settings, reply)
     .then(({ texts, customised, send }) => {
       const title = texts.text(refusal.reasons?.token ? "page.dead-link.title" : "page.error.title");

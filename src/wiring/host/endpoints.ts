@@ -1,10 +1,10 @@
 import type { Context } from "../../core/context.js";
-import { siteRoutes } from "../../features/site/index.js";
+import { site } from "../../features/site/index.js";
 import { readOptions } from "../../library/input.js";
 import { flag, optional } from "../../platform/shapes/fields.js";
-import { PAGES } from "../../web/pages/paths.js";
+import { servedBy } from "../../web/feature.js";
 import { API_PREFIX } from "../../web/route.js";
-import { accountRoutes } from "../features.js";
+import { FEATURES } from "../features.js";
 import { createRelay, type Relay } from "./relay.js";
 
 /** A path such as `/api/v1/me/tokens/:id`, and the methods that are ours there. */
@@ -22,15 +22,13 @@ export interface Mount {
 }
 
 export function createMount(context: Context, options: unknown): Mount {
-  const { site } = readOptions("accountRoutes", { site: optional(flag) }, options);
-  // The host's health is its own to report.
-  const routes = [...accountRoutes(context), ...(site ? siteRoutes(context) : [])].filter(
-    ({ path }) => path !== "/health",
-  );
-  const api = [...new Set(routes.map(({ path }) => path))].map((path) => ({
-    path: API_PREFIX + path,
-    methods: routes.filter((route) => route.path === path).map(({ method }) => method),
+  const asked = readOptions("accountRoutes", { site: optional(flag) }, options);
+  const served = servedBy(context, asked.site ? FEATURES : FEATURES.filter((feature) => feature !== site));
+  const all = [...served.routes.map(({ method, path }) => ({ method, path: API_PREFIX + path })), ...served.pages];
+  const endpoints = [...new Set(all.map(({ path }) => path))].map((path) => ({
+    path,
+    methods: all.filter((each) => each.path === path).map(({ method }) => method),
   }));
   const prefix = context.settings.publicUrl?.replace(/^\w+:\/\/[^/]*/, "") ?? "";
-  return { endpoints: [...api, ...PAGES], prefix, relay: createRelay(context, routes) };
+  return { endpoints, prefix, relay: createRelay(context, served) };
 }

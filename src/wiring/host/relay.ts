@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Context } from "../../core/context.js";
 import { lazy } from "../../platform/lazy.js";
-import type { Route } from "../../web/route.js";
+import type { Served } from "../../web/feature.js";
 import { type HostAnswer, type HostRequest, MemoryRequest, MemoryResponse } from "./messages.js";
 
 export interface Relayed extends HostRequest {
@@ -28,9 +28,9 @@ function fitToHost({ status, headers }: HostAnswer, request: Relayed): void {
  * Has the server's own app answer a request in memory. So the gate, the limits and the body parser are the same
  * everywhere, and the host sends the answer in its own way.
  */
-export function createRelay(context: Context, routes: readonly Route[]): Relay {
+export function createRelay(context: Context, served: Served): Relay {
   const load = lazy(async () => {
-    const app = (await import("../../web/app.js")).createApp(context, routes);
+    const app = (await import("../../web/app.js")).createApp(context, served);
     await app.ready();
     return app.routing;
   });

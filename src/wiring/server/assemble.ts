@@ -1,26 +1,26 @@
 import type { FastifyInstance } from "fastify";
 import { mountConsole } from "../../console/install.js";
 import type { Context } from "../../core/context.js";
-import { siteRoutes } from "../../features/site/index.js";
 import { readTlsFiles } from "../../platform/tls-files.js";
 import { createApp } from "../../web/app.js";
+import type { Served } from "../../web/feature.js";
+import { servedBy } from "../../web/feature.js";
 import { mountForwardAuth } from "../../web/forward-auth.js";
 import { mountIntrospection } from "../../web/introspection.js";
 import { withOpenApi } from "../../web/openapi/document.js";
-import { mountProbes } from "../../web/probes.js";
+import { healthRoute, mountProbes } from "../../web/probes.js";
 import { mountReference } from "../../web/reference.js";
-import type { Route } from "../../web/route.js";
-import { accountRoutes } from "../features.js";
+import { FEATURES } from "../features.js";
 
-/** All routes under /api/v1. */
-export function serverRoutes(context: Context): Route[] {
-  return withOpenApi(context, [...accountRoutes(context), ...siteRoutes(context)]);
+/** The routes of every feature that is on, and the server's own. */
+export function servedByServer(context: Context): Served {
+  const { routes, pages } = servedBy(context, FEATURES);
+  return { routes: withOpenApi(context, [healthRoute(context), ...routes]), pages };
 }
 
 /** Everything that `narthex serve` answers. */
 export function createServerApp(context: Context): FastifyInstance {
-  const routes = serverRoutes(context);
-  const app = createApp(context, routes, readTlsFiles(context.settings));
+  const app = createApp(context, servedByServer(context), readTlsFiles(context.settings));
   mountProbes(app, context);
   mountForwardAuth(app, context);
   mountIntrospection(app, context);

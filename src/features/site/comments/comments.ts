@@ -1,16 +1,12 @@
-import {
-  audit,
-  type Caller,
-  countRows,
-  formatTime,
-  holdCaller,
-  type Kit,
-  notFound,
-  type Page,
-  type PageRequest,
-  readPage,
-  shape,
-} from "../../../kit.js";
+import { audit } from "../../../core/audit.js";
+import type { Context } from "../../../core/context.js";
+import type { Caller } from "../../../core/tokens/caller.js";
+import { holdCaller } from "../../../core/tokens/caller.js";
+import { notFound } from "../../../platform/errors.js";
+import * as shape from "../../../platform/shapes/shape.js";
+import type { Page, PageRequest } from "../../../platform/storage/page.js";
+import { countRows, readPage } from "../../../platform/storage/page.js";
+import { formatTime } from "../../../platform/time.js";
 import { publishedPosts } from "../posts/read.js";
 import { site } from "../tables.js";
 
@@ -45,7 +41,7 @@ export function presentComment({ id, post_id, body, name, created_at }: Row): Co
 }
 
 export function listComments<T>(
-  { store }: Kit,
+  { store }: Context,
   of: { post_id?: number | undefined; user_id?: number | undefined },
   page: PageRequest,
   present: (row: Row) => T,
@@ -61,18 +57,18 @@ export function listComments<T>(
   return readPage(query, page, present, countRows(comments));
 }
 
-export function createComment(kit: Kit, caller: Caller, postId: number, body: string): Promise<Comment> {
-  return kit.store.write(async (tx) => {
-    const { user } = await holdCaller(kit, tx, caller);
-    const post = await publishedPosts(kit, tx).select("id").where("id", "=", postId).forShare().executeTakeFirst();
+export function createComment(context: Context, caller: Caller, postId: number, body: string): Promise<Comment> {
+  return context.store.write(async (tx) => {
+    const { user } = await holdCaller(context, tx, caller);
+    const post = await publishedPosts(context, tx).select("id").where("id", "=", postId).forShare().executeTakeFirst();
     if (!post) throw notFound("Post");
-    const comment = { post_id: postId, user_id: user.id, body, created_at: kit.clock() };
+    const comment = { post_id: postId, user_id: user.id, body, created_at: context.clock() };
     const row = await site(tx).insertInto("comments").values(comment).returningAll().executeTakeFirstOrThrow();
     return presentComment({ ...row, name: user.name });
   });
 }
 
-export function deleteOwnComment({ store }: Kit, userId: number, id: number): Promise<void> {
+export function deleteOwnComment({ store }: Context, userId: number, id: number): Promise<void> {
   return store.write(async (tx) => {
     const deleted = await site(tx)
       .deleteFrom("comments")
@@ -84,15 +80,15 @@ export function deleteOwnComment({ store }: Kit, userId: number, id: number): Pr
   });
 }
 
-export function moderateComment(kit: Kit, caller: Caller, id: number): Promise<void> {
-  return kit.store.write(async (tx) => {
+export function moderateComment(context: Context, caller: Caller, id: number): Promise<void> {
+  return context.store.write(async (tx) => {
     const deleted = await site(tx)
       .deleteFrom("comments")
       .where("id", "=", id)
       .returning(["user_id", "post_id"])
       .executeTakeFirst();
     if (!deleted) throw notFound("Comment");
-    await audit(kit, tx, caller, {
+    await audit(context, tx, caller, {
       event: "comment.deleted",
       userId: deleted.user_id,
       details: { comment_id: id, post_id: deleted.post_id },

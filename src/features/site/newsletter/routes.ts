@@ -1,4 +1,8 @@
-import { type Kit, ok, type Route, route, shape } from "../../../kit.js";
+import type { Context } from "../../../core/context.js";
+import * as shape from "../../../platform/shapes/shape.js";
+import { ADMIN, userWith } from "../../../web/guards.js";
+import type { Route } from "../../../web/route.js";
+import { ok, route } from "../../../web/route.js";
 import {
   exportSubscribers,
   isSubscribed,
@@ -10,11 +14,11 @@ import {
 
 const subscription = {
   path: "/me/newsletter",
-  ability: "newsletter:manage",
+  guard: userWith("newsletter:manage"),
   data: shape.named("Subscription", shape.object({ subscribed: shape.boolean })),
 } as const;
 
-export function newsletterRoutes(kit: Kit): Route[] {
+export function newsletterRoutes(context: Context): Route[] {
   return [
     route({
       ...subscription,
@@ -22,7 +26,7 @@ export function newsletterRoutes(kit: Kit): Route[] {
       name: "getSubscription",
       summary: "See whether you get the newsletter",
       action: async ({ caller }) =>
-        ok("Subscription retrieved", { subscribed: await isSubscribed(kit, caller.userId) }),
+        ok("Subscription retrieved", { subscribed: await isSubscribed(context, caller.userId) }),
     }),
     route({
       ...subscription,
@@ -30,7 +34,7 @@ export function newsletterRoutes(kit: Kit): Route[] {
       name: "subscribe",
       summary: "Subscribe to the newsletter",
       async action({ caller }) {
-        await subscribe(kit, caller);
+        await subscribe(context, caller);
         return ok("Subscribed", { subscribed: true });
       },
     }),
@@ -40,7 +44,7 @@ export function newsletterRoutes(kit: Kit): Route[] {
       name: "unsubscribe",
       summary: "Unsubscribe from the newsletter",
       async action({ caller }) {
-        await unsubscribe(kit, caller.userId);
+        await unsubscribe(context, caller.userId);
         return ok("Unsubscribed", { subscribed: false });
       },
     }),
@@ -49,16 +53,18 @@ export function newsletterRoutes(kit: Kit): Route[] {
       path: "/admin/newsletter/subscribers",
       name: "adminListSubscribers",
       summary: "List the subscribers whose email is verified",
+      guard: ADMIN,
       items: subscriberShape,
-      action: async ({ page }) => ok("Subscribers retrieved", await listSubscribers(kit, page)),
+      action: async ({ page }) => ok("Subscribers retrieved", await listSubscribers(context, page)),
     }),
     route({
       method: "GET",
       path: "/admin/newsletter/subscribers.csv",
       name: "adminExportSubscribers",
       summary: "Export the subscribers whose email is verified",
+      guard: ADMIN,
       file: { type: "text/csv; charset=utf-8", downloadAs: "subscribers.csv" },
-      action: () => exportSubscribers(kit),
+      action: () => exportSubscribers(context),
     }),
   ];
 }

@@ -1,16 +1,12 @@
 import { Readable } from "node:stream";
-import {
-  type Caller,
-  countRows,
-  type Db,
-  formatTime,
-  holdCaller,
-  type Kit,
-  type Page,
-  type PageRequest,
-  readPage,
-  shape,
-} from "../../../kit.js";
+import type { Context } from "../../../core/context.js";
+import type { Caller } from "../../../core/tokens/caller.js";
+import { holdCaller } from "../../../core/tokens/caller.js";
+import * as shape from "../../../platform/shapes/shape.js";
+import type { Page, PageRequest } from "../../../platform/storage/page.js";
+import { countRows, readPage } from "../../../platform/storage/page.js";
+import type { Db } from "../../../platform/storage/store.js";
+import { formatTime } from "../../../platform/time.js";
 import { type RowOf, site } from "../tables.js";
 import { CSV_START, csvLine } from "./csv.js";
 
@@ -41,7 +37,7 @@ function present({ email, name, created_at }: RowOf<typeof subscribers>): Subscr
   return { email, name, subscribed_at: formatTime(created_at) };
 }
 
-export async function isSubscribed({ store }: Kit, userId: number): Promise<boolean> {
+export async function isSubscribed({ store }: Context, userId: number): Promise<boolean> {
   return (
     (await site(store.read)
       .selectFrom("subscriptions")
@@ -51,10 +47,10 @@ export async function isSubscribed({ store }: Kit, userId: number): Promise<bool
   );
 }
 
-export function subscribe(kit: Kit, caller: Caller): Promise<void> {
-  return kit.store.write(async (tx) => {
-    await holdCaller(kit, tx, caller);
-    const subscription = { user_id: caller.userId, created_at: kit.clock() };
+export function subscribe(context: Context, caller: Caller): Promise<void> {
+  return context.store.write(async (tx) => {
+    await holdCaller(context, tx, caller);
+    const subscription = { user_id: caller.userId, created_at: context.clock() };
     await site(tx)
       .insertInto("subscriptions")
       .values(subscription)
@@ -63,7 +59,7 @@ export function subscribe(kit: Kit, caller: Caller): Promise<void> {
   });
 }
 
-export async function unsubscribe({ store }: Kit, userId: number): Promise<void> {
+export async function unsubscribe({ store }: Context, userId: number): Promise<void> {
   await store.write((tx) => site(tx).deleteFrom("subscriptions").where("user_id", "=", userId).execute());
 }
 
@@ -79,12 +75,12 @@ async function countSubscribers(db: Db): Promise<number> {
   return Math.max(0, (await countRows(site(db).selectFrom("subscriptions"))) - unverified);
 }
 
-export function listSubscribers({ store }: Kit, page: PageRequest): Promise<Page<Subscriber>> {
+export function listSubscribers({ store }: Context, page: PageRequest): Promise<Page<Subscriber>> {
   return readPage(subscribers(store.read), page, present, countSubscribers(store.read));
 }
 
 /** The first rows are read before the answer starts, so a database that is down gives 503 and not an empty file. */
-export async function exportSubscribers({ store }: Kit): Promise<Readable> {
+export async function exportSubscribers({ store }: Context): Promise<Readable> {
   const batch = subscribers(store.read).limit(EXPORT_BATCH);
   let rows = await batch.execute();
 

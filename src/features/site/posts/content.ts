@@ -1,4 +1,4 @@
-import { field } from "../../../kit.js";
+import * as field from "../../../platform/shapes/fields.js";
 
 export const slugField = field.refine(field.name, (slug) =>
   /^[\p{L}\p{M}\p{N}_-]+$/u.test(slug)

@@ -1,14 +1,10 @@
-import {
-  countRows,
-  type Db,
-  formatTime,
-  type Kit,
-  notFound,
-  type Page,
-  type PageRequest,
-  readPage,
-  shape,
-} from "../../../kit.js";
+import type { Context } from "../../../core/context.js";
+import { notFound } from "../../../platform/errors.js";
+import * as shape from "../../../platform/shapes/shape.js";
+import type { Page, PageRequest } from "../../../platform/storage/page.js";
+import { countRows, readPage } from "../../../platform/storage/page.js";
+import type { Db } from "../../../platform/storage/store.js";
+import { formatTime } from "../../../platform/time.js";
 import { type RowOf, site } from "../tables.js";
 
 const summary = {
@@ -70,29 +66,29 @@ function presentToAdmin(row: RowOf<typeof summaries>, now: number): AdminSummary
 }
 
 /** Drafts and future posts do not exist for the public. */
-export function publishedPosts({ clock }: Kit, db: Db) {
+export function publishedPosts({ clock }: Context, db: Db) {
   return site(db).selectFrom("posts").where("posted_at", "<=", clock());
 }
 
 /** All less the few that are not out, which is quicker than walking the many that are. */
-async function countPublished({ clock, store }: Kit): Promise<number> {
+async function countPublished({ clock, store }: Context): Promise<number> {
   const posts = site(store.read).selectFrom("posts");
   const drafts = await countRows(posts.where("posted_at", "is", null));
   const scheduled = await countRows(posts.where("posted_at", ">", clock()));
   return Math.max(0, (await countRows(posts)) - drafts - scheduled);
 }
 
-export function listPublished(kit: Kit, page: PageRequest): Promise<Page<Summary>> {
-  const { read } = kit.store;
+export function listPublished(context: Context, page: PageRequest): Promise<Page<Summary>> {
+  const { read } = context.store;
   const query = summaries(read)
-    .where("posted_at", "<=", kit.clock())
+    .where("posted_at", "<=", context.clock())
     .orderBy("posted_at", "desc")
     .orderBy("posts.id", "desc");
-  return readPage(query, page, present, countPublished(kit));
+  return readPage(query, page, present, countPublished(context));
 }
 
-export async function publishedIdOf(kit: Kit, slug: string): Promise<number> {
-  const post = await publishedPosts(kit, kit.store.read)
+export async function publishedIdOf(context: Context, slug: string): Promise<number> {
+  const post = await publishedPosts(context, context.store.read)
     .select("id")
     .where("slug", "=", slug.normalize("NFC"))
     .executeTakeFirst();
@@ -100,18 +96,18 @@ export async function publishedIdOf(kit: Kit, slug: string): Promise<number> {
   return post.id;
 }
 
-export async function getPublished(kit: Kit, slug: string): Promise<shape.TypeOf<typeof postShape>> {
-  const { status, ...post } = await getPost(kit, kit.store.read, await publishedIdOf(kit, slug));
+export async function getPublished(context: Context, slug: string): Promise<shape.TypeOf<typeof postShape>> {
+  const { status, ...post } = await getPost(context, context.store.read, await publishedIdOf(context, slug));
   if (status !== "published") throw notFound("Post");
   return post;
 }
 
-export function listPosts({ store, clock }: Kit, page: PageRequest): Promise<Page<AdminSummary>> {
+export function listPosts({ store, clock }: Context, page: PageRequest): Promise<Page<AdminSummary>> {
   const query = summaries(store.read).orderBy("posts.id", "desc");
   return readPage(query, page, (row) => presentToAdmin(row, clock()), countRows(site(store.read).selectFrom("posts")));
 }
 
-export async function getPost({ clock }: Kit, db: Db, id: number): Promise<AdminPost> {
+export async function getPost({ clock }: Context, db: Db, id: number): Promise<AdminPost> {
   const row = await summaries(db).select("body").where("posts.id", "=", id).executeTakeFirst();
   if (!row) throw notFound("Post");
   return { ...presentToAdmin(row, clock()), body: row.body };

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import type sanitizeHtml from "sanitize-html";
-import { invalidField } from "../../../kit.js";
+import { invalidField } from "../../../platform/errors.js";
 
 /** The parser's time for each tag grows with its depth. */
 const MOST_DEPTH = 256;

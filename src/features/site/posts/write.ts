@@ -1,6 +1,12 @@
 import { randomBytes } from "node:crypto";
 import { sql } from "kysely";
-import { audit, type Caller, type Db, field, invalidField, isDuplicate, type Kit, notFound } from "../../../kit.js";
+import { audit } from "../../../core/audit.js";
+import type { Context } from "../../../core/context.js";
+import type { Caller } from "../../../core/tokens/caller.js";
+import { invalidField, notFound } from "../../../platform/errors.js";
+import * as field from "../../../platform/shapes/fields.js";
+import { isDuplicate } from "../../../platform/storage/queries.js";
+import type { Db } from "../../../platform/storage/store.js";
 import { site } from "../tables.js";
 import { slugField, slugOf } from "./content.js";
 import { type AdminPost, getPost } from "./read.js";
@@ -26,9 +32,9 @@ function slugTaken(): Error {
 }
 
 /** Audits a change to a post, and gives the post as it is now. */
-async function recorded(kit: Kit, tx: Db, caller: Caller, id: number, change: string): Promise<AdminPost> {
-  const post = await getPost(kit, tx, id);
-  await audit(kit, tx, caller, {
+async function recorded(context: Context, tx: Db, caller: Caller, id: number, change: string): Promise<AdminPost> {
+  const post = await getPost(context, tx, id);
+  await audit(context, tx, caller, {
     event: `post.${change}`,
     userId: caller.userId,
     details: { post_id: id, slug: post.slug },
@@ -37,12 +43,12 @@ async function recorded(kit: Kit, tx: Db, caller: Caller, id: number, change: st
 }
 
 export async function createPost(
-  kit: Kit,
+  context: Context,
   caller: Caller,
   input: field.Values<typeof newPostFields>,
 ): Promise<AdminPost> {
   const content = await prepareBody(input.body);
-  const now = kit.clock();
+  const now = context.clock();
   const post = {
     ...content,
     title: input.title,
@@ -54,7 +60,7 @@ export async function createPost(
   const suffixes = ["", "-2", "-3", "-4", "-5", `-${randomBytes(6).toString("hex")}`];
   const slugs = input.slug ? [input.slug] : suffixes.map((suffix) => slugOf(input.title) + suffix);
 
-  return kit.store.write(async (tx) => {
+  return context.store.write(async (tx) => {
     for (const slug of slugs) {
       const row = await site(tx)
         .insertInto("posts")
@@ -62,7 +68,7 @@ export async function createPost(
         .onConflict((on) => on.column("slug").doNothing())
         .returning("id")
         .executeTakeFirst();
-      if (row) return recorded(kit, tx, caller, row.id, "created");
+      if (row) return recorded(context, tx, caller, row.id, "created");
     }
     throw slugTaken();
   });
@@ -70,46 +76,46 @@ export async function createPost(
 
 /** A new title keeps the slug, so links to the post keep working. An empty excerpt goes back to the opening. */
 export async function updatePost(
-  kit: Kit,
+  context: Context,
   caller: Caller,
   id: number,
   input: field.Values<typeof postChangeFields>,
 ): Promise<AdminPost> {
   const { title, slug, excerpt, body } = input;
   const content = body === undefined ? {} : await prepareBody(body);
-  const changes = { ...content, title, slug, excerpt: excerpt === "" ? null : excerpt, updated_at: kit.clock() };
-  return kit.store.write(async (tx) => {
+  const changes = { ...content, title, slug, excerpt: excerpt === "" ? null : excerpt, updated_at: context.clock() };
+  return context.store.write(async (tx) => {
     await site(tx)
       .updateTable("posts")
       .set(changes)
       .where("id", "=", id)
       .execute()
       .catch((error: unknown) => Promise.reject(isDuplicate(error) ? slugTaken() : error));
-    return recorded(kit, tx, caller, id, "updated");
+    return recorded(context, tx, caller, id, "updated");
   });
 }
 
 /** Without a time, a post goes out now, and one that is out already keeps its date. Null makes it a draft again. */
 export function schedulePost(
-  kit: Kit,
+  context: Context,
   caller: Caller,
   id: number,
   postedAt: number | null | undefined,
 ): Promise<AdminPost> {
-  const now = kit.clock();
+  const now = context.clock();
   const posted_at =
     postedAt === undefined ? sql<number>`case when posted_at <= ${now} then posted_at else ${now} end` : postedAt;
-  return kit.store.write(async (tx) => {
+  return context.store.write(async (tx) => {
     await site(tx).updateTable("posts").set({ posted_at, updated_at: now }).where("id", "=", id).execute();
-    return recorded(kit, tx, caller, id, postedAt === null ? "unpublished" : "published");
+    return recorded(context, tx, caller, id, postedAt === null ? "unpublished" : "published");
   });
 }
 
-export function deletePost(kit: Kit, caller: Caller, id: number): Promise<void> {
-  return kit.store.write(async (tx) => {
+export function deletePost(context: Context, caller: Caller, id: number): Promise<void> {
+  return context.store.write(async (tx) => {
     const post = await site(tx).deleteFrom("posts").where("id", "=", id).returning("slug").executeTakeFirst();
     if (!post) throw notFound("Post");
-    await audit(kit, tx, caller, {
+    await audit(context, tx, caller, {
       event: "post.deleted",
       userId: caller.userId,
       details: { post_id: id, slug: post.slug },

@@ -1,19 +1,14 @@
-import {
-  audit,
-  type Caller,
-  countRows,
-  type Db,
-  formatTime,
-  holdCaller,
-  type Kit,
-  NarthexError,
-  notFound,
-  type Page,
-  type PageRequest,
-  queueMail,
-  readPage,
-  shape,
-} from "../../../kit.js";
+import { audit } from "../../../core/audit.js";
+import type { Context } from "../../../core/context.js";
+import type { Caller } from "../../../core/tokens/caller.js";
+import { holdCaller } from "../../../core/tokens/caller.js";
+import { NarthexError, notFound } from "../../../platform/errors.js";
+import { queueMail } from "../../../platform/mail/queue.js";
+import * as shape from "../../../platform/shapes/shape.js";
+import type { Page, PageRequest } from "../../../platform/storage/page.js";
+import { countRows, readPage } from "../../../platform/storage/page.js";
+import type { Db } from "../../../platform/storage/store.js";
+import { formatTime } from "../../../platform/time.js";
 import { type RowOf, site } from "../tables.js";
 
 /** A ticket is read with all of its replies, so their number needs a bound. */
@@ -69,7 +64,7 @@ async function holdTicket(tx: Db, owner: Owner, id: number): Promise<RowOf<typeo
 }
 
 async function insertReply(
-  { clock }: Kit,
+  { clock }: Context,
   tx: Db,
   ticket_id: number,
   sender: Reply["sender"],
@@ -82,7 +77,7 @@ async function insertReply(
 }
 
 export function listTickets(
-  { store }: Kit,
+  { store }: Context,
   owner: Owner,
   status: Ticket["status"] | undefined,
   page: PageRequest,
@@ -91,53 +86,62 @@ export function listTickets(
   return readPage(status ? tickets.where("status", "=", status) : tickets, page, present);
 }
 
-export async function getThread({ store }: Kit, owner: Owner, id: number): Promise<shape.TypeOf<typeof threadShape>> {
+export async function getThread(
+  { store }: Context,
+  owner: Owner,
+  id: number,
+): Promise<shape.TypeOf<typeof threadShape>> {
   const ticket = await ticketsOf(store.read, owner).where("id", "=", id).executeTakeFirst();
   if (!ticket) throw notFound("Ticket");
   return { ...present(ticket), replies: (await repliesTo(store.read, id).execute()).map(presentReply) };
 }
 
-export function openTicket(kit: Kit, caller: Caller, subject: string, body: string): Promise<Ticket> {
-  return kit.store.write(async (tx) => {
-    await holdCaller(kit, tx, caller);
-    const ticket = { user_id: caller.userId, status: "open", subject, body, created_at: kit.clock() } as const;
+export function openTicket(context: Context, caller: Caller, subject: string, body: string): Promise<Ticket> {
+  return context.store.write(async (tx) => {
+    await holdCaller(context, tx, caller);
+    const ticket = { user_id: caller.userId, status: "open", subject, body, created_at: context.clock() } as const;
     return present(await site(tx).insertInto("tickets").values(ticket).returningAll().executeTakeFirstOrThrow());
   });
 }
 
-export function replyAsUser(kit: Kit, userId: number, id: number, body: string): Promise<Reply> {
-  return kit.store.write(async (tx) => {
+export function replyAsUser(context: Context, userId: number, id: number, body: string): Promise<Reply> {
+  return context.store.write(async (tx) => {
     await holdTicket(tx, userId, id);
     if ((await countRows(repliesTo(tx, id))) >= MOST_REPLIES) {
       throw new NarthexError("CONFLICT", `This ticket has ${MOST_REPLIES} replies. Open a new one.`);
     }
     await site(tx).updateTable("tickets").set({ status: "open" }).where("id", "=", id).execute();
-    return insertReply(kit, tx, id, "user", body);
+    return insertReply(context, tx, id, "user", body);
   });
 }
 
-export function replyAsAdmin(kit: Kit, caller: Caller, id: number, body: string): Promise<Reply> {
-  return kit.store.write(async (tx) => {
+export function replyAsAdmin(context: Context, caller: Caller, id: number, body: string): Promise<Reply> {
+  return context.store.write(async (tx) => {
     const { user_id: userId, subject } = await holdTicket(tx, "anybody", id);
     const user = await tx
       .selectFrom("users")
       .select(["email", "email_verified_at"])
       .where("id", "=", userId)
       .executeTakeFirstOrThrow();
-    await queueMail(kit, tx, {
+    await queueMail(context, tx, {
       kind: "ticket-reply",
       to: user.email,
       userId,
       // Anybody can register any address, and must not get to write to it.
       params: { id, subject: user.email_verified_at === null ? null : subject, reply: body },
     });
-    await audit(kit, tx, caller, { event: "ticket.replied", userId, details: { ticket_id: id } });
-    return insertReply(kit, tx, id, "admin", body);
+    await audit(context, tx, caller, { event: "ticket.replied", userId, details: { ticket_id: id } });
+    return insertReply(context, tx, id, "admin", body);
   });
 }
 
-export function setTicketStatus(kit: Kit, caller: Caller, id: number, status: Ticket["status"]): Promise<Ticket> {
-  return kit.store.write(async (tx) => {
+export function setTicketStatus(
+  context: Context,
+  caller: Caller,
+  id: number,
+  status: Ticket["status"],
+): Promise<Ticket> {
+  return context.store.write(async (tx) => {
     const ticket = await site(tx)
       .updateTable("tickets")
       .set({ status })
@@ -146,7 +150,7 @@ export function setTicketStatus(kit: Kit, caller: Caller, id: number, status: Ti
       .executeTakeFirst();
     if (!ticket) throw notFound("Ticket");
     const event = status === "open" ? "ticket.reopened" : "ticket.closed";
-    await audit(kit, tx, caller, { event, userId: ticket.user_id, details: { ticket_id: id } });
+    await audit(context, tx, caller, { event, userId: ticket.user_id, details: { ticket_id: id } });
     return present(ticket);
   });
 }

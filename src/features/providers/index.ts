@@ -1,18 +1,24 @@
+import type { FastifyReply } from "fastify";
 import type { Context } from "../../core/context.js";
 import { ownerFields } from "../../core/logins/confirm.js";
 import { loginAnswerShape } from "../../core/logins/finish.js";
-import { identityShape } from "../../core/logins/ways-in.js";
+import type { Refusal } from "../../platform/errors.js";
 import { notFound } from "../../platform/errors.js";
 import { randomSecret } from "../../platform/secrets.js";
 import { providerNamed } from "../../platform/settings/groups/providers.js";
 import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
-import { API_PREFIX, deviceOf, ok, type Route, route } from "../../web/route.js";
+import type { Feature } from "../../web/feature.js";
+import { anybody, PUBLIC, USER } from "../../web/guards.js";
+import { API_PREFIX, ok, type Route, route } from "../../web/route.js";
+import { wayInRoutes } from "../../web/way-in-routes.js";
 import { browserCookie, isAt, readBrowser } from "./browser.js";
 import { exchangeCode, exchangeFields } from "./exchange.js";
-import { codeFields } from "./identities.js";
+import { providerFindings } from "./findings.js";
+import { codeFields, IDENTITIES, identityShape } from "./identities.js";
 import { linkIdentity } from "./link.js";
-import { askBeforeReturn } from "./pages.js";
+import { askBeforeReturn, showLoginRefusal } from "./pages.js";
+import { pruneProviderRecords } from "./records.js";
 import { acceptAnswer, answerFields, queryOf, startFields, startLogin, type Trip } from "./round-trip.js";
 
 /** A proxy may hide the host that the browser asked for, so the way to the public URL is taken only once. */
@@ -25,10 +31,9 @@ function startUrl(publicUrl: string, name: string): string {
   return `${publicUrl}${API_PREFIX}/auth/providers/${name}`;
 }
 
-export function providerRoutes(context: Context): Route[] {
+function routes(context: Context): Route[] {
   const { settings } = context;
-  const { providers } = settings;
-  if (providers === null) return [];
+  const showRefusal = (reply: FastifyReply, refusal: Refusal): void => showLoginRefusal(settings, reply, refusal);
 
   function tripOf(name: string, publicUrl: string, browser: string): Trip {
     const provider = providerNamed(settings, name);
@@ -37,19 +42,22 @@ export function providerRoutes(context: Context): Route[] {
   }
 
   return [
+    ...wayInRoutes(context, IDENTITIES),
     route({
       method: "GET",
       path: "/auth/providers",
       name: "listProviders",
       summary: "List the names of the providers that users can log in with",
+      guard: PUBLIC,
       data: shape.array(shape.string),
-      action: () => ok("Providers retrieved", [...providers]),
+      action: () => ok("Providers retrieved", [...(settings.providers ?? [])]),
     }),
     route({
       method: "POST",
       path: "/auth/providers/exchange",
       name: "exchangeProviderCode",
       summary: "Trade the code from a provider login for a token with the ability user, and sign up if need be",
+      guard: anybody("login"),
       body: exchangeFields,
       data: loginAnswerShape,
       errors: [
@@ -60,18 +68,16 @@ export function providerRoutes(context: Context): Route[] {
         "REGISTRATION_DISABLED",
         "CONFLICT",
       ],
-      action: async (call) =>
-        ok(
-          "Logged in successfully",
-          await exchangeCode(context, deviceOf(call), call.body, call.headers["accept-language"]),
-        ),
+      action: async (call) => ok("Logged in successfully", await exchangeCode(context, call, call.body)),
     }),
     route({
       method: "GET",
       path: "/auth/providers/:name",
       name: "startProviderLogin",
       summary: "Open this in a browser to log in with a provider, or to link one",
+      guard: PUBLIC,
       query: { ...startFields(settings), moved },
+      showRefusal,
       navigation: { redirect: "To the provider, or back to redirect_uri with error and state." },
       async action({ params, query, headers, publicUrl }) {
         // Logins in several tabs share the cookie.
@@ -89,7 +95,9 @@ export function providerRoutes(context: Context): Route[] {
       path: "/auth/providers/:name/callback",
       name: "providerCallback",
       summary: "Where the provider sends the browser back to",
+      guard: PUBLIC,
       query: answerFields,
+      showRefusal,
       navigation: {
         redirect: "To redirect_uri, with code and state, or with error and state.",
         page: "Asks the user first, where redirect_uri is neither https nor on an origin of browser sessions.",
@@ -105,8 +113,8 @@ export function providerRoutes(context: Context): Route[] {
       path: "/me/identities",
       name: "linkIdentity",
       summary: "Link the identity from a provider login to your account",
-      ability: "user",
-      body: { ...codeFields, ...ownerFields(settings) },
+      guard: USER,
+      body: { ...codeFields, ...ownerFields(context) },
       status: 201,
       data: identityShape,
       errors: ["CONFLICT"],
@@ -114,3 +122,11 @@ export function providerRoutes(context: Context): Route[] {
     }),
   ];
 }
+
+export const providers: Feature = {
+  isOn: IDENTITIES.isOn,
+  routes,
+  wayIn: IDENTITIES,
+  prune: pruneProviderRecords,
+  findings: providerFindings,
+};

@@ -1,0 +1,54 @@
+import type { TokenRow, UserRow } from "../platform/storage/schema.js";
+import type { Db } from "../platform/storage/store.js";
+import type { Actor } from "./audit.js";
+import { audit } from "./audit.js";
+import type { Context } from "./context.js";
+import type { Keep } from "./logins/ways-in.js";
+import { removeUnkept, wayKinds } from "./logins/ways-in.js";
+import { endUserTokens } from "./tokens/revoke.js";
+import { queueNotice } from "./users/notices.js";
+import { familiarForm, updateUser } from "./users/user.js";
+
+/** Cancels all that a former holder of the password or the mailbox may have set in motion. The user is locked. */
+export async function cancelPending({ features }: Context, tx: Db, user: UserRow): Promise<void> {
+  await tx.deleteFrom("links").where("user_id", "=", user.id).execute();
+  await tx
+    .deleteFrom("mail_queue")
+    .where("body", "is", null)
+    .where((mail) => mail("user_id", "=", user.id).or("address_key", "=", user.email_key))
+    .execute();
+  await tx.updateTable("users").set({ pending_email: null }).where("id", "=", user.id).execute();
+  for (const feature of features) await feature.cancelUnfinished?.(tx, user);
+}
+
+interface Recovery {
+  readonly actor: Actor;
+  readonly event: "password.changed" | "password.reset" | "password.removed";
+  /** Of the new password. Null removes the old one. */
+  readonly hash: string | null;
+  /** The caller's token. */
+  readonly spared?: TokenRow;
+  readonly keep?: Keep | undefined;
+}
+
+/** Gives a locked user's account a new password, and ends every other way in that they have not asked to keep. */
+export async function recover(
+  context: Context,
+  tx: Db,
+  user: UserRow,
+  { actor, event, hash, spared, keep }: Recovery,
+): Promise<void> {
+  // The last login may have been a hijacker's, whose place must not stay exempt from the limit on guesses.
+  const last_address = actor.type === "user" || actor.type === "token" ? familiarForm(actor.address) : null;
+  await updateUser(context, tx, user.id, {
+    password_hash: hash,
+    password_version: user.password_version + 1,
+    last_address,
+  });
+  await cancelPending(context, tx, user);
+  await audit(context, tx, actor, { event, userId: user.id });
+  await endUserTokens(context, tx, user.id, { actor, reason: event }, spared);
+  const gone = await removeUnkept(context, tx, user, wayKinds(context), { actor, reason: event, keep });
+  if (hash !== null) await queueNotice(context, tx, user, "password-changed", gone);
+  else if (gone.length > 0) await queueNotice(context, tx, user, "way-removed", gone);
+}

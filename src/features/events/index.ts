@@ -1,0 +1,5 @@
+import type { Feature } from "../../web/feature.js";
+import { eventFindings } from "./findings.js";
+import { dropUnattended } from "./position.js";
+
+export const events: Feature = { prune: dropUnattended, findings: eventFindings };
