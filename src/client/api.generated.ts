@@ -72,21 +72,6 @@ export interface components {
             value?: string;
             allowed?: string[];
         };
-        /** IssuedToken */
-        IssuedToken: {
-            id: number;
-            parent_id: number | null;
-            name: string;
-            abilities: string[];
-            /** Format: date-time */
-            created_at: string;
-            last_used_at: string | null;
-            expires_at: string | null;
-            token: string;
-            /** @enum {string} */
-            token_type: "Bearer";
-            origin?: ("login" | "api" | "server" | "import") | null;
-        };
         /** Passkey */
         Passkey: {
             id: number;
@@ -110,6 +95,56 @@ export interface components {
             email_verified?: boolean;
             passkeys?: components["schemas"]["Passkey"][];
             identities?: components["schemas"]["Identity"][];
+        };
+        /** Language */
+        Language: {
+            language: string;
+            offered: string[];
+        };
+        /** IssuedToken */
+        IssuedToken: {
+            id: number;
+            parent_id: number | null;
+            name: string;
+            abilities: string[];
+            /** Format: date-time */
+            created_at: string;
+            last_used_at: string | null;
+            expires_at: string | null;
+            token: string;
+            /** @enum {string} */
+            token_type: "Bearer";
+            origin?: ("login" | "api" | "server" | "import") | null;
+        };
+        /** OwnToken */
+        OwnToken: {
+            id: number;
+            parent_id: number | null;
+            name: string;
+            abilities: string[];
+            /** Format: date-time */
+            created_at: string;
+            last_used_at: string | null;
+            expires_at: string | null;
+            current: boolean;
+            origin?: ("login" | "api" | "server" | "import") | null;
+            /** @constant */
+            session?: true;
+            address?: string | null;
+            user_agent?: string | null;
+        };
+        /** Pagination */
+        Pagination: {
+            current_page: number;
+            per_page: number;
+            total: number;
+            last_page: number;
+            from: number | null;
+            to: number | null;
+        };
+        /** Revoked */
+        Revoked: {
+            revoked: number;
         };
         /** PasskeyRequestOptions */
         PasskeyRequestOptions: {
@@ -152,41 +187,6 @@ export interface components {
             /** @enum {string} */
             attestation: "none";
             timeout: number;
-        };
-        /** OwnToken */
-        OwnToken: {
-            id: number;
-            parent_id: number | null;
-            name: string;
-            abilities: string[];
-            /** Format: date-time */
-            created_at: string;
-            last_used_at: string | null;
-            expires_at: string | null;
-            current: boolean;
-            origin?: ("login" | "api" | "server" | "import") | null;
-            /** @constant */
-            session?: true;
-            address?: string | null;
-            user_agent?: string | null;
-        };
-        /** Pagination */
-        Pagination: {
-            current_page: number;
-            per_page: number;
-            total: number;
-            last_page: number;
-            from: number | null;
-            to: number | null;
-        };
-        /** Revoked */
-        Revoked: {
-            revoked: number;
-        };
-        /** Language */
-        Language: {
-            language: string;
-            offered: string[];
         };
         /** UserDetails */
         UserDetails: {
@@ -422,18 +422,6 @@ export interface components {
                 };
                 output: components["schemas"]["Session"];
             };
-            /** @description End the calling token, but not its children. */
-            logout: {
-                input: Record<string, never>;
-                output: null;
-            };
-            /** @description Replace the calling token, which works on for the grace time. */
-            rotateToken: {
-                input: {
-                    grace_seconds?: number;
-                };
-                output: components["schemas"]["IssuedToken"];
-            };
             /** @description Mail a link to reset the password. */
             forgotPassword: {
                 input: {
@@ -454,19 +442,18 @@ export interface components {
                 };
                 output: null;
             };
-            /** @description Verify an email with the token from a mailed link. */
-            verifyEmail: {
+            /** @description Change your password, and revoke your other tokens. */
+            changePassword: {
                 input: {
-                    token: string;
+                    current_password?: string;
+                    password: string;
+                    password_confirmation?: string;
+                    keep?: {
+                        passkeys?: number[];
+                        identities?: number[];
+                    };
                 };
                 output: null;
-            };
-            /** @description Check the token from a mailed verification link, without using it up. */
-            checkVerifyLink: {
-                input: {
-                    token: string;
-                };
-                output: components["schemas"]["Link"];
             };
             /** @description Check the token from a mailed reset link, without using it up. */
             checkResetLink: {
@@ -474,93 +461,6 @@ export interface components {
                     token: string;
                 };
                 output: components["schemas"]["Link"];
-            };
-            /** @description Trade the token of a login in the last five minutes for a cookie. */
-            startSession: {
-                input: Record<string, never>;
-                output: components["schemas"]["User"];
-            };
-            /** @description List the names of the providers that users can log in with. */
-            listProviders: {
-                input: Record<string, never>;
-                output: string[];
-            };
-            /** @description Trade the code from a provider login for a token with the ability user, and sign up if need be. */
-            exchangeProviderCode: {
-                input: {
-                    code: string;
-                    code_verifier: string;
-                    device_name?: string;
-                    otp?: string;
-                    language?: string;
-                };
-                output: components["schemas"]["Session"];
-            };
-            /** @description Link the identity from a provider login to your account. */
-            linkIdentity: {
-                input: {
-                    code: string;
-                    code_verifier: string;
-                    current_password?: string;
-                    otp?: string;
-                };
-                output: components["schemas"]["Identity"];
-            };
-            /** @description List your identities. */
-            listIdentities: {
-                input: Record<string, never>;
-                output: components["schemas"]["Identity"][];
-            };
-            /** @description Get what an authenticator needs to log in with a passkey. */
-            getPasskeyLoginOptions: {
-                input: Record<string, never>;
-                output: components["schemas"]["PasskeyRequestOptions"];
-            };
-            /** @description Trade a passkey's answer for a token with the ability user. */
-            loginWithPasskey: {
-                input: {
-                    credential: {
-                        id: string;
-                        rawId: string;
-                        type: string;
-                        response: {
-                            clientDataJSON: string;
-                            authenticatorData: string;
-                            signature: string;
-                            userHandle?: string;
-                        };
-                    };
-                    device_name?: string;
-                };
-                output: components["schemas"]["Session"];
-            };
-            /** @description Get what an authenticator needs to make a passkey. */
-            getPasskeyOptions: {
-                input: Record<string, never>;
-                output: components["schemas"]["PasskeyCreationOptions"];
-            };
-            /** @description Add the passkey that an authenticator has made. */
-            addPasskey: {
-                input: {
-                    name: string;
-                    credential: {
-                        id: string;
-                        rawId: string;
-                        type: string;
-                        response: {
-                            clientDataJSON: string;
-                            attestationObject: string;
-                        };
-                    };
-                    current_password?: string;
-                    otp?: string;
-                };
-                output: components["schemas"]["Passkey"];
-            };
-            /** @description List your passkeys. */
-            listPasskeys: {
-                input: Record<string, never>;
-                output: components["schemas"]["Passkey"][];
             };
             /** @description Read your profile. */
             getProfile: {
@@ -584,23 +484,48 @@ export interface components {
                 };
                 output: null;
             };
-            /** @description Change your password, and revoke your other tokens. */
-            changePassword: {
-                input: {
-                    current_password?: string;
-                    password: string;
-                    password_confirmation?: string;
-                    keep?: {
-                        passkeys?: number[];
-                        identities?: number[];
-                    };
-                };
-                output: null;
-            };
             /** @description Send the verification link again. */
             resendVerification: {
                 input: Record<string, never>;
                 output: null;
+            };
+            /** @description Verify an email with the token from a mailed link. */
+            verifyEmail: {
+                input: {
+                    token: string;
+                };
+                output: null;
+            };
+            /** @description Check the token from a mailed verification link, without using it up. */
+            checkVerifyLink: {
+                input: {
+                    token: string;
+                };
+                output: components["schemas"]["Link"];
+            };
+            /** @description Read the language of your mail, and those on offer. */
+            getLanguage: {
+                input: Record<string, never>;
+                output: components["schemas"]["Language"];
+            };
+            /** @description Change the language of your mail. */
+            changeLanguage: {
+                input: {
+                    language: string;
+                };
+                output: components["schemas"]["Language"];
+            };
+            /** @description End the calling token, but not its children. */
+            logout: {
+                input: Record<string, never>;
+                output: null;
+            };
+            /** @description Replace the calling token, which works on for the grace time. */
+            rotateToken: {
+                input: {
+                    grace_seconds?: number;
+                };
+                output: components["schemas"]["IssuedToken"];
             };
             /** @description List your live tokens. */
             listTokens: {
@@ -637,6 +562,11 @@ export interface components {
                 };
                 output: components["schemas"]["Revoked"];
             };
+            /** @description Trade the token of a login in the last five minutes for a cookie. */
+            startSession: {
+                input: Record<string, never>;
+                output: components["schemas"]["User"];
+            };
             /** @description Get a secret for an authenticator app. */
             enrolTwoFactor: {
                 input: {
@@ -668,6 +598,29 @@ export interface components {
                     recovery_codes: string[];
                 };
             };
+            /** @description List your passkeys. */
+            listPasskeys: {
+                input: Record<string, never>;
+                output: components["schemas"]["Passkey"][];
+            };
+            /** @description Add the passkey that an authenticator has made. */
+            addPasskey: {
+                input: {
+                    name: string;
+                    credential: {
+                        id: string;
+                        rawId: string;
+                        type: string;
+                        response: {
+                            clientDataJSON: string;
+                            attestationObject: string;
+                        };
+                    };
+                    current_password?: string;
+                    otp?: string;
+                };
+                output: components["schemas"]["Passkey"];
+            };
             /** @description Remove one of your passkeys. */
             removePasskey: {
                 input: {
@@ -676,6 +629,49 @@ export interface components {
                     otp?: string;
                 };
                 output: null;
+            };
+            /** @description Get what an authenticator needs to log in with a passkey. */
+            getPasskeyLoginOptions: {
+                input: Record<string, never>;
+                output: components["schemas"]["PasskeyRequestOptions"];
+            };
+            /** @description Trade a passkey's answer for a token with the ability user. */
+            loginWithPasskey: {
+                input: {
+                    credential: {
+                        id: string;
+                        rawId: string;
+                        type: string;
+                        response: {
+                            clientDataJSON: string;
+                            authenticatorData: string;
+                            signature: string;
+                            userHandle?: string;
+                        };
+                    };
+                    device_name?: string;
+                };
+                output: components["schemas"]["Session"];
+            };
+            /** @description Get what an authenticator needs to make a passkey. */
+            getPasskeyOptions: {
+                input: Record<string, never>;
+                output: components["schemas"]["PasskeyCreationOptions"];
+            };
+            /** @description List your identities. */
+            listIdentities: {
+                input: Record<string, never>;
+                output: components["schemas"]["Identity"][];
+            };
+            /** @description Link the identity from a provider login to your account. */
+            linkIdentity: {
+                input: {
+                    code: string;
+                    code_verifier: string;
+                    current_password?: string;
+                    otp?: string;
+                };
+                output: components["schemas"]["Identity"];
             };
             /** @description Remove one of your identities. */
             removeIdentity: {
@@ -686,17 +682,21 @@ export interface components {
                 };
                 output: null;
             };
-            /** @description Read the language of your mail, and those on offer. */
-            getLanguage: {
+            /** @description List the names of the providers that users can log in with. */
+            listProviders: {
                 input: Record<string, never>;
-                output: components["schemas"]["Language"];
+                output: string[];
             };
-            /** @description Change the language of your mail. */
-            changeLanguage: {
+            /** @description Trade the code from a provider login for a token with the ability user, and sign up if need be. */
+            exchangeProviderCode: {
                 input: {
-                    language: string;
+                    code: string;
+                    code_verifier: string;
+                    device_name?: string;
+                    otp?: string;
+                    language?: string;
                 };
-                output: components["schemas"]["Language"];
+                output: components["schemas"]["Session"];
             };
             /** @description List users, or find them by the start of their email. */
             adminListUsers: {

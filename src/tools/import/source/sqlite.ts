@@ -1,5 +1,5 @@
-import { SECOND } from "../../../platform/time.js";
 import Database from "../../../platform/storage/sqlite/driver.js";
+import { SECOND } from "../../../platform/time.js";
 import { BATCH_SIZE, type Cell, quoteWith, type Source, toColumns } from "./source.js";
 
 // A virtual table may need an extension that only the app loads.
