@@ -192,7 +192,7 @@ export interface Narthex {
   close(): Promise<void>;
 }
 
-/** What `createNarthex` gives. Members are added here, so that a `Narthex` that a test builds by hand stays one. */
+/** An instance as release 0.2.0 had it. It gains no members, so that one which a test builds by hand stays one. */
 export interface NarthexInstance extends Narthex {
   readonly users: NarthexUsers;
   readonly services: Services;
@@ -204,4 +204,13 @@ export interface NarthexInstance extends Narthex {
    * `NarthexError`. Abort `signal` when the connection closes, which ends the watch and aborts the result too.
    */
   watch(auth: Auth, options?: { signal?: AbortSignal | undefined }): AbortSignal;
+}
+
+/** What `createNarthex` gives. */
+export interface NarthexLibrary extends NarthexInstance {
+  /**
+   * For `waitUntil`, on a host that freezes or ends after each answer. Writes the uses of tokens, and sends the mail
+   * and events that are due. It never rejects: what fails is logged, and tried again by a later call.
+   */
+  flush(): Promise<void>;
 }

@@ -5,6 +5,7 @@ import type { Context } from "../core/context.js";
 import { mailJob } from "../core/links.js";
 import type { NarthexOptions } from "../library/options.js";
 import { settingsFromOptions } from "../library/settings.js";
+import type { NarthexLibrary } from "../library/types.js";
 import type { OutgoingMail } from "../platform/hooks.js";
 import { Limiter, type SharedCounters } from "../platform/limits/limiter.js";
 import type { Core } from "../wiring/core.js";
@@ -43,7 +44,7 @@ function mailbox(context: Context, publicUrl: string, mails: OutgoingMail[]): Te
 }
 
 /** A throwaway instance for your tests: a new database, no rate limits, and mail that stays in memory. */
-export async function createTestNarthex(options: NarthexOptions = {}): Promise<TestNarthex> {
+export async function createTestNarthex(options: NarthexOptions = {}): Promise<TestNarthex & NarthexLibrary> {
   const publicUrl = settingsFromOptions(options, false).publicUrl ?? "http://localhost";
   const folder = await mkdtemp(join(tmpdir(), "narthex-"));
   const remove = (): Promise<void> => rm(folder, { recursive: true, force: true });

@@ -7,11 +7,23 @@ import { commonPasswords } from "../platform/passwords/guessable.js";
 import { type Repeating, repeat } from "../platform/repeat.js";
 import { HOUR, MINUTE, SECOND } from "../platform/time.js";
 
+export interface Jobs extends Repeating {
+  /** Waits for the mail that is on its way, and then sends all that is due. */
+  sendMail(): Promise<void>;
+}
+
 /** The jobs of a process that serves the account routes: sending mail, and deleting what has had its time. */
-export function startBackgroundJobs(context: Context, publicUrl: string): Repeating {
+export function startBackgroundJobs(context: Context, publicUrl: string): Jobs {
   const { log, settings } = context;
   if (settings.passwordCheck !== "off") commonPasswords();
   const deliver = mailJob(context, publicUrl);
+  const stopping = new AbortController();
+  let sending: Promise<unknown> = Promise.resolve();
+  function sendMail(): Promise<void> {
+    const sent = sending.then(() => deliver(stopping.signal));
+    sending = sent.catch(() => undefined);
+    return sent;
+  }
   const tidy = async (stopped: AbortSignal): Promise<void> => {
     await pruneAudit(context, stopped);
     await pruneLinks(context);
@@ -22,8 +34,14 @@ export function startBackgroundJobs(context: Context, publicUrl: string): Repeat
     for (const feature of context.features) await feature.prune?.(context, stopped);
   };
   const jobs = [
-    repeat(log, "Sending mail", SECOND / 4, deliver),
+    repeat(log, "Sending mail", SECOND / 4, sendMail),
     repeat(log, "Pruning", Math.min(HOUR, Math.max(settings.auditRetention, MINUTE)), tidy, 0),
   ];
-  return { stop: async () => void (await Promise.all(jobs.map((job) => job.stop()))) };
+  return {
+    sendMail,
+    async stop() {
+      stopping.abort();
+      await Promise.all([sending, ...jobs.map((job) => job.stop())]);
+    },
+  };
 }

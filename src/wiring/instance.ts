@@ -4,13 +4,14 @@ import type { NarthexOptions } from "../library/options.js";
 import { servicesOf } from "../library/services.js";
 import { hooksFromOptions, logFromOptions, settingsFromOptions } from "../library/settings.js";
 import { tokensOf } from "../library/tokens.js";
-import type { NarthexInstance } from "../library/types.js";
+import type { NarthexLibrary } from "../library/types.js";
 import { usersOf } from "../library/users.js";
 import { watchOf } from "../library/watch.js";
-import type { Repeating } from "../platform/repeat.js";
 import { checkBrand } from "../platform/texts/brand.js";
+import type { Jobs } from "./background.js";
 import { type Core, openCore } from "./core.js";
 import { withEvents } from "./events.js";
+import { flush } from "./flush.js";
 import { createInternals } from "./host/index.js";
 import { keepInternals } from "./host/internals.js";
 
@@ -21,21 +22,29 @@ export async function openLibraryCore(options: NarthexOptions, production: boole
   return withEvents(await openCore(settings, { hooks, log, hosted: true }));
 }
 
-/** `startJobs` runs once the account routes are mounted. */
-export function narthexOf(
-  core: Core,
-  startJobs: (core: Core, publicUrl: string) => Repeating | undefined,
-): NarthexInstance {
+/** `startJobs` runs once the account routes are mounted, or `flush` is called on an instance that can send mail. */
+export function narthexOf(core: Core, startJobs: (core: Core, publicUrl: string) => Jobs | undefined): NarthexLibrary {
   const watcher = new Watcher(core);
-  let jobs: Repeating | undefined;
-  const narthex: NarthexInstance = {
+  let jobs: Jobs | undefined;
+  const closing = new AbortController();
+
+  async function sendMail(): Promise<void> {
+    // On a serverless host, the function that queued a mail need not be the one that serves the account routes.
+    const { publicUrl, smtpUrl } = core.settings;
+    if (publicUrl !== null && (smtpUrl || core.hooks.sendMail)) jobs ??= startJobs(core, publicUrl);
+    await jobs?.sendMail();
+  }
+
+  const narthex: NarthexLibrary = {
     users: usersOf(core),
     services: servicesOf(core),
     tokens: tokensOf(core),
     authenticate: authenticator(core),
     authenticateRequest: requestAuthenticator(core),
     watch: watchOf(watcher),
+    flush: () => flush(core, sendMail, closing.signal),
     async close() {
+      closing.abort();
       await Promise.all([watcher.close(), jobs?.stop()]);
       await core.close();
     },
