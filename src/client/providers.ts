@@ -88,19 +88,32 @@ function leavePage(url: string): void {
   browser.location.assign(url);
 }
 
+/** Not by `URLSearchParams`, which cannot read in React Native before 0.80. */
+function parameterOf(url: string, name: string): string | undefined {
+  const pairs = /\?([^#]*)/.exec(url)?.[1]?.split("&") ?? [];
+  const value = pairs
+    .find((pair) => pair.startsWith(`${name}=`))
+    ?.slice(name.length + 1)
+    .replace(/\+/g, " ");
+  try {
+    return value && decodeURIComponent(value);
+  } catch {
+    return value;
+  }
+}
+
 /** A code counts only with the state of this app's own login, or a link could log the user in as somebody else. */
 async function accept(storage: TokenStorage, url: string): Promise<Proof> {
   const pending: Partial<Pending> = JSON.parse((await storage.get()) || "{}");
   const { state, code_verifier } = pending;
-  const answer = new URLSearchParams(/\?([^#]*)/.exec(url)?.[1]);
-  const isOwn = state !== undefined && answer.get("state") === state;
-  const error = isOwn && answer.get("error");
+  const isOwn = state !== undefined && parameterOf(url, "state") === state;
+  const error = isOwn && parameterOf(url, "error");
   if (error) {
     await storage.clear();
     const code = error === "access_denied" || error === "temporarily_unavailable" ? error : "server_error";
-    throw new ProviderError(code, answer.get("error_description") ?? code);
+    throw new ProviderError(code, parameterOf(url, "error_description") ?? code);
   }
-  const code = (isOwn && answer.get("code")) || pending.code;
+  const code = (isOwn && parameterOf(url, "code")) || pending.code;
   if (!code || !code_verifier) {
     throw new ProviderError("not_started", "This login was not started here, or is over. Start it again.");
   }

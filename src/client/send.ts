@@ -28,7 +28,8 @@ function place(wire: Wire, input: Fields): { path: string; body: string | undefi
   const query = new URLSearchParams();
   for (const name of wire.query ?? []) {
     const value = take(name) ?? undefined;
-    if (value !== undefined) query.set(name, String(value));
+    // React Native before 0.80 has no `set`.
+    if (value !== undefined) query.append(name, String(value));
   }
   return { path: path + String(query).replace(/^./, "?$&"), body: wire.body && JSON.stringify(rest) };
 }
@@ -75,7 +76,7 @@ export async function send(
   let response: Response;
   let text: string;
   try {
-    // The API never redirects, and following one would take a password elsewhere.
+    // The API never redirects, and following one would take a password elsewhere. React Native ignores this.
     const init = { method: wire.method, headers, body, signal, redirect: "manual" } as const;
     response = await fetch(baseUrl.replace(/\/+$/, "") + path, withCookie ? { ...init, credentials: "include" } : init);
     text = await response.text();
