@@ -8,9 +8,17 @@ tls:
       keyFile: /etc/ssl/example.com/key.pem
 
 http:
+  # Narthex closes an idle connection after 75 seconds. Traefik must close it first, or now and then answers 502.
+  # forwardAuth has no such setting and needs none: it sends a GET, which Go repeats on a new connection.
+  serversTransports:
+    narthex:
+      forwardingTimeouts:
+        idleConnTimeout: 60s
+
   services:
     narthex:
       loadBalancer:
+        serversTransport: narthex
         servers:
           - url: http://127.0.0.1:3000
     guarded-service:
