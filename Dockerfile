@@ -5,17 +5,21 @@
 ARG BASE=docker.io/library/node:24-bookworm-slim
 
 FROM ${BASE} AS build
-# The compiler is for the SQLite driver, where no prebuilt one can be downloaded.
-RUN apt-get update && apt-get install -y --no-install-recommends g++ make python3 tini
+RUN apt-get update && apt-get install -y --no-install-recommends tini
 WORKDIR /opt/narthex
 COPY package.json package-lock.json ./
-RUN npm ci --ignore-scripts && JOBS=max npm rebuild better-sqlite3
+# Version 13 of the SQLite driver comes with its binary. Where it does not run, as on Node 20, version 12 is set up. The
+# compiler is for that one, in case no binary can be downloaded.
+RUN npm ci --ignore-scripts \
+  && if ! node -e 'new (require("better-sqlite3-13"))(":memory:")' 2>/dev/null; then \
+    apt-get install -y --no-install-recommends g++ make python3 && JOBS=max npm rebuild better-sqlite3; \
+  fi
 COPY . .
 RUN npm run build \
   && npm prune --omit=dev --omit=peer --ignore-scripts \
-  && cd node_modules/better-sqlite3 \
-  && rm -r deps src \
-  && find build -type f ! -name better_sqlite3.node -delete
+  && rm -r node_modules/better-sqlite3*/deps node_modules/better-sqlite3*/src \
+  && find node_modules/better-sqlite3* -type f \( -path '*/build/*' -o -path '*/prebuilds/*' \) \
+    ! -name better_sqlite3.node ! -name "linux-$(node -p process.arch).node" -delete
 
 FROM ${BASE}
 COPY --from=build /usr/bin/tini-static /usr/local/bin/tini

@@ -1,4 +1,5 @@
 // Installs the package as users do, outside the checkout, and uses it there. Needs the npm registry.
+// With --tarball-only it leaves out the install from git, which takes longest.
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
@@ -38,11 +39,13 @@ function asInCheckout(...names: string[]): string[] {
   return names.map((name) => `${name}@${versionOf(name)}`);
 }
 
-/** Its install script still runs, but finds the checkout's binary where it would download or compile the same. */
+/** Version 12's install script still runs, but finds the checkout's binary where it would download or compile the same. */
 function lendSqliteBinary(): void {
+  const binary = "build/Release/better_sqlite3.node";
+  if (!existsSync(join(root, "node_modules/better-sqlite3", binary))) return;
   const target = `node-v${process.versions.modules}-${process.platform}-${process.arch}`;
   const archive = join(scratch, `better-sqlite3-v${versionOf("better-sqlite3")}-${target}.tar.gz`);
-  run(join(root, "node_modules/better-sqlite3"), "tar", "-czf", archive, "build/Release/better_sqlite3.node");
+  run(join(root, "node_modules/better-sqlite3"), "tar", "-czf", archive, binary);
 }
 
 function packTarball(): string {
@@ -144,9 +147,16 @@ function filesIn(project: string): string[] {
   return files.filter((file) => !/^node_modules|chunks\/|assets\//.test(file)).sort();
 }
 
+/** npm must pick the SQLite driver by Node's version, and put it where an app's own would go. */
+function checkDriver(project: string): void {
+  const major = run(project, "node", "-p", 'parseInt(require("better-sqlite3/package.json").version)');
+  assert.equal(Number(major), process.versions.node.startsWith("20.") ? 12 : 13);
+}
+
 async function checkTarball(tarball: string): Promise<string> {
   const project = install("tarball", tarball, ...asInCheckout("typescript", "@types/node"));
   cpSync(consumers, project, { recursive: true });
+  checkDriver(project);
 
   compile(project, "page.mts", { module: "preserve", types: [], noEmit: true });
   compile(project, "plain.mts", { lib: ["es2022"] });
@@ -175,7 +185,8 @@ try {
   const tarball = packTarball();
   run(root, "npx", "--no", "--", "publint", "run", tarball, "--strict");
   console.log("publint finds no fault.");
-  await checkGit(await checkTarball(tarball));
+  const project = await checkTarball(tarball);
+  if (!process.argv.includes("--tarball-only")) await checkGit(project);
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }
