@@ -12,7 +12,7 @@ const common = {
   restoreMocks: true,
   unstubEnvs: true,
   // A test that opens a database must use the same copy of SQLite as the code that it tests.
-  alias: { "better-sqlite3": fileURLToPath(new URL("src/storage/sqlite/driver.ts", import.meta.url)) },
+  alias: { "better-sqlite3": fileURLToPath(new URL("src/platform/storage/sqlite/driver.ts", import.meta.url)) },
 };
 
 /** They look at what the process has loaded, or load it again. */

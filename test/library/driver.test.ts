@@ -9,7 +9,7 @@ import { scratchFolder } from "../support/scratch.js";
 
 let chooser;
 beforeAll(async () => {
-  const ssr = fileURLToPath(new URL("../../src/storage/sqlite/driver.ts", import.meta.url));
+  const ssr = fileURLToPath(new URL("../../src/platform/storage/sqlite/driver.ts", import.meta.url));
   chooser = (await build({ configFile: false, logLevel: "silent", build: { ssr, write: false } })).output[0].code;
 });
 
