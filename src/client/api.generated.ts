@@ -141,6 +141,12 @@ export interface components {
             last_page: number;
             from: number | null;
             to: number | null;
+            next_cursor?: string | null;
+        };
+        /** CursorPagination */
+        CursorPagination: {
+            per_page: number;
+            next_cursor: string | null;
         };
         /** Revoked */
         Revoked: {
@@ -532,6 +538,7 @@ export interface components {
                 input: {
                     page?: number;
                     per_page?: number;
+                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["OwnToken"][];
@@ -704,6 +711,7 @@ export interface components {
                     q?: string;
                     page?: number;
                     per_page?: number;
+                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["UserDetails"][];
@@ -737,6 +745,7 @@ export interface components {
                     user_id?: number;
                     page?: number;
                     per_page?: number;
+                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["TokenDetails"][];
@@ -758,6 +767,7 @@ export interface components {
                     event?: string;
                     page?: number;
                     per_page?: number;
+                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["AuditEntry"][];
@@ -803,6 +813,7 @@ export interface components {
                 input: {
                     page?: number;
                     per_page?: number;
+                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["PostSummary"][];
@@ -821,6 +832,7 @@ export interface components {
                 input: {
                     page?: number;
                     per_page?: number;
+                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["AdminPostSummary"][];
@@ -884,6 +896,7 @@ export interface components {
                     slug: string;
                     page?: number;
                     per_page?: number;
+                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["Comment"][];
@@ -895,6 +908,7 @@ export interface components {
                 input: {
                     page?: number;
                     per_page?: number;
+                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["Comment"][];
@@ -923,6 +937,7 @@ export interface components {
                     user_id?: number;
                     page?: number;
                     per_page?: number;
+                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["AdminComment"][];
@@ -943,6 +958,7 @@ export interface components {
                     status?: "open" | "closed";
                     page?: number;
                     per_page?: number;
+                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["Ticket"][];
@@ -980,6 +996,7 @@ export interface components {
                     user_id?: number;
                     page?: number;
                     per_page?: number;
+                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["Ticket"][];
@@ -1030,6 +1047,7 @@ export interface components {
                 input: {
                     page?: number;
                     per_page?: number;
+                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["Subscriber"][];

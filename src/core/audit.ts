@@ -109,10 +109,11 @@ export function listAudit(
   { userId, event }: { userId?: number | undefined; event?: string | undefined },
   page: PageRequest,
 ): Promise<Page<AuditEntry>> {
-  let query = store.read.selectFrom("audit_log").selectAll().orderBy("id", "desc");
-  if (userId !== undefined) query = query.where("user_id", "=", userId);
-  if (event) query = query.where("event", "=", event);
-  return readPage(query, page, presentAuditEntry);
+  const entries = store.scan.selectFrom("audit_log");
+  let matching = entries;
+  if (userId !== undefined) matching = matching.where("user_id", "=", userId);
+  if (event) matching = matching.where("event", "=", event);
+  return readPage({ table: "audit_log", matching, rows: entries.selectAll(), present: presentAuditEntry }, page);
 }
 
 /**

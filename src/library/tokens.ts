@@ -6,8 +6,9 @@ import { revokeToken } from "../core/tokens/revoke.js";
 import { rotateToken } from "../core/tokens/rotate.js";
 import { invalidField } from "../platform/errors.js";
 import * as field from "../platform/shapes/fields.js";
+import type { NumberedPage } from "../platform/storage/page.js";
 import { duration, LIBRARY, pageOf, pageOptions, readId, readOptions } from "./input.js";
-import type { Tokens } from "./types.js";
+import type { TokenDetails, Tokens } from "./types.js";
 
 /** `userId: undefined` is a look-up that failed, not a wish to see everybody's tokens. */
 const owner: field.Field<number | undefined> = {
@@ -32,7 +33,7 @@ export function tokensOf(context: Context): Tokens {
 
     async list(options) {
       const asked = readOptions("tokens.list", { userId: owner, ...pageOptions }, options);
-      return listTokens(context, { userId: asked.userId }, pageOf(asked));
+      return listTokens(context, { userId: asked.userId }, pageOf(asked)) as Promise<NumberedPage<TokenDetails>>;
     },
 
     async revoke(id, options) {

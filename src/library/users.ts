@@ -11,8 +11,9 @@ import { resetTwoFactor } from "../features/two-factor/enrol.js";
 import { newPassword } from "../platform/passwords/passwords.js";
 import { emailKey, knownEmail, newEmail } from "../platform/shapes/email.js";
 import { flag, name, optional, readFields, text } from "../platform/shapes/fields.js";
+import type { NumberedPage } from "../platform/storage/page.js";
 import { LIBRARY, pageOf, pageOptions, readId, readOptions } from "./input.js";
-import type { NarthexUsers } from "./types.js";
+import type { NarthexUsers, UserDetails } from "./types.js";
 
 export function usersOf(context: Context): NarthexUsers {
   return {
@@ -29,7 +30,7 @@ export function usersOf(context: Context): NarthexUsers {
     },
     async list(options) {
       const asked = readOptions("users.list", { q: optional(text({ min: 0, max: 255 })), ...pageOptions }, options);
-      return listUsers(context, asked.q, pageOf(asked));
+      return listUsers(context, { emailStart: asked.q }, pageOf(asked)) as Promise<NumberedPage<UserDetails>>;
     },
 
     ban: async (id) => setBanned(context, LIBRARY, readId(id), true),

@@ -11,17 +11,22 @@ export function successBody({ message, data }: Answer<unknown>): string {
   return JSON.stringify({ success: true, message, data });
 }
 
-export function pageBody({ message, data: { items, page, perPage, total } }: Answer<Page<unknown>>): string {
+function paginationOf({ items, page, perPage, total, nextCursor }: Page<unknown>): Record<string, unknown> {
+  if (page === undefined) return { per_page: perPage, next_cursor: nextCursor };
   const before = (page - 1) * perPage;
-  const pagination = {
+  return {
     current_page: page,
     per_page: perPage,
     total,
     last_page: Math.max(1, Math.ceil(total / perPage)),
     from: items.length > 0 ? before + 1 : null,
     to: items.length > 0 ? before + items.length : null,
+    next_cursor: nextCursor,
   };
-  return JSON.stringify({ success: true, message, data: items, pagination });
+}
+
+export function pageBody({ message, data }: Answer<Page<unknown>>): string {
+  return JSON.stringify({ success: true, message, data: data.items, pagination: paginationOf(data) });
 }
 
 interface RefusalAnswer {

@@ -4,7 +4,7 @@ import { callerOf } from "../core/tokens/caller.js";
 import { NarthexError } from "../platform/errors.js";
 import { publicUrlOf, type Settings } from "../platform/settings/schema.js";
 import * as field from "../platform/shapes/fields.js";
-import type { Page, PageRequest } from "../platform/storage/page.js";
+import { type Page, type PageRequest, pageRequest } from "../platform/storage/page.js";
 import { readBody } from "./body.js";
 import { JSON_TYPE, pageBody, successBody } from "./envelope.js";
 import type { Served } from "./feature.js";
@@ -19,10 +19,11 @@ import { type Answer, API_PREFIX, type Route } from "./route.js";
 export const pageFields = {
   page: field.optional(field.integer({ min: 1 })),
   per_page: field.optional(field.integer({ min: 1, max: Infinity })),
+  cursor: field.optional(field.text({ min: 0, max: 255, trim: false })),
 };
 
-export function pageRequestOf({ page = 1, per_page = 12 }: Partial<field.Values<typeof pageFields>>): PageRequest {
-  return { page, perPage: Math.min(per_page, 100) };
+export function pageRequestOf({ page, cursor, per_page = 12 }: Partial<field.Values<typeof pageFields>>): PageRequest {
+  return pageRequest(page, cursor, Math.min(per_page, 100));
 }
 
 const FIRST_PAGE = pageRequestOf({});
@@ -75,7 +76,7 @@ function handlerOf(route: Route, settings: Settings): (request: FastifyRequest, 
       params,
       query,
       body: route.body && readBody(route.body, request),
-      page: query ? pageRequestOf(query) : FIRST_PAGE,
+      page: route.items && query ? pageRequestOf(query) : FIRST_PAGE,
       address,
       secure,
       headers: request.headers,

@@ -95,7 +95,15 @@ test("lists are paginated, newest first", async () => {
   const list = (query) => app.get(`/me/tokens${query}`, { token });
 
   const first = await list("");
-  expect(first.json.pagination).toEqual({ current_page: 1, per_page: 12, total: 14, last_page: 2, from: 1, to: 12 });
+  expect(first.json.pagination).toEqual({
+    current_page: 1,
+    per_page: 12,
+    total: 14,
+    last_page: 2,
+    from: 1,
+    to: 12,
+    next_cursor: expect.any(String),
+  });
   expect(first.data[0].id).toBe(14);
   expect((await list("?page=2")).data.map((entry) => entry.id)).toEqual([2, 1]);
   expect((await list("?page=9007199254740991")).json).toMatchObject({
@@ -105,6 +113,7 @@ test("lists are paginated, newest first", async () => {
   expect((await list("?per_page=101")).json.pagination.per_page).toBe(100);
   expect((await app.get("/posts")).json.pagination).toEqual({
     current_page: 1,
+    next_cursor: null,
     per_page: 12,
     total: 0,
     last_page: 1,

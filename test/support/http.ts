@@ -23,10 +23,15 @@ export function httpClient(url) {
     const text = Buffer.from(await response.arrayBuffer()).toString();
     const json = text && response.headers.get("content-type")?.includes("json") ? JSON.parse(text) : undefined;
     const { status } = response;
-    const { pathname } = new URL(response.url);
+    const { pathname, searchParams } = new URL(response.url);
     if (json && pathname.startsWith("/api/v1/")) {
       const { departure } = await import("./openapi.js");
-      const problem = departure(method, pathname, { status, headers: response.headers, json });
+      const problem = departure(
+        method,
+        pathname,
+        { status, headers: response.headers, json },
+        searchParams.has("cursor"),
+      );
       expect(problem, `${method} ${pathname} departs from the OpenAPI document with ${status} ${text}`).toBeUndefined();
     }
     return {

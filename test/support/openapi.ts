@@ -26,18 +26,22 @@ function closed(node) {
 }
 
 function problemOfBody(schema, json) {
-  if (!validators.has(schema)) validators.set(schema, ajv.compile(closed(schema)));
-  const validate = validators.get(schema);
+  const key = JSON.stringify(schema);
+  if (!validators.has(key)) validators.set(key, ajv.compile(closed(schema)));
+  const validate = validators.get(key);
   return validate(json) ? undefined : JSON.stringify(validate.errors);
 }
 
 /** How a JSON answer departs from the OpenAPI document, or undefined. */
-export function departure(method, path, { status, headers, json }) {
+export function departure(method, path, { status, headers, json }, byCursor = false) {
   const operation = routes.find(({ pattern }) => pattern.test(path))?.operations[method.toLowerCase()];
   if (!operation) return json.success === false ? problemOfBody(ANY_FAILURE, json) : undefined;
   const response = resolve(operation.responses[status]);
   if (!response?.content["application/json"])
     return `${operation.operationId} declares no JSON answer with this status`;
   const missing = Object.keys(response.headers).find((name) => components.headers[name].required && !headers.has(name));
-  return missing ? `it lacks ${missing}` : problemOfBody(response.content["application/json"].schema, json);
+  if (missing) return `it lacks ${missing}`;
+  const { schema } = response.content["application/json"];
+  const pagination = byCursor && status === 200 && operation["x-cursor-pagination"];
+  return problemOfBody(pagination ? { ...schema, properties: { ...schema.properties, pagination } } : schema, json);
 }

@@ -16,7 +16,7 @@ import { type Routes, searchText } from "../route.js";
 export const userRoutes: Routes = {
   async "GET /users"({ context, query, page }) {
     const { q } = query({ q: searchText });
-    const found = await listUsers(context, q, page());
+    const found = await listUsers(context, { emailStart: q }, page());
     const imported = q && found.total === 0 && (await findUser(context, { external_id: q }));
     return imported ? { ...found, total: 1, items: [imported] } : found;
   },

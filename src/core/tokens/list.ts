@@ -1,4 +1,4 @@
-import { countRows, type Page, type PageRequest, readPage } from "../../platform/storage/page.js";
+import { countRows, eachBatch, type Page, type PageRequest, readPage } from "../../platform/storage/page.js";
 import type { Db } from "../../platform/storage/store.js";
 import { parseUsedAbilities } from "../../platform/storage/usage.js";
 import type { Context } from "../context.js";
@@ -14,8 +14,6 @@ type Tokens = ReturnType<typeof allTokens>;
 export interface TokenFilter {
   readonly userId?: number | undefined;
   readonly withoutAdmin?: boolean;
-  /** Only tokens with a lower id, for walking a long list while it changes. */
-  readonly before?: number | undefined;
   /** Any further condition on the table `tokens`. */
   readonly narrow?: (tokens: Tokens) => Tokens;
 }
@@ -24,41 +22,41 @@ function allTokens(db: Db) {
   return db.selectFrom("tokens");
 }
 
-function matching(db: Db, { userId, withoutAdmin, before, narrow }: TokenFilter): Tokens {
+function matching(db: Db, { userId, withoutAdmin, narrow }: TokenFilter): Tokens {
   let tokens = allTokens(db);
   if (userId !== undefined) tokens = tokens.where("tokens.user_id", "=", userId);
   if (withoutAdmin) tokens = tokens.where("tokens.is_admin", "=", 0);
-  if (before !== undefined) tokens = tokens.where("tokens.id", "<", before);
   return narrow ? narrow(tokens) : tokens;
 }
 
 /** All less the ended ones, because an index finds those, and nothing finds the live ones but reading each. */
 export async function countLiveTokens({ settings, clock, store }: Parts, filter: TokenFilter = {}): Promise<number> {
-  const tokens = matching(store.read, filter);
+  const tokens = matching(store.scan, filter);
   const ended = await countRows(tokens.where(endedBy(settings, clock())));
   return Math.max(0, (await countRows(tokens)) - ended);
 }
 
 function readTokens(context: Parts, filter: TokenFilter, page: PageRequest): Promise<Page<TokenDetails>> {
   const { settings, clock, store } = context;
-  const query = matching(store.read, filter)
-    .where(liveAt(settings, clock()))
-    .leftJoin("users", "users.id", "tokens.user_id")
-    .leftJoin("token_usage as uses", "uses.token_id", "tokens.id")
-    .selectAll("tokens")
-    .select(["users.email", "uses.last_used_at", "uses.abilities as used"])
-    .orderBy("tokens.id", "desc");
   return readPage(
-    query,
+    {
+      table: "tokens",
+      matching: matching(store.scan, filter).where(liveAt(settings, clock())),
+      rows: allTokens(store.scan)
+        .leftJoin("users", "users.id", "tokens.user_id")
+        .leftJoin("token_usage as uses", "uses.token_id", "tokens.id")
+        .selectAll("tokens")
+        .select(["users.email", "uses.last_used_at", "uses.abilities as used"]),
+      present: (row) => ({
+        ...presentListed(settings, row, row.last_used_at),
+        user_id: row.user_id,
+        user_email: row.email ?? "",
+        successor_id: row.successor_id,
+        used_abilities: parseUsedAbilities(row.used),
+      }),
+      count: () => countLiveTokens(context, filter),
+    },
     page,
-    (row) => ({
-      ...presentListed(settings, row, row.last_used_at),
-      user_id: row.user_id,
-      user_email: row.email ?? "",
-      successor_id: row.successor_id,
-      used_abilities: parseUsedAbilities(row.used),
-    }),
-    countLiveTokens(context, filter),
   );
 }
 
@@ -92,10 +90,5 @@ export async function listTokens(context: Parts, filter: TokenFilter, page: Page
 
 /** Every live token, newest first, without holding them all in memory. */
 export async function* eachToken(context: Parts, filter: TokenFilter): AsyncGenerator<TokenDetails> {
-  for (let before: number | undefined; ; ) {
-    const { items } = await listTokens(context, { ...filter, before }, { page: 1, perPage: 10_000 });
-    if (items.length === 0) return;
-    yield* items;
-    before = items.at(-1)?.id;
-  }
+  for await (const tokens of eachBatch((page) => listTokens(context, filter, page))) yield* tokens;
 }

@@ -3,7 +3,7 @@ import { notFound } from "../../platform/errors.js";
 import type { User } from "../../platform/hooks.js";
 import { emailKey } from "../../platform/shapes/email.js";
 import * as shape from "../../platform/shapes/shape.js";
-import { countRows, type Page, type PageRequest, readPage } from "../../platform/storage/page.js";
+import { countRows, eachBatch, type Page, type PageRequest, readPage } from "../../platform/storage/page.js";
 import type { Db } from "../../platform/storage/store.js";
 import { formatTime } from "../../platform/time.js";
 import type { Context } from "../context.js";
@@ -41,8 +41,7 @@ function detailed(db: Db) {
   return db
     .selectFrom("users")
     .leftJoin("two_factor", "two_factor.user_id", "users.id")
-    .select([...USER_COLUMNS, "granted_abilities", "banned_at", "created_at", "confirmed_at"])
-    .orderBy("id", "desc");
+    .select([...USER_COLUMNS, "granted_abilities", "banned_at", "created_at", "confirmed_at"]);
 }
 
 function present(
@@ -67,16 +66,28 @@ export function emailStartsWith(start: string): Expression<SqlBool> {
   return sql`(email_key >= ${from} and email_key < ${`${from}\u{10ffff}`})`;
 }
 
+export interface UserFilter {
+  readonly emailStart?: string | undefined;
+  /** Any further condition on the table `users`. */
+  readonly where?: Expression<SqlBool> | undefined;
+}
+
 /** People alone, newest first. */
-export function listUsers(
-  context: Context,
-  emailStart: string | undefined,
-  page: PageRequest,
-): Promise<Page<UserDetails>> {
-  const { read } = context.store;
-  const found = emailStart ? emailStartsWith(emailStart) : undefined;
-  const people = detailed(read).where("is_service", "is", null);
-  return readPage(found ? people.where(found) : people, page, (row) => present(context, row), countPeople(read, found));
+export function listUsers(context: Context, filter: UserFilter, page: PageRequest): Promise<Page<UserDetails>> {
+  const { scan } = context.store;
+  const conditions = [filter.emailStart ? emailStartsWith(filter.emailStart) : [], filter.where ?? []].flat();
+  const which = conditions.length > 0 ? sql<SqlBool>`(${sql.join(conditions, sql`) and (`)})` : undefined;
+  const people = scan.selectFrom("users").where("is_service", "is", null);
+  return readPage(
+    {
+      table: "users",
+      matching: which ? people.where(which) : people,
+      rows: detailed(scan),
+      present: (row) => present(context, row),
+      count: () => countPeople(scan, which),
+    },
+    page,
+  );
 }
 
 /** All less the services, because an index finds those, and a count of all needs to read no row. */
@@ -88,18 +99,14 @@ export async function countPeople(db: Db, which?: Expression<SqlBool>): Promise<
 
 /** Every person, newest first, without holding them all in memory. */
 export async function* eachUser(context: Context): AsyncGenerator<UserDetails> {
-  const people = detailed(context.store.read).where("is_service", "is", null).limit(1000);
-  for (let before = Number.MAX_SAFE_INTEGER; before >= 0; ) {
-    const rows = await people.where("id", "<", before).execute();
-    yield* rows.map((row) => present(context, row));
-    before = rows.at(-1)?.id ?? -1;
-  }
+  for await (const users of eachBatch((page) => listUsers(context, {}, page))) yield* users;
 }
 
 /** Newest first. Only the owner makes them, so there are few. */
 export async function listServices(context: Context): Promise<UserDetails[]> {
-  const rows = await detailed(context.store.read).where("is_service", "is not", null).execute();
-  return rows.map((row) => present(context, row));
+  const rows = await detailed(context.store.scan).where("is_service", "is not", null).execute();
+  // Sorted here, or SQLite would walk every user in the order of the ids, and not use the index of services.
+  return rows.map((row) => present(context, row)).sort((a, b) => b.id - a.id);
 }
 
 /** A person or a service. */

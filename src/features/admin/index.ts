@@ -64,7 +64,7 @@ function routes(context: Context): Route[] {
       guard: ADMIN,
       query: { q: search },
       items: userDetails,
-      action: async ({ query, page }) => ok("Users retrieved", await listUsers(context, query.q, page)),
+      action: async ({ query, page }) => ok("Users retrieved", await listUsers(context, { emailStart: query.q }, page)),
     }),
     route({
       method: "GET",

@@ -22,18 +22,33 @@ export const TAGS: Document["tags"] = [
 const PAGE_HELP: Record<string, string> = {
   page: "Default: 1.",
   per_page: "Default: 12. Above 100 gives 100.",
+  cursor:
+    "Instead of page: empty for the first page, and then the next_cursor of the page before. Nothing is counted, " +
+    "so the answer's pagination is a CursorPagination, which has only per_page and next_cursor.",
 };
 
 const pagination = shape.named(
   "Pagination",
-  shape.object({
-    current_page: shape.integer,
-    per_page: shape.integer,
-    total: shape.integer,
-    last_page: shape.integer,
-    from: shape.nullable(shape.integer),
-    to: shape.nullable(shape.integer),
-  }),
+  shape.object(
+    {
+      current_page: shape.integer,
+      per_page: shape.integer,
+      total: shape.integer,
+      last_page: shape.integer,
+      from: shape.nullable(shape.integer),
+      to: shape.nullable(shape.integer),
+    },
+    { next_cursor: shape.nullable(shape.string) },
+  ),
+);
+
+/**
+ * OpenAPI cannot tie an answer to a parameter. As a second choice in the answer's schema, this would make `total`
+ * optional in every generated client, so operations name it in an extension.
+ */
+const cursorPagination = shape.named(
+  "CursorPagination",
+  shape.object({ per_page: shape.integer, next_cursor: shape.nullable(shape.string) }),
 );
 
 function parametersOf({ path, query, items }: Route): Parameter[] {
@@ -128,5 +143,6 @@ export function operationOf(route: Route, limits: Record<LimitName, Limit>, comp
     responses,
     "x-rate-limit": limit,
     "x-error-codes": codes,
+    ...(route.items && { "x-cursor-pagination": components.schema(cursorPagination.schema) }),
   };
 }

@@ -31,6 +31,8 @@ export interface Operation {
   /** Null when the limit is off. */
   "x-rate-limit": { requests: number; seconds: number; per: string } | null;
   "x-error-codes": ErrorCode[];
+  /** For a list: what `pagination` is in the answer to a request with `cursor`. */
+  "x-cursor-pagination"?: JsonSchema;
 }
 
 export interface Document {

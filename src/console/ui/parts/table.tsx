@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect } from "preact/hooks";
-import type { Page } from "../../../platform/storage/page.js";
+import type { NumberedPage as Page } from "../../../platform/storage/page.js";
 import { type Query, withQuery } from "../address.js";
 import { useLoad } from "../api.js";
 import { exactTime, figure, relativeTime } from "../format.js";

@@ -5,7 +5,7 @@ import { holdCaller } from "../../../core/tokens/caller.js";
 import { notFound } from "../../../platform/errors.js";
 import * as shape from "../../../platform/shapes/shape.js";
 import type { Page, PageRequest } from "../../../platform/storage/page.js";
-import { countRows, readPage } from "../../../platform/storage/page.js";
+import { readPage } from "../../../platform/storage/page.js";
 import { formatTime } from "../../../platform/time.js";
 import { publishedPosts } from "../posts/read.js";
 import { site } from "../tables.js";
@@ -46,15 +46,12 @@ export function listComments<T>(
   page: PageRequest,
   present: (row: Row) => T,
 ): Promise<Page<T>> {
-  let comments = site(store.read).selectFrom("comments");
-  if (of.post_id !== undefined) comments = comments.where("post_id", "=", of.post_id);
-  if (of.user_id !== undefined) comments = comments.where("user_id", "=", of.user_id);
-  const query = comments
-    .leftJoin("users", "users.id", "user_id")
-    .selectAll("comments")
-    .select("users.name")
-    .orderBy("comments.id", "desc");
-  return readPage(query, page, present, countRows(comments));
+  const comments = site(store.scan).selectFrom("comments");
+  let matching = comments;
+  if (of.post_id !== undefined) matching = matching.where("post_id", "=", of.post_id);
+  if (of.user_id !== undefined) matching = matching.where("user_id", "=", of.user_id);
+  const rows = comments.leftJoin("users", "users.id", "user_id").selectAll("comments").select("users.name");
+  return readPage({ table: "comments", matching, rows, present }, page);
 }
 
 export function createComment(context: Context, caller: Caller, postId: number, body: string): Promise<Comment> {

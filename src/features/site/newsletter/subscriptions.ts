@@ -4,13 +4,11 @@ import type { Caller } from "../../../core/tokens/caller.js";
 import { holdCaller } from "../../../core/tokens/caller.js";
 import * as shape from "../../../platform/shapes/shape.js";
 import type { Page, PageRequest } from "../../../platform/storage/page.js";
-import { countRows, readPage } from "../../../platform/storage/page.js";
+import { countRows, eachBatch, readPage } from "../../../platform/storage/page.js";
 import type { Db } from "../../../platform/storage/store.js";
 import { formatTime } from "../../../platform/time.js";
-import { type RowOf, site } from "../tables.js";
+import { site } from "../tables.js";
 import { CSV_START, csvLine } from "./csv.js";
-
-const EXPORT_BATCH = 1000;
 
 export const subscriberShape = shape.named(
   "Subscriber",
@@ -28,13 +26,7 @@ function subscribers(db: Db) {
       .crossJoin("users")
       .whereRef("users.id", "=", "user_id")
       .where("email_verified_at", "is not", null)
-      .select(["subscriptions.id", "email", "name", "subscriptions.created_at"])
-      .orderBy("subscriptions.id", "desc")
   );
-}
-
-function present({ email, name, created_at }: RowOf<typeof subscribers>): Subscriber {
-  return { email, name, subscribed_at: formatTime(created_at) };
 }
 
 export async function isSubscribed({ store }: Context, userId: number): Promise<boolean> {
@@ -76,22 +68,28 @@ async function countSubscribers(db: Db): Promise<number> {
 }
 
 export function listSubscribers({ store }: Context, page: PageRequest): Promise<Page<Subscriber>> {
-  return readPage(subscribers(store.read), page, present, countSubscribers(store.read));
+  const matching = subscribers(store.scan);
+  return readPage(
+    {
+      table: "subscriptions",
+      matching,
+      rows: matching.select(["email", "name", "subscriptions.created_at"]),
+      present: ({ email, name, created_at }) => ({ email, name, subscribed_at: formatTime(created_at) }),
+      count: () => countSubscribers(store.scan),
+    },
+    page,
+  );
 }
 
 /** The first rows are read before the answer starts, so a database that is down gives 503 and not an empty file. */
-export async function exportSubscribers({ store }: Context): Promise<Readable> {
-  const batch = subscribers(store.read).limit(EXPORT_BATCH);
-  let rows = await batch.execute();
+export async function exportSubscribers(context: Context): Promise<Readable> {
+  const batches = eachBatch((page) => listSubscribers(context, page));
+  const first = await batches.next();
 
   async function* lines(): AsyncGenerator<string> {
     yield CSV_START + csvLine(["email", "name", "subscribed_at"]);
-    for (let last = rows.at(-1); last; last = rows.at(-1)) {
-      yield rows
-        .map(present)
-        .map((row) => csvLine([row.email, row.name, row.subscribed_at]))
-        .join("");
-      rows = await batch.where("subscriptions.id", "<", last.id).execute();
+    for (let batch = first; !batch.done; batch = await batches.next()) {
+      yield batch.value.map((row) => csvLine([row.email, row.name, row.subscribed_at])).join("");
     }
   }
   return Readable.from(lines(), { objectMode: false });

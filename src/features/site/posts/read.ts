@@ -72,19 +72,25 @@ export function publishedPosts({ clock }: Context, db: Db) {
 
 /** All less the few that are not out, which is quicker than walking the many that are. */
 async function countPublished({ clock, store }: Context): Promise<number> {
-  const posts = site(store.read).selectFrom("posts");
+  const posts = site(store.scan).selectFrom("posts");
   const drafts = await countRows(posts.where("posted_at", "is", null));
   const scheduled = await countRows(posts.where("posted_at", ">", clock()));
   return Math.max(0, (await countRows(posts)) - drafts - scheduled);
 }
 
 export function listPublished(context: Context, page: PageRequest): Promise<Page<Summary>> {
-  const { read } = context.store;
-  const query = summaries(read)
-    .where("posted_at", "<=", context.clock())
-    .orderBy("posted_at", "desc")
-    .orderBy("posts.id", "desc");
-  return readPage(query, page, present, countPublished(context));
+  const { scan } = context.store;
+  return readPage(
+    {
+      table: "posts",
+      sortedBy: "posted_at",
+      matching: publishedPosts(context, scan),
+      rows: summaries(scan),
+      present,
+      count: () => countPublished(context),
+    },
+    page,
+  );
 }
 
 export async function publishedIdOf(context: Context, slug: string): Promise<number> {
@@ -103,8 +109,11 @@ export async function getPublished(context: Context, slug: string): Promise<shap
 }
 
 export function listPosts({ store, clock }: Context, page: PageRequest): Promise<Page<AdminSummary>> {
-  const query = summaries(store.read).orderBy("posts.id", "desc");
-  return readPage(query, page, (row) => presentToAdmin(row, clock()), countRows(site(store.read).selectFrom("posts")));
+  const matching = site(store.scan).selectFrom("posts");
+  return readPage(
+    { table: "posts", matching, rows: summaries(store.scan), present: (row) => presentToAdmin(row, clock()) },
+    page,
+  );
 }
 
 export async function getPost({ clock }: Context, db: Db, id: number): Promise<AdminPost> {

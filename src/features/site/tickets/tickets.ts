@@ -82,8 +82,9 @@ export function listTickets(
   status: Ticket["status"] | undefined,
   page: PageRequest,
 ): Promise<Page<Ticket>> {
-  const tickets = ticketsOf(store.read, owner).orderBy("id", "desc");
-  return readPage(status ? tickets.where("status", "=", status) : tickets, page, present);
+  const tickets = ticketsOf(store.scan, owner).clearSelect();
+  const matching = status ? tickets.where("status", "=", status) : tickets;
+  return readPage({ table: "tickets", matching, rows: ticketsOf(store.scan, "anybody"), present }, page);
 }
 
 export async function getThread(

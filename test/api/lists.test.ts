@@ -1,0 +1,129 @@
+import { expect, test, vi } from "vitest";
+import { defaultDocument } from "../../scripts/generate-document.js";
+import { DAY } from "../../src/platform/time.js";
+import { START, startApp } from "../support/app.js";
+
+const seven = (make) => Array.from({ length: 7 }, (_, at) => make(at));
+const insert = (app, table, rows) => app.context.store.write((tx) => tx.insertInto(table).values(rows).execute());
+const cursorOf = (text) => Buffer.from(text).toString("base64url");
+
+/** Ann is user 1 and the admin user 2. Every list has at least three rows. */
+async function filled(settings = {}) {
+  const app = await startApp(settings);
+  const ann = await app.register();
+  ann.token = await app.issue(ann.id, ["user", "comments:write", "tickets:write"]);
+  const admin = await app.admin();
+  const times = { created_at: START, updated_at: START };
+  const user = (at) => ({ name: "Bo", email: `bo${at}@example.com`, email_key: `bo${at}@example.com`, ...times });
+  await insert(
+    app,
+    "users",
+    seven((at) => ({ ...user(at), email_verified_at: at === 3 ? null : START })),
+  );
+  await insert(
+    app,
+    "subscriptions",
+    seven((at) => ({ user_id: at + 3, created_at: START })),
+  );
+  // Neither in the order of their ids, nor each at a time of its own.
+  const postedAt = [START - 1, START - DAY, START - 1, null, START - 1, START + DAY, -DAY];
+  const post = { title: "T", opening: "", body: "", reading_time: 1, ...times };
+  await insert(
+    app,
+    "posts",
+    seven((at) => ({ ...post, slug: `p${at}`, posted_at: postedAt[at] })),
+  );
+  const written = (at) => ({ user_id: at % 3 === 2 ? 3 : ann.id, body: "B", created_at: START });
+  await insert(
+    app,
+    "comments",
+    seven((at) => ({ ...written(at), post_id: at === 4 ? 2 : 1 })),
+  );
+  await insert(
+    app,
+    "tickets",
+    seven((at) => ({ ...written(at), subject: "S", status: at === 1 ? "closed" : "open" })),
+  );
+  for (let made = 0; made < 4; made++) await app.issue(ann.id, ["user"]);
+  const get = (path, query) =>
+    app.get(`${path}${path.includes("?") ? "&" : "?"}${query}`, {
+      token: (path.startsWith("/me") ? ann : admin).token,
+    });
+  return { app, ann, admin, get };
+}
+
+const LISTS = Object.entries(defaultDocument().paths)
+  .filter(([, { get }]) => get?.parameters.some(({ name }) => name === "per_page"))
+  .map(([path]) => path.replace("/api/v1", "").replace("{slug}", "p0"));
+
+const FILTERED = [
+  "/admin/users?q=bo",
+  "/admin/tokens?user_id=1",
+  "/admin/audit?user_id=1&event=token.created",
+  "/admin/comments?post_id=1&user_id=1",
+  "/admin/tickets?status=open&user_id=1",
+  "/me/tickets?status=open",
+];
+
+test("every list gives the same rows by cursor as by number, and counts only by number", async () => {
+  const { get } = await filled();
+  expect(LISTS).toHaveLength(12);
+  for (const path of [...LISTS, ...FILTERED]) {
+    const whole = (await get(path, "per_page=100")).json;
+    expect(whole.data.length, path).toBeGreaterThan(2);
+    expect(whole.pagination, path).toMatchObject({ total: whole.data.length, next_cursor: null });
+
+    let cursor = "";
+    for (let page = 1; page <= Math.ceil(whole.data.length / 2); page++) {
+      const data = whole.data.slice(2 * page - 2, 2 * page);
+      const numbered = (await get(path, `per_page=2&page=${page}`)).json;
+      const followed = (await get(path, `per_page=2&cursor=${cursor}`)).json;
+      cursor = numbered.pagination.next_cursor;
+      expect([numbered.data, followed.data], `${path}, page ${page}`).toEqual([data, data]);
+      expect(followed.pagination).toEqual({ per_page: 2, next_cursor: cursor });
+    }
+    expect(cursor, path).toBeNull();
+  }
+  expect((await get("/posts", "cursor=")).data.map(({ slug }) => slug)).toEqual(["p4", "p2", "p0", "p1", "p6"]);
+});
+
+test("lists count and skip on the connection for long reads, and count nothing for a cursor", async () => {
+  const { app, get } = await filled();
+  const { store } = app.context;
+  const spies = [...new Set([store.read, store.scan])].map((db) => vi.spyOn(db.getExecutor(), "executeQuery"));
+  const statements = (spy) => spy.mock.calls.map(([query]) => query.sql).join("\n");
+
+  for (const path of [...LISTS, ...FILTERED]) await get(path, "cursor=");
+  expect(spies.map(statements).join()).not.toMatch(/count\(|offset/);
+  for (const path of [...LISTS, ...FILTERED]) await get(path, "page=1");
+  expect(statements(spies.at(-1))).toMatch(/count\(/);
+  expect(spies.slice(0, -1).map(statements).join()).not.toMatch(/count\(|offset/);
+});
+
+test("a cursor keeps its place while rows come and go, its own too", async () => {
+  const { app, ann, get } = await filled();
+  const first = (await get("/me/comments", "cursor=&per_page=2")).json;
+  expect(first.data.map(({ id }) => id)).toEqual([7, 5]);
+  for (const id of [7, 5]) await app.delete(`/me/comments/${id}`, undefined, ann);
+  await app.post("/me/comments", { post_id: 1, body: "New" }, ann);
+  const rest = await get("/me/comments", `cursor=${first.pagination.next_cursor}`);
+  expect(rest.data.map(({ id }) => id)).toEqual([4, 2, 1]);
+});
+
+test("a cursor that no page of the list gave is refused, and a made-up one shows nothing that is hidden", async () => {
+  const { get } = await filled();
+  const good = (await get("/me/comments", "per_page=1")).json.pagination.next_cursor;
+  const made = ["comments", "comments:", "comments:1.5", "comments:1e21", "comments:1:2", "comments:x", "tickets:3"];
+  for (const bad of ["null", "7", "%00", `${good}x`, `${good}&cursor=${good}`, ...made.map(cursorOf)]) {
+    const { status, fields } = await get("/me/comments", `cursor=${bad}`);
+    expect([status, Object.keys(fields)], bad).toEqual([422, ["cursor"]]);
+  }
+  for (const path of LISTS) {
+    expect((await get(path, "cursor=nonsense")).status, path).toBe(422);
+    expect((await get(path, "cursor=&page=1")).fields, path).toEqual({ cursor: ["Give cursor or page, not both."] });
+  }
+
+  const most = Number.MAX_SAFE_INTEGER;
+  expect((await get("/me/comments", `cursor=${cursorOf(`comments:${most}`)}`)).data).toHaveLength(5);
+  expect((await get("/posts", `cursor=${cursorOf(`posts:${most}:${most}`)}`)).data).toHaveLength(5);
+});
