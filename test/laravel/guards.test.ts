@@ -45,7 +45,8 @@ test("a token in a column that looks like a ban is not printed", async () => {
     await laravelApp("sqlite", { users, userColumns: { deactivation_token: "text" } }),
     await newTarget(),
   ];
-  expect(JSON.stringify(await target.follow(source))).not.toMatch(/k3v9x0q2m7w5z8r1|0195aaaa/);
+  const reports = [await target.stopped(source), await target.stopped(source, "--banned-column=deactivation_token")];
+  expect(JSON.stringify(reports)).not.toMatch(/k3v9x0q2m7w5z8r1|0195aaaa/);
 });
 
 test("a source without users stops the import", async () => {
@@ -119,11 +120,11 @@ test("keys that are no ids come back as they were, and never share a user", asyn
   expect(await app.checks(6)).toEqual([401]);
 });
 
-test("a guess never takes the banned for the active", async () => {
+test("a suggestion never takes the banned for the active", async () => {
   const users = [{ state: "ok" }, { status: "disabled", state: "blocked" }, { state: "blocked" }];
   const source = await laravelApp("sqlite", { users, userColumns: { status: "text", state: "text" } });
   const { command } = await (await newTarget()).stopped(source);
-  expect(command).toContain("--banned-column status --active-column state=ok");
+  expect(command).toMatch(/sqlite --banned-column status=disabled --dry-run$/);
 });
 
 test("bans in other tables stop the import, and can be carried over", async () => {

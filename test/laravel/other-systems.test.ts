@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { hashFault } from "../../src/tools/import/users/hashes.js";
+import { hashFault } from "../../src/tools/import/users/passwords.js";
 import { can, HASH, laravelApp, newTarget, otherFixture } from "./support.js";
 
 const OWN_HASH = /^\$argon2id\$v=19\$m=19456,/;

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { readImportedHash } from "../../src/platform/passwords/imported.js";
 import { IMPORTED_HASH, verifyPassword } from "../../src/platform/passwords/passwords.js";
-import { hashFault } from "../../src/tools/import/users/hashes.js";
+import { hashFault } from "../../src/tools/import/users/passwords.js";
 import { HASH, laravelApp, moved, PASSWORD, readFixture } from "./support.js";
 
 const CASES = readFixture("passwords.json");

@@ -14,7 +14,7 @@ export function testShapes(kind) {
       await laravelApp(kind, shape),
       await newTarget("sqlite", { APP_KEY: ENCRYPTED.keys.current }),
     ];
-    const followed = await target.follow(source);
+    const followed = await target.follow({ ...source, answers: shape.answers });
     return { ...followed, suggested: followed.suggested.join(" "), source, app: await target.start(settings) };
   }
 
@@ -122,6 +122,7 @@ export function testShapes(kind) {
     const [customer, admin] = ["Shop\\Models\\Customer", "Shop\\User\\Admin"];
     const account = { email: "text", password: "text" };
     const { stops, source, report, app } = await follow({
+      answers: ["--active-column=status", "--active-column=is_verified"],
       usersTable: "customers",
       userColumns: { status: "int", is_verified: "boolean" },
       users: [
@@ -212,6 +213,7 @@ export function testShapes(kind) {
 
   test("other names for everything, and a secret in the clear", async () => {
     const { stops, suggested, app } = await follow({
+      answers: ["--active-column=status=a"],
       usersTable: "pm_user",
       tokensTable: "pm_keys",
       userColumns: { email: null, username: "text", status: "text", twoFAEnabled: "int", twoFASecret: "text" },
@@ -230,7 +232,8 @@ export function testShapes(kind) {
       "two_factor",
       "ban_columns",
     ]);
-    expect(suggested).toContain("--column email=username --active-column status=a");
+    expect(suggested).toContain("--column email=username");
+    expect(suggested).not.toContain("status");
     const logins = ["a", "b", "c"].map((name) => app.logInWith(`${name}@example.com`));
     expect(await Promise.all(logins)).toEqual([200, "OTP_REQUIRED", "ACCOUNT_BANNED"]);
     expect(await app.logInWith("b@example.com", app.code())).toBe(200);

@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { createHash, randomBytes } from "node:crypto";
-import { copyFileSync, readFileSync } from "node:fs";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import Database from "better-sqlite3";
@@ -48,6 +48,13 @@ export async function emptySource(kind) {
   }
   const from = join(scratchFolder(), "database.sqlite");
   return { from, run: async (sql) => void new Database(from).exec(sql).close() };
+}
+
+/** A file for `import users`, which goes by the content and not by the name. */
+export function exportFile(content) {
+  const from = join(scratchFolder(), "users.export");
+  writeFileSync(from, content);
+  return { as: "users", from };
 }
 
 /** A copy of a database that the real Sanctum wrote. */
@@ -171,8 +178,11 @@ export async function newTarget(kind = "sqlite", env = {}) {
     import: (source, ...flags) => report(0, source, flags),
     stopped: (source, ...flags) => report(1, source, flags),
 
-    /** Makes one dry run, which must stop, and imports by the command that it ends with. Gives both reports. */
-    async follow(source, ...flags) {
+    /**
+     * Makes one dry run, which must stop, and imports by the command that it ends with. Gives both reports.
+     * The source's `answers` are the options for what only the operator can say.
+     */
+    async follow({ answers = [], ...source }, ...flags) {
       const first = await report(1, source, ["--dry-run", ...flags]);
       const words = execFileSync("sh", ["-c", `printf '%s\\n' ${first.command}`], { encoding: "utf8" });
       const suggested = words.trim().split("\n").slice(5, -1);
@@ -180,7 +190,7 @@ export async function newTarget(kind = "sqlite", env = {}) {
         stops: first.stops.map(({ code }) => code),
         first,
         suggested,
-        report: await report(0, source, suggested),
+        report: await report(0, source, [...suggested, ...answers]),
       };
     },
 

@@ -51,6 +51,7 @@ for (const kind of SOURCES) {
       const users = [
         { is_banned: true, status: "ok" },
         { is_banned: false, status: "banned" },
+        { is_banned: false, status: "ok" },
       ];
       const userColumns = { is_banned: "boolean", status: "text", shoe_size: "text" };
       const source = await laravelApp(kind, { users, userColumns, tokens: oneEach(users) });

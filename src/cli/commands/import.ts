@@ -9,8 +9,7 @@ import {
   type ImportOptions,
 } from "../../tools/import/options.js";
 import { durationArgument, listArgument } from "../arguments.js";
-import { commandLine } from "../import-command-line.js";
-import { describeReport, describeStops } from "../import-report.js";
+import { commandLine, describeReport, describeStops } from "../import-report.js";
 import { CLI, loadSettings } from "../open.js";
 import { print, printable, tell } from "../output.js";
 import { createProgress } from "../progress.js";
@@ -71,7 +70,7 @@ async function run(kind: ImportKind, { json, ...options }: ImportOptions & { jso
   else if (!command) await print(describeReport(report, options));
   if (command) {
     const source = command.includes('--from "$SOURCE"') ? ", with your URL in SOURCE" : "";
-    const advice = `This command has a guess for each choice above. Check them, and start from it${source}:`;
+    const advice = `This command makes the choices that the data suggests. Check them, add the others, and start from it${source}:`;
     const offer = command === commandLine(kind, options) ? "" : ` ${advice}\n\n${printable(command)}`;
     tell(`${describeStops(report)}\n\nNothing was written.${offer}`);
     process.exitCode = 1;
@@ -143,9 +142,9 @@ export function addImportCommand(program: Command): void {
     .option("--scoped-abilities <a,b>", "what a token with a scope gets in place of *", scopedAbilitiesArgument)
     .option("--ignore-token-scopes", "pass over the other columns that seem to limit tokens");
 
-  addImport(parent, "users", "import the users of any other system into a new database", "a CSV or SQLite file")
-    .option("--encoding <name>", "of a CSV file that is not in Unicode", encodingArgument)
-    .addOption(
-      new Option("--date-order <order>", "of a CSV file with dates such as 01/02/2024").choices(["dmy", "mdy"]),
-    );
+  addImport(parent, "users", "import the users of any other system into a new database", "a CSV, JSON or SQLite file")
+    .option("--passwords <file>", "a second CSV or JSON file with the users' ids and hashes, as Auth0's support sends")
+    .option("--skip-without-email", "leave out the rows that have no email, and list them")
+    .option("--encoding <name>", "of a file that is not in Unicode", encodingArgument)
+    .addOption(new Option("--date-order <order>", "of a file with dates such as 01/02/2024").choices(["dmy", "mdy"]));
 }

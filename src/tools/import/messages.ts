@@ -11,9 +11,10 @@ export const STOPS = {
   unusable_keys:
     "These keys are missing, are no text, or have been reformatted by a spreadsheet. Mend them in the source, or pass --column key=COLUMN.",
   shared_keys: "Several rows have each of these keys. Mend them in the source, or pass --column key=COLUMN.",
-  rows_without_email: "These lines have no email address, and may be no users. Give each one, or delete it.",
+  rows_without_email:
+    "These rows have no email address, which every user in Narthex needs. Give each one, or pass --skip-without-email to leave them out.",
   unreadable_cells:
-    "These times cannot be read. If one could be day first or month first, pass --date-order dmy or mdy. Otherwise write it as 2024-01-31 12:00:00.",
+    "These times or flags cannot be read. If a date could be day first or month first, pass --date-order dmy or mdy. Otherwise write a time as 2024-01-31 12:00:00, and a flag as true or false.",
   owner_keys:
     "Tokens name their owner by another key than the users'. Pass --column key=COLUMN with the column that holds it.",
   unusable_ids: `A token's id is a part of the token, and must be an integer of its own from 1 to ${HIGHEST_ID}. These are not. Pass --tokens-table none to import the users alone.`,
@@ -58,16 +59,23 @@ export const STOPS = {
   expiry_columns:
     "These columns seem to end accounts. Pass --column expires_at=COLUMN to ban those that have ended, or --ignore-column.",
   ban_columns:
-    "These columns of the users look like bans, which a plain copy would lift. Name each with --banned-column or --active-column, or pass --ignore-bans for those that you do not name.",
+    "These columns of the users look like bans, which a plain copy would lift. For each, say who is banned with --banned-column NAME=VALUES, or who is not with --active-column NAME=VALUES. If it is no ban, pass --ignore-column NAME, or --ignore-bans for all that you do not name.",
   ban_tables:
     "These tables seem to ban users, which a plain copy would lift. Pass --banned-table for each, or --ignore-bans. Where its users cannot be told, ban them yourself after the import.",
   unmatched_bans:
     "No user has one of these values, so the option does nothing. Correct them. If nobody is meant, leave the option out and pass --ignore-column.",
   everybody_banned:
-    "No user counts as active, so everybody would be banned. List the values that mean active: --active-column NAME=VALUE,VALUE.",
+    "Every user would be banned by these options. Check which way each one points, and list the values that mean active: --active-column NAME=VALUE,VALUE. If a column is no ban, pass --ignore-column instead.",
 };
 
 export const WARNINGS = {
+  known_export: "This kind of export does not carry everything over.",
+  unused_flags:
+    "These columns hold flags or dates, and stay behind. Is one of them a ban? Then pass --banned-column NAME, or --active-column NAME if it is set for those who may log in. Otherwise its users are let in.",
+  skipped_without_email: "These rows have no email address, and are left out.",
+  marked_emails:
+    "These emails start with an apostrophe, which is kept, because the file's other emails have none. If a spreadsheet put it there, remove it.",
+  unused_passwords: "These rows of the --passwords file have the id of no user, and their hashes stay behind.",
   no_source_expiration:
     "Sanctum's expiration setting is not in its database. If the app has one, pass --source-expiration MINUTES, or tokens that it has ended will work again. If it has none, pass 0.",
   ended_by_expiration:
@@ -86,6 +94,8 @@ export const WARNINGS = {
   identities_kept:
     "These accounts at providers now log in. Check that the app let them, and did not only connect them for an integration, and that it used the same server, not a GitHub or GitLab of its own.",
   identities_dropped: "These users lose a social login. They can link it again.",
+  microsoft_logins:
+    "These users' Microsoft logins stay behind. The source has their object id (oid), and a login is matched by its sub, which cannot be worked out from that. Tell them to log in with their password, or choose one by a reset, and then to link Microsoft again.",
   no_snapshot: "These tables' engine has no snapshots. Make sure that the app is stopped.",
   future_times: "These tokens were made or last used in the future. Check --timezone.",
   other_models: "Tokens of these models are left out. If one means your users, name it too with --user-model.",

@@ -74,7 +74,12 @@ export interface ImportOptions {
   readonly ignoreTokenScopes?: boolean;
   readonly scopedAbilities?: readonly string[];
 
-  // Of a CSV file.
+  // Of any other system.
+  readonly skipWithoutEmail?: boolean;
+  /** A second file, with the hashes. */
+  readonly passwords?: string;
+
+  // Of a file.
   readonly encoding?: string;
   readonly dateOrder?: DateOrder;
 }

@@ -58,8 +58,11 @@ export function keptName({ findings }: Pass, row: string, name: string): string 
 
 export function keptTimes({ source, findings, readTime }: Pass, row: string, cells: Cell[]): (number | null)[] {
   const times = cells.map(readTime);
-  const unreadable = times.findIndex(Number.isNaN);
-  if (unreadable < 0) return times;
+  // MySQL writes a zero date for a time that is missing.
+  const unreadable = times.findIndex(
+    (time, index) => Number.isNaN(time) && !(source.sheet && cells[index]?.startsWith("0000-00-00")),
+  );
+  if (unreadable < 0) return times.map(orNull);
   // In a file, it is more likely a spelling that we do not know than a time that is missing.
   if (source.sheet) findings.add("unreadable_cells", `${row}: ${shown(JSON.stringify(cells[unreadable]))}`);
   else findings.add("unreadable_times", row);

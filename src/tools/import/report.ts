@@ -12,6 +12,8 @@ import { readUsers, type UserSource } from "./users/read.js";
 export interface Report {
   written: boolean;
   source: string;
+  /** The system whose export was recognised, or null. */
+  export: string | null;
   target: string;
   timezone: string;
   /** The zone of the MySQL session, or null for another source. */
@@ -26,7 +28,7 @@ export interface Report {
     with_two_factor: number;
     with_identities: number;
     with_external_id: number;
-    left_out: { soft_deleted: number };
+    left_out: { soft_deleted: number; without_email?: number };
     ignored_columns: string[];
     new_ids_above: number;
   };
@@ -46,9 +48,12 @@ export interface Report {
   stops: Finding[];
 }
 
-function columnsOf({ fields, passwords }: UserSource): Report["users"]["columns"] {
-  const places = { ...fields, name: fields.name.join(","), password: fields.password ?? passwords?.place };
-  return Object.fromEntries(Object.entries(places).filter(([, place]) => place));
+function columnsOf({ table, fields, passwords }: UserSource): Report["users"]["columns"] {
+  const places = Object.entries(fields).map(([field, columns]) => {
+    const sources = [columns ?? []].flat().flatMap((column) => table.sourcesOf(column));
+    return [field, sources.join(",") || (field === "password" && passwords?.place)];
+  });
+  return Object.fromEntries(places.filter(([, place]) => place));
 }
 
 /** Reads every row, and says what becomes of it. */
@@ -61,6 +66,7 @@ export async function readSource(pass: Pass, plan: Plan): Promise<Report> {
   return {
     written: false,
     source: describeDatabase(options.from),
+    export: plan.users.known?.name ?? null,
     target: describeDatabase(settings.databaseUrl),
     timezone: options.timezone ?? "UTC",
     session_timezone: source.sessionZone ?? null,
@@ -73,7 +79,10 @@ export async function readSource(pass: Pass, plan: Plan): Promise<Report> {
       with_two_factor: users.withTwoFactor,
       with_identities: users.withIdentities,
       with_external_id: users.withExternalId,
-      left_out: { soft_deleted: users.softDeleted.size },
+      left_out: {
+        soft_deleted: users.softDeleted.size,
+        ...(options.skipWithoutEmail && { without_email: users.withoutEmail }),
+      },
       ignored_columns: users.ignoredColumns,
       new_ids_above: fields.key ? Math.max(keys.highestId, tokens.highestOwnerId) : found,
     },

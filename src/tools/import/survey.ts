@@ -1,9 +1,11 @@
+import { recognise } from "./exports.js";
 import { Findings } from "./findings.js";
 import { findIdentities } from "./identities/places.js";
 import { appKeys } from "./laravel/encrypter.js";
 import { checkModels, checkOwnerKey, highestOwner, locateTokens } from "./laravel/locate.js";
 import { readMembers } from "./laravel/members.js";
 import type { TokenSource } from "./laravel/tokens.js";
+import { snakeCase } from "./names.js";
 import { type ImportKind, type ImportOptions, withOptions } from "./options.js";
 import type { Survey } from "./pass.js";
 import type { Source } from "./source/source.js";
@@ -12,8 +14,7 @@ import { readFactorTables } from "./two-factor/tables.js";
 import { findBanTables } from "./users/ban-tables.js";
 import { fieldsOf } from "./users/fields.js";
 import { readKeys } from "./users/keys.js";
-import { noteLeftBehind } from "./users/left-behind.js";
-import { accountTables, locateUsers } from "./users/locate.js";
+import { accountTables, findSchema, isSameTable, locateUsers } from "./users/locate.js";
 import { ownersOf } from "./users/owners.js";
 import { findPasswords } from "./users/passwords.js";
 import type { UserSource } from "./users/read.js";
@@ -27,6 +28,21 @@ export interface Plan {
   /** Those given, and the guesses that stand in for missing ones. A guess always comes with a stop. */
   readonly options: ImportOptions;
   readonly findings: Findings;
+}
+
+const TOKEN_TABLE = /(api_?keys?|(api|access|auth)_?tokens?|authtoken_token)$/;
+
+/** Warns of the other ways into the old system, which stop working. `read` are the tables of the users and the tokens. */
+async function noteLeftBehind(survey: Survey, read: readonly Table[], accounts: readonly Table[]): Promise<void> {
+  const { findings } = survey;
+  for (const table of survey.tables) {
+    if (read.some((other) => isSameTable(other, table))) continue;
+    if (accounts.includes(table)) {
+      findings.add("other_accounts", `${table.name}: ${await table.size()}`);
+    } else if (TOKEN_TABLE.test(snakeCase(table.name)) && (await table.hasRows())) {
+      findings.add("other_tokens", `${table.name}: ${await table.size()}`);
+    }
+  }
 }
 
 async function findTokens(survey: Survey, users: Table): Promise<Table | undefined> {
@@ -46,6 +62,7 @@ export async function surveySource(
   now: number,
 ): Promise<Plan> {
   const findings = new Findings();
+  const inSchema = kind === "users" ? await findSchema(source, given) : undefined;
   const survey = {
     kind,
     source,
@@ -60,7 +77,14 @@ export async function surveySource(
     if (source.warnings?.[code]) findings.add(code, source.warnings[code]);
   }
 
-  const table = await locateUsers(survey);
+  const stored = await locateUsers(inSchema ? { ...survey, options: { ...given, usersTable: inSchema } } : survey);
+  const known = kind === "users" ? await recognise(stored) : undefined;
+  const table = stored.with(known?.columns ?? {});
+  survey.tables = survey.tables
+    .filter(({ name }) => !known?.harmlessTables?.includes(name))
+    .map((other) => other.with(known?.otherTables?.[other.name] ?? {}));
+  for (const note of known?.notes ?? []) findings.add("known_export", note);
+
   const tokens = kind === "laravel" ? await findTokens(survey, table) : undefined;
   const read = tokens ? [table, tokens] : [table];
   for (const { name } of read) if (!(await source.inSnapshot(name))) findings.add("no_snapshot", name);
@@ -86,7 +110,7 @@ export async function surveySource(
   const identityPlaces = await findIdentities(survey, owners, accounts);
 
   return {
-    users: { table, fields, keys, passwords, factorTables, banTables, roleColumns, resetTables, identityPlaces },
+    users: { table, known, fields, keys, passwords, factorTables, banTables, roleColumns, resetTables, identityPlaces },
     tokens: tokens && {
       table: tokens,
       repeatedHashes: await tokens.repeated("token"),

@@ -6,7 +6,7 @@ import { cellsOf } from "../source/table.js";
 import { switchesAmong } from "../switches.js";
 import { shown } from "../text.js";
 import type { Row } from "../users/convert.js";
-import { claimsIn, isFrom, isSubjectAt } from "./claims.js";
+import { claimsIn, isFrom, isMicrosoftObjectId, isSubjectAt } from "./claims.js";
 import type { Place } from "./places.js";
 
 interface Wanted extends Pick<NewIdentity, "provider" | "issuer" | "subject"> {
@@ -72,6 +72,11 @@ export class Identities {
         return [];
       };
       if (doubt) return drop(doubt);
+      if (isMicrosoftObjectId(provider, issuer, subject)) {
+        findings.add("microsoft_logins", `${who} at ${provider}`);
+        this.#left.add(labelOf(place));
+        return [];
+      }
       if (!isSubjectAt(issuer, subject))
         findings.add("unusable_identities", `${who} at ${provider}`, `in ${place.subject}`);
       const holder = this.#holders.get(`${issuer} ${subject}`);

@@ -1,4 +1,5 @@
 import { SetupError } from "../../../platform/errors.js";
+import { SOCIAL_IDS } from "../exports.js";
 import { Tally } from "../findings.js";
 import type { Survey } from "../pass.js";
 import type { Table } from "../source/table.js";
@@ -90,7 +91,8 @@ export async function findIdentities(survey: Survey, owners: Owners, accounts: r
 
   const own = wantedIn(survey, owners.table, (column) => !chosen?.find(column));
   const ignored = owners.table.require(survey.options.ignoreColumn ?? []);
-  const alike = subjectColumns(owners.table, true).filter((column) => !ignored.includes(column));
+  const computed = owners.table.sourcesOf(SOCIAL_IDS).includes(SOCIAL_IDS) ? [] : [SOCIAL_IDS];
+  const alike = [...subjectColumns(owners.table, true), ...computed].filter((column) => !ignored.includes(column));
   for (const subject of new Set([...own.keys(), ...alike]))
     await add(owners.table, undefined, subject, own.get(subject));
 

@@ -1,23 +1,20 @@
-import { readFileSync } from "node:fs";
 import { CsvError, type Options, parse } from "csv-parse/sync";
-import Database from "../../../platform/storage/sqlite/driver.js";
+import { KNOWN_EMAIL_COLUMNS } from "../exports.js";
 import { squashed } from "../names.js";
-import type { DateOrder, ImportOptions } from "../options.js";
+import type { ImportOptions } from "../options.js";
 import { EMAIL_COLUMNS } from "../users/locate.js";
-import { orderOf, respellTime } from "./csv-dates.js";
-import { decodeFile } from "./csv-text.js";
-import { type Cell, quoteWith, type Source } from "./source.js";
-import { sqliteSource } from "./sqlite.js";
+import { type Cell, MOST_COLUMNS, type Rows } from "./source.js";
 
-export type CsvOptions = Pick<ImportOptions, "encoding" | "dateOrder" | "column">;
+type CsvOptions = Pick<ImportOptions, "column">;
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const MOST_LINES_ABOVE = 50;
-const MOST_COLUMNS = 1000;
+const SAMPLED_LINES = 1000;
 /** What databases write for null in an export. */
 const NULL = /^(|NULL|null|\\N)$/;
 /** No header has an address or a hash, which a message would then print as a column's name. */
 const DATA = /@|\$.*\$|[\da-f]{32}/;
+const ADDRESS = /^[^\s@"]{1,255}@[^\s@"]+$/;
 const PARSING: Options = { relax_column_count: true, relax_quotes: true, trim: true, record_delimiter: "\n" };
 
 interface Header {
@@ -27,12 +24,13 @@ interface Header {
   readonly names: string[];
 }
 
-/** Spreadsheets pad cells, are told by `="007"` that one is text, and may write 1 as 1.0, 1e+00 or in full width. */
+/** Spreadsheets pad cells, are told by `="007"` or `'+1` that one is text, and may write 1 as 1.0, 1e+00 or in full width. */
 function clean(cell: string): string {
   return cell
     .replace(/^="(.*)"$/s, "$1")
     .replace(/[\u200b\ufeff]/g, "")
     .trim()
+    .replace(/^'(?=[=+@-])/, "")
     .replace(/^[\d\s:./\uff0d-\uff1a-]+$/, (digits) => digits.normalize("NFKC"))
     .replace(/^(\d+)\.00?$/, "$1")
     .replace(/^([01])(\.0+)?e\+0+$/i, "$1");
@@ -48,7 +46,9 @@ function split(line: string, delimiter: string): string[] {
 
 /** The last line that names the email, or else the widest, above the first that holds an address. Titles come before it. */
 function findHeader(lines: string[], { column }: CsvOptions): Header {
-  const emails = (column?.findLast(({ name }) => name === "email")?.values ?? EMAIL_COLUMNS).map(squashed);
+  const emails = (
+    column?.findLast(({ name }) => name === "email")?.values ?? [...EMAIL_COLUMNS, ...KNOWN_EMAIL_COLUMNS]
+  ).map(squashed);
   const candidates = lines
     .flatMap((line, index) => DELIMITERS.map((delimiter) => ({ index, delimiter, names: split(line, delimiter) })))
     .filter(({ names }) => !names.some((name) => DATA.test(name)));
@@ -59,14 +59,14 @@ function findHeader(lines: string[], { column }: CsvOptions): Header {
   const [header] = (named.length > 0 ? named : above).sort((a, b) => width(b) - width(a));
   if (header) return header;
   throw new Error(
-    "it is neither a SQLite database nor a CSV file with a header. " +
+    "it is not a SQLite database, JSON, or a CSV file with a header. " +
       "Its first line must name the columns, such as: id,name,email,password",
   );
 }
 
 function columnNames({ index, names }: Header): string[] {
   if (names.length > MOST_COLUMNS) throw new Error(`line ${index + 1} has more than ${MOST_COLUMNS} columns`);
-  const all = names.map((name, place) => (squashed(name) ? name : `column_${place + 1}`));
+  const all = names.map((name, place) => (squashed(name) ? name.replace(/^'/, "") : `column_${place + 1}`));
   const twice = all.find((name, place) => all.findIndex((other) => squashed(other) === squashed(name)) !== place);
   if (twice) throw new Error(`line ${index + 1} names the column ${twice} twice`);
   return all;
@@ -114,43 +114,22 @@ function readRows(body: string, header: Header, take: (line: number, cells: Cell
   }
 }
 
-/** Loads the rows into a temporary database, as the table `users`, and from then on they are read like any others. */
-export function openCsvSource(path: string, options: CsvOptions): Source {
-  const decoded = decodeFile(readFileSync(path), options.encoding);
-  const text = decoded.text.replace(/\r+\n?/g, "\n");
-  if (text.trim() === "") throw new Error("it is empty");
-  const lines = text.split("\n", MOST_LINES_ABOVE);
-  const header = findHeader(
-    lines.map((line) => line.slice(0, 100_000)),
-    options,
-  );
-  const names = columnNames(header);
+/** Auth0 and others put an apostrophe before every text, so that no spreadsheet takes it for a formula. */
+function marksText(lines: string[], { delimiter }: Header): boolean {
+  const addresses = lines.flatMap((line) => split(line, delimiter)).filter((cell) => ADDRESS.test(cell));
+  return addresses.filter((cell) => cell.startsWith("'")).length > addresses.length / 2;
+}
+
+export function readCsv(text: string, options: CsvOptions): Rows {
+  const lines = text.split("\n", MOST_LINES_ABOVE + SAMPLED_LINES);
+  const sampled = lines.map((line) => line.slice(0, 100_000));
+  const header = findHeader(sampled.slice(0, MOST_LINES_ABOVE), options);
   const body = text.slice(lines.slice(0, header.index + 1).join("\n").length + 1);
-
-  const database = new Database("");
-  const line = quoteWith('"', "#");
-  const orders = new Set<DateOrder | undefined>();
-  try {
-    database.exec(
-      `create table users (${line} integer primary key, ${names.map((name) => `${quoteWith('"', name)} text`)}); begin`,
-    );
-    const insert = database.prepare(`insert into users values (?${", ?".repeat(names.length)})`);
-    readRows(body, header, (number, cells) => {
-      insert.run(number, ...cells);
-      for (const cell of cells) if (cell) orders.add(orderOf(cell));
-    });
-  } catch (error) {
-    database.close();
-    throw error;
-  }
-
-  orders.delete(undefined);
-  const order = options.dateOrder ?? (orders.size === 1 ? [...orders][0] : undefined);
-  const source = sqliteSource(database);
+  const isMarked = marksText(sampled.slice(header.index + 1), header);
+  const unmarked = (cell: Cell): Cell => (cell?.startsWith("'") ? cell.slice(1).trim() || null : cell);
   return {
-    ...source,
-    warnings: { guessed_encoding: decoded.doubt },
-    sheet: { line, respell: (cell) => respellTime(cell, order) },
-    columns: async (table) => (await source.columns(table)).slice(1),
+    names: columnNames(header),
+    each: (take) =>
+      readRows(body, header, (line, cells) => take(`line ${line}`, isMarked ? cells.map(unmarked) : cells)),
   };
 }

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { codeOf, SetupError } from "../../../platform/errors.js";
 import { fileError } from "../../../platform/files.js";
 import { describeDatabase, isPostgresUrl } from "../../../platform/storage/open.js";
-import type { CsvOptions } from "./csv.js";
+import type { FileOptions } from "./file.js";
 import type { Source } from "./source.js";
 
 const KINDS = "a file, or a mysql://, mariadb:// or postgres:// URL";
@@ -22,28 +22,28 @@ function checkedUrl(from: string): string {
 }
 
 /** SQLite goes first, because only it may open a database's file. */
-async function openFile(path: string, csv: CsvOptions | undefined): Promise<Source> {
+async function openFile(path: string, file: FileOptions | undefined): Promise<Source> {
   const stats = statSync(path);
   if (stats.isDirectory()) throw new Error(`it is a folder, and must be ${KINDS}`);
-  const openCsv = async (options: CsvOptions): Promise<Source> =>
-    (await import("./csv.js")).openCsvSource(path, options);
+  const openRows = async (options: FileOptions): Promise<Source> =>
+    (await import("./file.js")).openFileSource(path, options);
   // SQLite takes an empty file for an empty database, and cannot read a pipe.
-  if (csv && (!stats.isFile() || stats.size < 2)) return openCsv(csv);
+  if (file && (!stats.isFile() || stats.size < 2)) return openRows(file);
   try {
     return (await import("./sqlite.js")).openSqliteSource(path);
   } catch (error) {
-    if (csv && codeOf(error) === "SQLITE_NOTADB") return openCsv(csv);
+    if (file && codeOf(error) === "SQLITE_NOTADB") return openRows(file);
     throw error;
   }
 }
 
-async function connect(from: string, csv: CsvOptions | undefined): Promise<Source> {
+async function connect(from: string, file: FileOptions | undefined): Promise<Source> {
   if (/^(mysql|mariadb):\/\//i.test(from))
     return (await import("./mysql.js")).openMysqlSource(new URL(checkedUrl(from)));
   if (isPostgresUrl(from)) return (await import("./postgres.js")).openPostgresSource(checkedUrl(from));
   // Not repeated, because it may be a mistyped URL with a password.
   if (/[@=]|:\/\//.test(from) && !existsSync(from)) throw new SetupError(`The source must be ${KINDS}.`);
-  return openFile(resolve(from), csv);
+  return openFile(resolve(from), file);
 }
 
 function sourceError(from: string, error: unknown): SetupError {
@@ -55,12 +55,12 @@ function sourceError(from: string, error: unknown): SetupError {
   );
 }
 
-/** Opens a source whose faults name it, so that nobody takes them for Narthex's own. With `csv`, it may be a CSV file. */
-export async function openSource(from: string, csv?: CsvOptions): Promise<Source> {
+/** Opens a source whose faults name it, so that nobody takes them for Narthex's own. With `file`, it may be a CSV or JSON file. */
+export async function openSource(from: string, file?: FileOptions): Promise<Source> {
   const fail = (error: unknown): never => {
     throw sourceError(from, error);
   };
-  const source = await connect(from, csv).catch(fail);
+  const source = await connect(from, file).catch(fail);
   return {
     ...source,
     query: (sql) => source.query(sql).catch(fail),

@@ -69,6 +69,7 @@ export async function openPostgresSource(url: string): Promise<Source> {
   const query = async (text: string, ...values: string[]): Promise<Cell[][]> =>
     (await client.query<Cell[]>({ text, values, rowMode: "array" })).rows;
   const quote = pg.escapeIdentifier;
+  let usualPath: Cell | undefined;
 
   return {
     query,
@@ -90,6 +91,11 @@ export async function openPostgresSource(url: string): Promise<Source> {
       return (await query(`select (last_value - (not is_called)::int)::text from ${sequence}`))[0]?.[0] ?? null;
     },
     inSnapshot: async () => true,
+    async preferSchema(schema) {
+      usualPath ??= (await query("show search_path"))[0]?.[0];
+      const path = [schema && quote(schema), usualPath].filter(Boolean).join();
+      await query("select set_config('search_path', $1, true)", path);
+    },
     close: () => client.end(),
   };
 }

@@ -4,6 +4,8 @@ export type Cell = string | null;
 /** Small, so that what is made of a batch is freed while it is young, which is cheap. */
 export const BATCH_SIZE = 250;
 
+export const MOST_COLUMNS = 1000;
+
 export interface Column {
   readonly name: string;
   /** As the database names it, in lower case. */
@@ -16,10 +18,19 @@ export interface TableEntry {
   readonly readable: boolean;
 }
 
+/** What a file holds, whatever its format. */
+export interface Rows {
+  readonly names: readonly string[];
+  /** `place` is how a message names the row, such as "line 3". */
+  each(take: (place: string, cells: Cell[]) => void): void;
+}
+
 /** What only a file of rows has. */
 export interface Sheet {
-  /** Selects the number of a row's line. */
+  /** Selects where a row is, such as "line 3". */
   readonly line: string;
+  /** Sorts the rows as the file has them. */
+  readonly order: string;
   /** Turns a time as people write it into one as databases do. */
   respell(cell: string): string;
 }
@@ -45,6 +56,8 @@ export interface Source {
   counter(table: string, column: string): Promise<Cell>;
   /** False if the table's engine shows later changes. */
   inSnapshot(table: string): Promise<boolean>;
+  /** PostgreSQL only. From now on, this schema's tables come before the others. Null undoes that. */
+  preferSchema?(schema: string | null): Promise<void>;
   close(): Promise<void>;
 }
 

@@ -4,11 +4,15 @@ import type { Cell, Column, Source } from "./source.js";
 
 const SAMPLE_SIZE = 50;
 
-/** In place of a column's name, gives a row's line in a file, or else null. */
+/** In place of a column's name, gives where a row is in a file, or else null. */
 export const LINE = Symbol("line");
 
 /** Undefined, like the name of a column that does not exist, gives null. */
 export type Selected = string | undefined | typeof LINE;
+
+/** Columns that are made from others: by another name alone, or by a function of some cells. A missing one is null. */
+export type Computed = Readonly<Record<string, string | Formula>>;
+type Formula = readonly [from: readonly string[], value: (...cells: Cell[]) => Cell];
 
 /** A table of the source. Column names match in any letter case, and with any separators. */
 export class Table {
@@ -19,6 +23,7 @@ export class Table {
     readonly name: string,
     private readonly columns: readonly Column[],
     readonly readable = true,
+    private readonly formulas: ReadonlyMap<string, Formula> = new Map(),
   ) {}
 
   static async open(source: Source, name: string): Promise<Table | undefined> {
@@ -36,13 +41,31 @@ export class Table {
     return tables;
   }
 
-  get columnNames(): string[] {
+  /** The same table with more columns, which hide any of the same name. One with nothing to go by is left out. */
+  with(computed: Computed): Table {
+    const formulas = Object.entries(computed)
+      .map(([name, how]): [string, Formula] => [name, typeof how === "string" ? [[how], (cell) => cell ?? null] : how])
+      .filter(([, [from]]) => this.find(...from));
+    return new Table(this.source, this.name, this.columns, this.readable, new Map(formulas));
+  }
+
+  /** Those that the source has. */
+  get storedNames(): string[] {
     return this.columns.map((column) => column.name);
+  }
+
+  get columnNames(): string[] {
+    return [...new Set([...this.storedNames, ...this.formulas.keys()])];
+  }
+
+  /** The stored columns that a column is read from. */
+  sourcesOf(name: string): string[] {
+    return this.formulas.get(name)?.[0].flatMap((from) => this.#column(from)?.name ?? []) ?? [name];
   }
 
   /** The table's own spelling of the first of these names that it has. */
   find(...names: string[]): string | undefined {
-    return names.map((name) => this.#column(name)?.name).find(Boolean);
+    return names.map((name) => (this.formulas.has(name) ? name : this.#column(name)?.name)).find(Boolean);
   }
 
   /** The two columns of a table that has a row for each setting. */
@@ -63,7 +86,7 @@ export class Table {
     if (missing.length === 0) return names.map((name) => this.find(name) as string);
     throw new SetupError(
       `The source's table ${this.name} has no column ${missing.join(" and no column ")}. ` +
-        `It has: ${this.columnNames.join(", ")}.`,
+        `It has: ${this.storedNames.join(", ")}.`,
     );
   }
 
@@ -78,17 +101,19 @@ export class Table {
   }
 
   async counter(column: string): Promise<number> {
-    return Number(await this.source.counter(this.name, column));
+    return this.formulas.has(column) ? 0 : Number(await this.source.counter(this.name, column));
   }
 
   /** Every row, in the order of a column. A file's rows keep their own order. */
-  batches(names: readonly Selected[], order?: string): AsyncIterable<Cell[][]> {
-    const by = this.source.sheet?.line ?? (order && this.#qualified(order));
-    return this.source.batches(`${this.#select(names)}${by ? ` order by ${by}` : ""}`);
+  async *batches(names: readonly Selected[], order?: string): AsyncIterable<Cell[][]> {
+    const by = this.source.sheet?.order ?? (order && !this.formulas.has(order) && this.#qualified(order));
+    const { sql, complete } = this.#select(names);
+    for await (const rows of this.source.batches(by ? `${sql} order by ${by}` : sql)) yield complete(rows);
   }
 
-  sample(names: readonly Selected[]): Promise<Cell[][]> {
-    return this.source.query(`${this.#select(names)} limit ${SAMPLE_SIZE}`);
+  async sample(names: readonly Selected[]): Promise<Cell[][]> {
+    const { sql, complete } = this.#select(names);
+    return complete(await this.source.query(`${sql} limit ${SAMPLE_SIZE}`));
   }
 
   /** The values of a column that has few, the most frequent first. */
@@ -121,8 +146,16 @@ export class Table {
     return column ? this.source.asText(column) : "null";
   }
 
-  #select(names: readonly Selected[]): string {
-    return `select ${names.map((name) => this.#value(name)).join(", ")} from ${this.source.quote(this.name)}`;
+  /** `complete` turns the rows that the query gives into those that were asked for. */
+  #select(names: readonly Selected[]): { sql: string; complete(rows: Cell[][]): Cell[][] } {
+    const formulas = names.map((name) => (typeof name === "string" ? this.formulas.get(name) : undefined));
+    const stored = names.flatMap<Selected>((name, index) => formulas[index]?.[0] ?? [name]);
+    const compute = (row: Cell[]): Cell[] =>
+      formulas.map((formula) => (formula ? formula[1](...row.splice(0, formula[0].length)) : (row.shift() ?? null)));
+    return {
+      sql: `select ${stored.map((name) => this.#value(name)).join(", ")} from ${this.source.quote(this.name)}`,
+      complete: (rows) => (formulas.some(Boolean) ? rows.map(compute) : rows),
+    };
   }
 
   #grouped(name: string, rest: string): Promise<Cell[][]> {

@@ -16,8 +16,10 @@ const CODES = /(recovery|backup|scratch)codes?$/;
 /** In the order in which they are trusted. */
 const CONFIRMED = [
   /(confirmed|enrolled)(at)?$/,
-  /enabled?(at)?$|^(use|enable)|^(is)?active$|activatedat$/,
+  /enabled?(at)?$|^(use(?!r)|enable)|^(is)?active$|activatedat$/,
   /^verified(at)?$/,
+  // With none of those, a row that names its user counts as confirmed.
+  /^user/,
 ];
 
 export function looksLikeSecondFactor(name: string): boolean {

@@ -6,8 +6,13 @@ import type { Table } from "../source/table.js";
 import { fitText, isFilled, isOff, isOn, shown } from "../text.js";
 import type { Fields } from "./fields.js";
 
-const BAN_WORD =
-  /(^|_)(is)?(ban|banned|blocked|blacklisted|suspend|suspended|suspension|deactivated|deactivation|inactive|lockout|locked_out)(_|$)/;
+const BAD =
+  "ban|banned|blocked|blacklisted|suspend|suspended|suspension|deactivated|deactivation|inactive|lockout|locked_out";
+const BAN_WORD = new RegExp(`(^|_)(is)?(${BAD})(_|$)`);
+/** A ban word with nothing beside it that could turn it round, as in `not_banned` or `lockout_enabled`. */
+const PLAIN_BAN = new RegExp(
+  `^(is_?)?(account_|user_|login_)?(is_)?(${BAD})(_(at|on|date|until|till|flag|ends?|expire[sd]|expiry)(_at)?)?$`,
+);
 const ABOUT_A_BAN = /_(by|by_id|reason|note|notes|comment|message|count)$/;
 /** Words for an account that may log in, and for its state. Many apps name columns in their own language. */
 const GOOD =
@@ -25,6 +30,8 @@ export const NAMES_AN_END = /(^|_)(until|till|expire[sd]?|expiry|expiration|ends
 /** For a membership or a role. Not every name for an end: both outlast `trial_ends_at`. */
 export const ENDS_THE_ROW =
   /^(end|ended|ends|expired)_(at|on|date)$|^(expires|expiry|expiration)(_(at|on|date))?$|^(valid_|banned_)?(until|till)$/;
+/** It could be read in two ways. */
+export const DATE_IN_DOUBT = /^\d+[./-]\d+[./-]\d/;
 const SHOWN_VALUES = 10;
 
 export function meansActive(word: string): boolean {
@@ -51,6 +58,12 @@ export function looksLikeBan(column: string): boolean {
   return STATE.test(name) || (BAN_WORD.test(name) && !ABOUT_A_BAN.test(name));
 }
 
+/** Of such a column, whether its name says which way a flag points. `status` does not: 0 means active as often as not. */
+export function namesItsDirection(column: string): boolean {
+  const name = snakeCase(column);
+  return (STATE.test(name) || PLAIN_BAN.test(name)) && !/stat|estado|_id$/.test(name);
+}
+
 /** A boolean is 1 in one database and true in another, whose own client shows t. */
 function spelling(value: Cell, isFlag: boolean): string {
   const word = (value ?? "null").trim().toLowerCase();
@@ -65,6 +78,8 @@ export interface Rule {
   since(cell: Cell, who: string): number | null;
   /** Once it has seen every row, reports if it looks mistyped. */
   conclude(): void;
+  /** The option, and some of the values that it has met. */
+  describe(): string;
 }
 
 /** A value that is not understood counts against the user, which the operator can undo. */
@@ -84,6 +99,11 @@ function rule(
   const unmatched = new Set(listed);
   let held = false;
 
+  function describe(asked: readonly string[] | undefined): string {
+    return fitText(
+      `${asked ? `${name}=${asked.join()}` : name}, but its values include: ${[...seen].map(shown).join(", ")}`,
+    );
+  }
   function holds(cell: Cell, time: number): boolean {
     const word = spelling(cell, isFlag);
     if (seen.size < SHOWN_VALUES) seen.add(word);
@@ -98,20 +118,29 @@ function rule(
     column,
     since(cell, who) {
       const time = readTime(cell) ?? Number.NaN;
-      // A date that could be read in two ways.
-      if (source.sheet && !listed && /^\d+[./-]\d+[./-]\d/.test(cell ?? "")) keptTimes(pass, who, [cell]);
+      if (source.sheet && !listed && DATE_IN_DOUBT.test(cell ?? "")) keptTimes(pass, who, [cell]);
       const matches = holds(cell, time);
       held ||= matches;
       if (matches === (means === "active")) return null;
       return Number.isNaN(time) ? now : Math.min(time, now);
     },
     conclude() {
-      const asked = listed ? `${name}=${[...unmatched].join()}` : name;
-      const text = fitText(`${asked}, but its values include: ${[...seen].map(shown).join(", ")}`);
-      if (means !== "active") {
-        if (unmatched.size > 0 && seen.size > 1) findings.add(held ? "unmatched_ban_values" : "unmatched_bans", text);
-        // A flag that is off for all is understood, and so is taken at its word.
-      } else if (!held && ![...seen].every((word) => word === "0" && !listed)) findings.add("everybody_banned", text);
+      if (means === "active" || unmatched.size === 0 || seen.size < 2) return;
+      findings.add(held ? "unmatched_ban_values" : "unmatched_bans", describe([...unmatched]));
+    },
+    describe: () => describe(values),
+  };
+}
+
+/** A known export's flag or time. Any other word there is a spreadsheet's translation, which may mean false. */
+function knownRule(pass: Pass, table: Table, name: string): Rule {
+  const usual = rule(pass, table, { name }, "banned");
+  return {
+    ...usual,
+    since(cell, who) {
+      if (isFilled(cell) && !isOn(cell) && cell !== "infinity" && !DATE_IN_DOUBT.test(cell))
+        keptTimes(pass, who, [cell]);
+      return usual.since(cell, who);
     },
   };
 }
@@ -127,12 +156,17 @@ function expiryRule(pass: Pass, column: string): Rule {
       return null;
     },
     conclude: () => undefined,
+    describe: () => `expires_at=${column}`,
   };
 }
 
-export function banRules(pass: Pass, table: Table, { expires_at }: Fields): Rule[] {
-  const { bannedColumn = [], activeColumn = [] } = pass.options;
+/** `known` are the columns that ban in this kind of export. An option that names one of them decides instead. */
+export function banRules(pass: Pass, table: Table, { expires_at }: Fields, known: readonly string[] = []): Rule[] {
+  const { bannedColumn = [], activeColumn = [], ignoreColumn = [], ignoreBans } = pass.options;
+  const named = table.require([...ignoreColumn, ...[...bannedColumn, ...activeColumn].map(({ name }) => name)]);
+  const unnamed = known.flatMap((name) => table.find(name) ?? []).filter((name) => !named.includes(name));
   return [
+    ...(ignoreBans ? [] : unnamed.map((name) => knownRule(pass, table, name))),
     ...bannedColumn.map((column) => rule(pass, table, column, "banned")),
     ...activeColumn.map((column) => rule(pass, table, column, "active")),
     ...(expires_at ? [expiryRule(pass, expires_at)] : []),

@@ -7,8 +7,7 @@ import { LINE, type Selected } from "../source/table.js";
 import { fitText, isOff, isOn, shown } from "../text.js";
 import type { Rule } from "./bans.js";
 import type { Fields } from "./fields.js";
-import { hashFault } from "./hashes.js";
-import type { PasswordTable } from "./passwords.js";
+import { hashFault, type PasswordTable } from "./passwords.js";
 
 /** Gives the cells of one user. */
 export type Row = (column: Selected) => Cell;
@@ -50,18 +49,25 @@ function since(
   return times[index] ?? null;
 }
 
+/** Undefined if the user has none that can be stored. */
+export function emailOf({ source }: Pass, cell: Cell): string | undefined {
+  const email = cell?.trim() ?? "";
+  // In a file, a cell without an @ may have slipped there from the column of hashes.
+  return email !== "" && fitText(email) === email && !(source.sheet && !email.includes("@")) ? email : undefined;
+}
+
 export function convertUser(pass: Pass, layout: Layout, id: number, row: Row): ConvertedUser {
   const { source, findings, now } = pass;
   const { fields } = layout;
   const key = row(fields.key) ?? String(id);
   const hash = fields.password ? row(fields.password) : (layout.passwords?.hashes.get(id) ?? null);
-  const trimmed = row(fields.email)?.trim() ?? "";
-  // In a file, a cell without an @ may have slipped there from the column of hashes.
-  const hasEmail = trimmed !== "" && fitText(trimmed) === trimmed && !(source.sheet && !trimmed.includes("@"));
+  const given = emailOf(pass, row(fields.email));
+  const hasEmail = given !== undefined;
   // No mail can reach this domain, so nobody can claim the account by a reset.
-  const email = hasEmail ? trimmed : `user-${id}@no-email.invalid`;
-  const who = `user ${key} (${email})${row(LINE) ? ` on line ${row(LINE)}` : ""}`;
-  if (source.sheet && !hasEmail) findings.add("rows_without_email", `line ${row(LINE)}`);
+  const email = given ?? `user-${id}@no-email.invalid`;
+  const who = `user ${key} (${email})${row(LINE) ? ` on ${row(LINE)}` : ""}`;
+  if (source.sheet && !hasEmail) findings.add("rows_without_email", String(row(LINE)));
+  if (source.sheet && email.startsWith("'")) findings.add("marked_emails", who);
 
   const isFlagged = since(pass, "must_reset", who, layout.resets, row) !== null;
   const mustReset = isFlagged || layout.tableResets.has(id);

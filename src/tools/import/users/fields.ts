@@ -23,7 +23,7 @@ const VERIFIED_COLUMNS = [
 ];
 const CREATED_COLUMNS = ["created_at", "created_on", "created", "date_created", "date_joined", "registered_at"];
 const UPDATED_COLUMNS = ["updated_at", "updated_on", "updated", "modified_at", "modified"];
-const EMAIL = /^\s*[^@\s]+@[^@\s]+\.[^@\s]+\s*$/;
+const EMAIL = /^\s*[^@\s"]+@[^@\s]+\.[^@\s]+\s*$/;
 
 /** The column of the users' table that holds each field. */
 export type Fields = { readonly [F in Exclude<Field, "name" | "identity_provider">]: string | undefined } & {
@@ -45,7 +45,7 @@ export async function columnWhere(table: Table, fits: (cell: string) => boolean)
 /** Stops the import, and goes on with the guess. */
 export function missingField(survey: Survey, table: Table, field: Field, guess: string): void {
   const row = guess === NONE ? field : `${field}, which seems to be in ${guess}`;
-  survey.findings.add("missing_columns", row, `${table.name} has: ${table.columnNames.join(", ")}`);
+  survey.findings.add("missing_columns", row, `${table.name} has: ${table.storedNames.join(", ")}`);
   survey.assume({ column: [{ name: field, values: [guess] }] });
 }
 
@@ -81,15 +81,22 @@ export async function fieldsOf(survey: Survey, table: Table): Promise<Fields> {
     table.columnNames.filter((name) => !ignored.includes(name)),
     column("two_factor_secret", undefined),
   );
-  // One in another table is found later.
-  const isElsewhere = chosenFor(survey, "password")?.some((name) => name.includes(".") && !table.find(name));
+  // A known export says whether its own choice of email is verified, and nothing of another column's.
+  const verified = table.find(...VERIFIED_COLUMNS);
+  const isOfAnother =
+    verified !== undefined &&
+    table.sourcesOf(verified).length > 1 &&
+    !table.sourcesOf("email").includes(table.sourcesOf(email)[0] ?? "");
+  // One in another table or file is found later.
+  const isElsewhere =
+    options.passwords || chosenFor(survey, "password")?.some((name) => name.includes(".") && !table.find(name));
 
   return {
     key,
     name: table.require(chosenFor(survey, "name") ?? usualNames ?? []),
     email,
     password: isElsewhere ? undefined : column("password", table.find(...PASSWORD_COLUMNS)),
-    email_verified_at: column("email_verified_at", table.find(...VERIFIED_COLUMNS)),
+    email_verified_at: column("email_verified_at", isOfAnother ? undefined : verified),
     created_at: column("created_at", table.find(...CREATED_COLUMNS)),
     updated_at: column("updated_at", table.find(...UPDATED_COLUMNS)),
     // Under another name it need not be Laravel's soft delete, and so is asked about as a ban.

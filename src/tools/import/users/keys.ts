@@ -57,7 +57,7 @@ export async function readKeys(
 
   for await (const rows of table.batches([column, idColumn, LINE], column)) {
     for (const [key = null, spare, line] of rows) {
-      const where = `${table.name}: ${key === null ? "a row without one" : fitText(key)}${line ? `, on line ${line}` : ""}`;
+      const where = `${table.name}: ${key === null ? "a row without one" : fitText(key)}${line ? `, on ${line}` : ""}`;
       if (key === null || !USABLE_KEY.test(key) || (source.sheet && REFORMATTED.test(key))) {
         findings.add("unusable_keys", where);
       } else if (ids.has(canonical(key))) {

@@ -1,6 +1,9 @@
 import { SetupError } from "../../../platform/errors.js";
+import { exportByHeader, KNOWN_SCHEMAS } from "../exports.js";
 import { squashed, stem } from "../names.js";
+import type { ImportOptions } from "../options.js";
 import type { Survey } from "../pass.js";
+import type { Source } from "../source/source.js";
 import { Table } from "../source/table.js";
 
 export const EMAIL_COLUMNS = ["email", "email_address", "user_email", "primary_email", "mail"];
@@ -68,6 +71,29 @@ export function missingTable({ tables }: Survey, name: string, remedy: string): 
   return new SetupError(`The source has no table ${name}. ${remedy} It has: ${shown || "no table at all"}.`);
 }
 
+/**
+ * PostgreSQL shows only the tables on its search path. This adds the schema in `--users-table auth.users`, or else a
+ * known system's, if its users are there and no others with passwords are in sight. Gives the users' table there.
+ */
+export async function findSchema(source: Source, { usersTable, column }: ImportOptions): Promise<string | undefined> {
+  if (!source.preferSchema) return undefined;
+  const [, given, name] = /^(.+)\.(.+)$/.exec(usersTable ?? "") ?? [];
+  if (given && !(await Table.open(source, usersTable as string))) {
+    await source.preferSchema(given);
+    if ((await source.query("select current_schema()::text"))[0]?.[0] === given) return name;
+    throw new SetupError(`The source has no schema ${given} that this account may use. Check --users-table.`);
+  }
+  const hasAccounts = (table: Table): unknown => table.find(...PASSWORD_COLUMNS) && table.find(...EMAIL_COLUMNS);
+  if (usersTable || column || (await Table.all(source)).some(hasAccounts)) return undefined;
+  for (const schema of KNOWN_SCHEMAS) {
+    await source.preferSchema(schema);
+    const users = await Table.open(source, "users");
+    if (users && exportByHeader(users) && (await users.hasRows())) return users.name;
+  }
+  await source.preferSchema(null);
+  return undefined;
+}
+
 export async function locateUsers(survey: Survey): Promise<Table> {
   const { kind, source, options, findings } = survey;
   const name = options.usersTable ?? "users";
@@ -79,7 +105,8 @@ export async function locateUsers(survey: Survey): Promise<Table> {
   const others = await accountTables(survey);
   const [likeliest] = others;
   // Other systems have no usual name for the table.
-  if (kind === "users" && !named && !options.usersTable && likeliest && others.length === 1) return likeliest;
+  const [only, second] = others.some(exportByHeader) ? others.filter(exportByHeader) : others;
+  if (kind === "users" && !named && !options.usersTable && only && !second) return only;
   const table = likeliest ?? named;
   if (!table) throw missingTable(survey, name, "Pass --users-table, or --table-prefix if its tables have a prefix.");
 

@@ -1,13 +1,28 @@
+import { SetupError } from "../../../platform/errors.js";
 import { readImportedHash } from "../../../platform/passwords/imported.js";
+import { recognise } from "../exports.js";
 import { NONE } from "../options.js";
 import type { Survey } from "../pass.js";
-import type { Table } from "../source/table.js";
+import { openSource } from "../source/open.js";
+import type { Cell } from "../source/source.js";
+import { LINE, Table } from "../source/table.js";
 import { chosenFor, columnWhere, missingField } from "./fields.js";
 import { isSameTable, missingTable, openNamed, PASSWORD_COLUMNS } from "./locate.js";
 import { linkOf, type Owners } from "./owners.js";
 
 /** Stands for the hashes of a user who has several, of which we cannot tell the right one. */
 const SEVERAL = "several";
+
+type HashFault = "no_password" | "unknown_hash" | "costly_hash";
+
+/** Why a password hash cannot be kept. */
+export function hashFault(text: Cell): HashFault | undefined {
+  // Django marks an account without a password by this character.
+  if (!text || text.startsWith("!")) return "no_password";
+  const hash = readImportedHash(text);
+  if (!hash) return "unknown_hash";
+  return hash.affordable ? undefined : "costly_hash";
+}
 
 /** Hashes that are kept beside the users, in a table of their ways to log in. */
 export interface PasswordTable {
@@ -30,8 +45,37 @@ async function read(survey: Survey, owners: Owners, table: Table, column: string
   return { place: `${table.name}.${column}`, hashes };
 }
 
+/** Goes by the key alone. One email can belong to several of Auth0's users, who need not be one person. */
+async function readFile({ findings }: Survey, { keys }: Owners, path: string): Promise<PasswordTable> {
+  const source = await openSource(path, {});
+  try {
+    const stored = source.sheet && (await Table.open(source, "users"));
+    const table = stored?.with((await recognise(stored))?.columns ?? {});
+    const [key, column] = [table?.find("id", "user_id"), table?.find(...PASSWORD_COLUMNS)];
+    if (!table || !key || !column) {
+      throw new SetupError("--passwords must name a CSV or JSON file with an id and a password hash for each user.");
+    }
+    const hashes = new Map<number, string>();
+    for await (const rows of table.batches([LINE, key, column])) {
+      for (const [line, reference, hash] of rows) {
+        if (!hash) continue;
+        const id = keys.idOf(reference);
+        if (id === undefined) findings.add("unused_passwords", String(line));
+        else hashes.set(id, hashes.has(id) ? SEVERAL : hash);
+      }
+    }
+    if (hashes.size > 0) return { place: `${path}: ${column}`, hashes };
+    throw new SetupError(
+      "The file of --passwords has the id of none of the users. Export the users with their user_id.",
+    );
+  } finally {
+    await source.close();
+  }
+}
+
 /** For users whose own table has no column of passwords. */
 export async function findPasswords(survey: Survey, owners: Owners): Promise<PasswordTable | undefined> {
+  if (survey.options.passwords) return readFile(survey, owners, survey.options.passwords);
   const chosen = chosenFor(survey, "password");
   if (chosen) {
     const [name, column] = chosen[0]?.split(".") ?? [];

@@ -1,3 +1,4 @@
+import { harmlessIn, type KnownExport } from "../exports.js";
 import { Identities } from "../identities/judge.js";
 import type { Place } from "../identities/places.js";
 import type { NewIdentity, NewTwoFactor, NewUser, Pass } from "../pass.js";
@@ -8,16 +9,17 @@ import { SecondFactors } from "../two-factor/judge.js";
 import type { FactorTables } from "../two-factor/tables.js";
 import { type BanTable, readBanTables } from "./ban-tables.js";
 import { banRules, resetRule } from "./bans.js";
-import { convertUser, type Layout } from "./convert.js";
+import { convertUser, emailOf, type Layout } from "./convert.js";
 import type { Fields } from "./fields.js";
 import type { Keys } from "./keys.js";
 import type { PasswordTable } from "./passwords.js";
 import { isElsewhere, type ResetTable, readResetTables } from "./reset-tables.js";
-import { suspectOf } from "./suspects.js";
+import { suspectsAmong } from "./suspects.js";
 
 /** Where the source keeps its users, and what belongs to them. */
 export interface UserSource {
   readonly table: Table;
+  readonly known: KnownExport | undefined;
   readonly fields: Fields;
   readonly keys: Keys;
   readonly passwords: PasswordTable | undefined;
@@ -34,6 +36,7 @@ export interface Users {
   readonly softDeleted: Set<number>;
   /** No pattern knows every name for a ban or a second factor, so the operator gets to see these. */
   readonly ignoredColumns: string[];
+  withoutEmail: number;
   banned: number;
   withTwoFactor: number;
   withIdentities: number;
@@ -42,7 +45,18 @@ export interface Users {
 
 export async function readUsers(
   pass: Pass,
-  { table, fields, keys, passwords, factorTables, banTables, roleColumns, resetTables, identityPlaces }: UserSource,
+  {
+    table,
+    known,
+    fields,
+    keys,
+    passwords,
+    factorTables,
+    banTables,
+    roleColumns,
+    resetTables,
+    identityPlaces,
+  }: UserSource,
 ): Promise<Users> {
   const { source, options, findings } = pass;
   const social = new Identities(pass, identityPlaces);
@@ -50,7 +64,7 @@ export async function readUsers(
   const layout: Layout = {
     fields,
     passwords,
-    bans: banRules(pass, table, fields),
+    bans: banRules(pass, table, fields, known?.bans),
     tableBans: await readBanTables(pass, banTables),
     resets: (options.resetColumn ?? []).flatMap((flag) =>
       isElsewhere(table, flag) ? [] : resetRule(pass, table, flag),
@@ -60,11 +74,12 @@ export async function readUsers(
   };
   const rules = [...layout.bans, ...layout.resets];
   const used = [...Object.values(fields).flat(), ...rules.map((rule) => rule.column), ...social.carried];
-  const unused = table.columnNames.filter((column) => !used.includes(column));
-  const ignored = table.require(options.ignoreColumn ?? []);
+  const stored = used.flatMap((column) => (column ? table.sourcesOf(column) : []));
+  const unused = table.storedNames.filter((column) => !stored.includes(column));
+  const ignored = [...table.require(options.ignoreColumn ?? []), ...(await harmlessIn(table, known))];
   const open = unused.filter((column) => !ignored.includes(column));
   const factors = new SecondFactors(pass, fields, open, factorTables);
-  const suspects = open.flatMap((column) => suspectOf(pass, column, roleColumns.get(column)) ?? []);
+  const suspects = await suspectsAmong(pass, table, open, roleColumns);
   if (!fields.email_verified_at) findings.add("no_verification");
 
   const columns = [
@@ -81,6 +96,7 @@ export async function readUsers(
     imported: new Map(),
     softDeleted: new Set(),
     ignoredColumns: unused,
+    withoutEmail: 0,
     banned: 0,
     withTwoFactor: 0,
     withIdentities: 0,
@@ -107,6 +123,11 @@ export async function readUsers(
         users.softDeleted.add(id);
         continue;
       }
+      if (options.skipWithoutEmail && !emailOf(pass, row(fields.email))) {
+        users.withoutEmail++;
+        findings.add("skipped_without_email", `user ${row(fields.key) ?? id}${row(LINE) ? ` on ${row(LINE)}` : ""}`);
+        continue;
+      }
       const { user, who, identities } = convertUser(pass, layout, id, row);
       const holder = holders.get(user.email_key);
       if (holder === undefined) holders.set(user.email_key, who);
@@ -130,6 +151,13 @@ export async function readUsers(
 
   for (const watcher of [...rules, ...suspects, factors, social]) watcher.conclude();
   if (users.withExternalId > 0) findings.add("external_ids");
-  if (total > 0 && users.softDeleted.size === total) findings.add("no_users", undefined, "every row is soft-deleted");
+  if (findings.has("rows_without_email")) findings.suggest({ skipWithoutEmail: true });
+  if (users.banned > 0 && users.banned === users.imported.size) {
+    const causes = [...layout.bans.map((rule) => rule.describe()), ...new Set(layout.tableBans.values())];
+    for (const cause of causes) findings.add("everybody_banned", cause);
+  }
+  if (total > 0 && users.softDeleted.size + users.withoutEmail === total) {
+    findings.add("no_users", undefined, `every row is soft-deleted${users.withoutEmail > 0 ? " or has no email" : ""}`);
+  }
   return users;
 }

@@ -1,27 +1,27 @@
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { respellTime } from "../../src/tools/import/source/csv-dates.js";
+import { respellTime } from "../../src/tools/import/source/dates.js";
 import { openSource } from "../../src/tools/import/source/open.js";
 import { timeReader } from "../../src/tools/import/times.js";
-import { scratchFolder } from "../support/scratch.js";
-import { HASH, moved, newTarget } from "./support.js";
+import { exportFile, HASH, moved, newTarget } from "./support.js";
 
 const CLEAN = `id,name,email,password,banned_at\n1,Zoë Šimek,zoe@example.com,${HASH},\n2,"Lee, Ann",ann@example.com,,2024-02-03\n`;
 const ROWS = [
   ["1", "Zoë Šimek", "zoe@example.com", HASH, null],
   ["2", "Lee, Ann", "ann@example.com", null, "2024-02-03"],
 ];
+const OBJECTS = ROWS.map(([id, name, email, password, banned_at]) => ({
+  id: Number(id),
+  name,
+  email,
+  password,
+  banned_at,
+}));
+const LINES = OBJECTS.map((user) => `${JSON.stringify(user)}\n`).join("");
 const separatedBy = (mark) => CLEAN.replace(/,(?! )/g, mark);
 
-function file(content) {
-  const from = join(scratchFolder(), "users.csv");
-  writeFileSync(from, content);
-  return { as: "users", from };
-}
-
 async function rowsOf(content, options = {}) {
-  const source = await openSource(file(content).from, options);
+  const source = await openSource(exportFile(content).from, options);
   return source.query("select id, name, email, password, banned_at from users").finally(source.close);
 }
 
@@ -39,6 +39,19 @@ test.each(
     "digits in full width": CLEAN.replace("\n1,", "\n１,").replace("2024-02", "２０２４－０２"),
     "a 1 in scientific notation": CLEAN.replace("\n1,", "\n1.00E+00,"),
     "a last separator": CLEAN.replaceAll("\n", ",\n"),
+    "an apostrophe before each text": CLEAN.replace(/(?<=,"?)(?=Zoë|Lee|zoe@|ann@|\$2)/g, "'"),
+    "gzip around it": gzipSync(CLEAN),
+    "a title in brackets": `[Users]\n${CLEAN}`,
+    "a JSON list": JSON.stringify(OBJECTS),
+    "a JSON list inside an object": JSON.stringify({ total: 2, links: [], users: OBJECTS }, null, 2),
+    "JSON lines, a mark and CRLF": `\ufeff\n${LINES}\n`.replaceAll("\n", "\r\n"),
+    "JSON lines in UTF-16": Buffer.from(LINES, "utf16le"),
+    "indented JSON objects in a row": OBJECTS.map((user) => JSON.stringify(user, null, 2)).join("\n"),
+    "JSON keys in two spellings": LINES.replace('"banned_at":null', '"banned_at":""').replace(
+      '"banned_at":"2',
+      '"bannedAt":"2',
+    ),
+    "MongoDB's JSON": LINES.replace('"2024-02-03"', '{"$date":"2024-02-03"}'),
   }),
 )("a file with %s gives the rows of a clean one", async (_, content) => {
   expect(await rowsOf(content)).toEqual(ROWS);
@@ -53,11 +66,36 @@ test.each([
   ["one name twice", CLEAN.replace("name", "E-Mail"), "line 1 names the column email twice"],
   ["another code page", Buffer.from(CLEAN.replace("Zoë Šimek", "\xc8\xe2\xe0\xed"), "latin1"), /line 2 .*--encoding/],
   ["a workbook's bytes", Buffer.from("PK\x03\x04 and so on"), "Save its sheet as CSV"],
+  ["an early NUL byte", CLEAN.replace("name", "n\0ame"), "line 1 has a NUL byte (0x00) at character 5"],
+  ["a later NUL byte", CLEAN.replace("Lee", "L\0\0ee"), "line 3 has a NUL byte"],
+  ["a JSON line that is cut short", `${LINES}{"password":"${HASH}`, "line 3 is not valid JSON"],
+  ["a JSON value without quotes", `${LINES}{"password":${HASH}}`, "line 3 is not valid JSON"],
+  [
+    "a comma missing in JSON",
+    JSON.stringify(OBJECTS, null, 1).replace('"id": 2,', '"id": 2'),
+    "line 11 is not valid JSON",
+  ],
+  ["a JSON list of other things", '[{"email":"a@example.com"}, 7]', "record 2 is not an object"],
+  ["an empty JSON list", "[]", "it has no users"],
   ["nothing", "", "it is empty"],
 ])("a file with %s is refused with the cause, and without a hash", async (_, content, cause) => {
   const { message } = await rowsOf(content).catch((error) => error);
   expect(message).toMatch(cause);
   expect(message).not.toContain(HASH.slice(7, 20));
+});
+
+test("a long number in JSON keeps every digit, and a nested value has a column", async () => {
+  const content = '{"email":"a@example.com","sub":108234567890123456789,"app":{"note":"1234567890123456789"}}';
+  const source = await openSource(exportFile(content).from, {});
+  expect(await source.query('select sub, "app.note" from users').finally(source.close)).toEqual([
+    ["108234567890123456789", "1234567890123456789"],
+  ]);
+});
+
+test("one address that starts with an apostrophe is kept, with a warning", async () => {
+  const { report, app } = await moved(exportFile("email,password\n'tis@example.com,\na@example.com,\n"));
+  expect(report.rows.marked_emails).toHaveLength(1);
+  expect((await app.column("users", "email"))[0]).toBe("'tis@example.com");
 });
 
 test("--encoding names another code page", async () => {
@@ -85,7 +123,7 @@ test.each([
 });
 
 test("a spreadsheet's users log in, under headers and dates as people write them", async () => {
-  const source = file(`Our users\nFirst Name;Last Name;E-Mail;Password Hash;Email Verified;Created At;Banned At
+  const source = exportFile(`Our users\nFirst Name;Last Name;E-Mail;Password Hash;Email Verified;Created At;Banned At
 Ann;Lee;ann@example.com;${HASH};TRUE;03/02/2024;\nBo;;bo@example.com;${HASH};no;25/02/2024;01/03/2024`);
   const target = await newTarget();
   const { suggested, report } = await target.follow(source);
@@ -101,7 +139,9 @@ Ann;Lee;ann@example.com;${HASH};TRUE;03/02/2024;\nBo;;bo@example.com;${HASH};no;
 test("what could be read in two ways, or is no user, stops the import with its line", async () => {
   const header = "id,email,password,created_at\n";
   const dated = `${header}1,a@example.com,,01/02/2024\n`;
-  const source = file(`${dated}1.23E+15,b@example.com,,\n1,c@example.com,,\nTotal,3,,\n5,d@example.com,,${HASH}\n`);
+  const source = exportFile(
+    `${dated}1.23E+15,b@example.com,,\n1,c@example.com,,\nTotal,3,,\n5,d@example.com,,${HASH}\n`,
+  );
   const report = await (await newTarget()).stopped(source);
   expect(report.rows).toMatchObject({
     unreadable_cells: [
@@ -112,6 +152,6 @@ test("what could be read in two ways, or is no user, stops the import with its l
     shared_keys: ["users: 1, on line 4"],
     rows_without_email: ["line 5"],
   });
-  const { app } = await moved(file(dated), ["--date-order=mdy"]);
+  const { app } = await moved(exportFile(dated), ["--date-order=mdy"]);
   expect(await app.column("users", "created_at")).toEqual(["2024-01-02T00:00:00.000Z"]);
 });
