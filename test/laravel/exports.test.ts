@@ -92,6 +92,12 @@ describe("Auth0", () => {
     expect(await logIns(await target.start(), "ann", "cy")).toEqual([200, 401]);
   });
 
+  test("a user whom only the file of hashes calls blocked is banned", async () => {
+    const hashes = exportFile(lines([{ ...HASHES[0], blocked: true }]));
+    const { app } = await moved(exportFile(lines(USERS)), ["--passwords", hashes.from]);
+    expect(await logIns(app, "ann")).toEqual([403]);
+  });
+
   test("a ban that a spreadsheet has translated, and a second factor, stop the import", async () => {
     const users = [USERS[0], { ...USERS[1], blocked: "FALSCH", multifactor: ["guardian"] }];
     const { rows } = await (await newTarget()).stopped(exportFile(csv(users)), "--column=password=none");

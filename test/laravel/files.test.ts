@@ -75,6 +75,7 @@ test.each([
     JSON.stringify(OBJECTS, null, 1).replace('"id": 2,', '"id": 2'),
     "line 11 is not valid JSON",
   ],
+  ["NaN in JSON", JSON.stringify(OBJECTS, null, 1).replace('"id": 2', '"id": NaN'), "line 10 is not valid JSON"],
   ["a JSON list of other things", '[{"email":"a@example.com"}, 7]', "record 2 is not an object"],
   ["an empty JSON list", "[]", "it has no users"],
   ["nothing", "", "it is empty"],

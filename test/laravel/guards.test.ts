@@ -127,6 +127,13 @@ test("a suggestion never takes the banned for the active", async () => {
   expect(command).toMatch(/sqlite --banned-column status=disabled --dry-run$/);
 });
 
+test("a table is not suggested for a flag that may point either way", async () => {
+  const tables = { user_profiles: [{ user_id: "int", not_banned: "int" }, [{ user_id: 1, not_banned: 1 }]] };
+  const { rows, command } = await (await newTarget()).stopped(await laravelApp("sqlite", { users: [{}, {}], tables }));
+  expect(rows.ban_tables).toEqual(["user_profiles: 1"]);
+  expect(command).not.toContain("user_profiles");
+});
+
 test("bans in other tables stop the import, and can be carried over", async () => {
   const ban = (bannable_id, more) => ({ bannable_type: "App\\Models\\User", bannable_id, ...more });
   const source = await laravelApp("sqlite", {

@@ -1,4 +1,4 @@
-import { HIGHEST_ID } from "./ids.js";
+import { HIGHEST_ID } from "./text.js";
 
 /** What the operator must decide or mend before anything is written. */
 export const STOPS = {

@@ -1,6 +1,5 @@
-import { snakeCase } from "./names.js";
 import type { Cell } from "./source/source.js";
-import { isFilled } from "./text.js";
+import { isFilled, snakeCase } from "./text.js";
 import { looksLikeSecondFactor } from "./two-factor/names.js";
 import { looksLikeBan, meansActive, namesTheGood } from "./users/bans.js";
 

@@ -1,6 +1,5 @@
 import { GITHUB, GOOGLE } from "../../../platform/settings/groups/providers.js";
-import { squashed } from "../names.js";
-import { isFilled } from "../text.js";
+import { isFilled, squashed } from "../text.js";
 import type { Row } from "../users/convert.js";
 import { brandOf } from "./names.js";
 import type { Place } from "./places.js";

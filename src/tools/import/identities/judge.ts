@@ -1,10 +1,9 @@
 import { issuerOf } from "../../../platform/settings/groups/providers.js";
 import { Tally } from "../findings.js";
-import { squashed } from "../names.js";
 import type { NewIdentity, Pass } from "../pass.js";
 import { cellsOf } from "../source/table.js";
 import { switchesAmong } from "../switches.js";
-import { shown } from "../text.js";
+import { shown, squashed } from "../text.js";
 import type { Row } from "../users/convert.js";
 import { claimsIn, isFrom, isMicrosoftObjectId, isSubjectAt } from "./claims.js";
 import type { Place } from "./places.js";

@@ -1,5 +1,5 @@
-import { snakeCase, squashed } from "../names.js";
 import type { Table } from "../source/table.js";
+import { snakeCase, squashed } from "../text.js";
 
 const BRANDS =
   "google|git_?hub|git_?lab|bitbucket|facebook|fb|twitter|apple|linked_?in|microsoft|azure|discord|slack|auth0|okta|" +

@@ -1,8 +1,7 @@
-import { isUuidOrUlid, readId } from "../ids.js";
 import { DEFAULT_USER_MODEL, type ImportOptions, NONE } from "../options.js";
 import type { Survey } from "../pass.js";
 import { Table } from "../source/table.js";
-import { fitText } from "../text.js";
+import { fitText, isUuidOrUlid, readId } from "../text.js";
 import { chosenFor } from "../users/fields.js";
 import { isSameTable, missingTable, openNamed, optionName, tableStem } from "../users/locate.js";
 import { modelStem, plainModel } from "../users/owners.js";

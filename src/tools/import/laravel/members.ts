@@ -1,8 +1,7 @@
-import { snakeCase, stem } from "../names.js";
 import type { Survey } from "../pass.js";
 import type { Cell } from "../source/source.js";
 import type { Table } from "../source/table.js";
-import { isFilled, isOff } from "../text.js";
+import { isFilled, isOff, snakeCase, stem } from "../text.js";
 import { timeReader } from "../times.js";
 import { ENDS_THE_ROW, meansBanned } from "../users/bans.js";
 import { tableStem } from "../users/locate.js";

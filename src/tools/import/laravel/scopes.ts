@@ -1,11 +1,10 @@
 import { abilityColumns } from "../../../core/tokens/abilities.js";
 import { SetupError } from "../../../platform/errors.js";
 import { Tally } from "../findings.js";
-import { snakeCase } from "../names.js";
 import type { Pass } from "../pass.js";
 import type { Cell } from "../source/source.js";
 import type { Table } from "../source/table.js";
-import { fitText, isFilled } from "../text.js";
+import { fitText, isFilled, snakeCase } from "../text.js";
 import type { Abilities } from "./abilities.js";
 import type { Members } from "./members.js";
 

@@ -1,12 +1,11 @@
 import { DAY, formatTime } from "../../../platform/time.js";
 import { Tally } from "../findings.js";
-import { HIGHEST_ID, isUuidOrUlid, readId } from "../ids.js";
 import { NONE } from "../options.js";
 import type { NewToken, NewUse, Pass } from "../pass.js";
 import type { Cell } from "../source/source.js";
 import type { Table } from "../source/table.js";
 import { switchesAmong } from "../switches.js";
-import { fitText } from "../text.js";
+import { fitText, HIGHEST_ID, isUuidOrUlid, readId } from "../text.js";
 import type { Keys } from "../users/keys.js";
 import type { Users } from "../users/read.js";
 import { userModels } from "./locate.js";

@@ -1,7 +1,7 @@
 import { CsvError, type Options, parse } from "csv-parse/sync";
 import { KNOWN_EMAIL_COLUMNS } from "../exports.js";
-import { squashed } from "../names.js";
 import type { ImportOptions } from "../options.js";
+import { squashed } from "../text.js";
 import { EMAIL_COLUMNS } from "../users/locate.js";
 import { type Cell, MOST_COLUMNS, type Rows } from "./source.js";
 

@@ -1,4 +1,4 @@
-import { squashed } from "../names.js";
+import { squashed } from "../text.js";
 import { type Cell, MOST_COLUMNS, type Rows } from "./source.js";
 
 type Entry = Record<string, unknown>;
@@ -25,6 +25,12 @@ function linesIn(text: string): number {
   return text.split("\n").length - 1;
 }
 
+/** V8 gives either the position, or the text from ten characters before it. 0 if it gives neither. */
+function faultIn(text: string, message: string): number {
+  const [, position, context] = /at position (\d+)|, \.\.\."(.*)"(?:\.\.\.)? is not valid JSON$/s.exec(message) ?? [];
+  return context && text.includes(context) ? text.indexOf(context) + 10 : Number(position ?? 0);
+}
+
 /** Long integers become text, since a number would lose the last digits of a Google id. */
 function parse(text: string, firstLine: number): unknown {
   const exact = /\d{16}/.test(text)
@@ -34,7 +40,7 @@ function parse(text: string, firstLine: number): unknown {
     return JSON.parse(exact);
   } catch (error) {
     // The parser's own message quotes the text, which may be a hash.
-    const position = Number(/at position (\d+)/.exec(String(error))?.[1] ?? 0);
+    const position = faultIn(exact, String(error));
     const line = firstLine + linesIn(exact.slice(0, position));
     const isExact = position > 0 || !exact.trim().includes("\n");
     throw new Error(`line ${line} ${isExact ? "is" : "starts a value that is"} not valid JSON, or is cut short`);

@@ -1,5 +1,5 @@
 import { SetupError } from "../../../platform/errors.js";
-import { squashed } from "../names.js";
+import { squashed } from "../text.js";
 import type { Cell, Column, Source } from "./source.js";
 
 const SAMPLE_SIZE = 50;

@@ -1,4 +1,4 @@
-import { snakeCase, squashed } from "../names.js";
+import { snakeCase, squashed } from "../text.js";
 
 /** Found anywhere in a name, once its separators are gone. */
 const SECOND_FACTOR =

@@ -1,10 +1,9 @@
 import { SetupError } from "../../../platform/errors.js";
-import { snakeCase } from "../names.js";
 import type { Pass, Survey } from "../pass.js";
 import type { Cell } from "../source/source.js";
 import { cellsOf, type Table } from "../source/table.js";
-import { isFilled, isOff, isOn } from "../text.js";
-import { ENDS_THE_ROW, looksLikeBan, meansBanned, NAMES_AN_END, namesTheGood } from "./bans.js";
+import { isFilled, isOff, isOn, snakeCase } from "../text.js";
+import { ENDS_THE_ROW, looksLikeBan, meansBanned, NAMES_AN_END, namesItsDirection, namesTheGood } from "./bans.js";
 import type { Row } from "./convert.js";
 import { holdsDetails, isSameTable, missingTable, openNamed, optionName, tableStem } from "./locate.js";
 import { type Link, linkOf, modelStem, type Owners } from "./owners.js";
@@ -22,6 +21,8 @@ const LIFTED = /^(is_)?(deleted|revoked|lifted|removed|unbanned)(_at)?$/;
 /** How a table's rows say that a user is banned. */
 interface Reading {
   readonly columns: readonly string[];
+  /** A flag's name does not say which way it points, so the table is not suggested. */
+  readonly isUnclear?: boolean;
   isBan(row: Row, pass: Pass): boolean;
 }
 
@@ -61,6 +62,7 @@ function byFlags({ columnNames, entries }: Table, kind: string): Reading | undef
   if (flags.length === 0 && !entries) return undefined;
   return {
     columns: [...flags, ...Object.values(entries ?? {})],
+    isUnclear: flags.some((name) => !namesTheGood(name) && !namesItsDirection(name)),
     isBan(row, pass) {
       const [key, value] = [row(entries?.key), row(entries?.value)];
       // Not a list, as under blocked_words.
@@ -166,7 +168,8 @@ export async function readBanTables(pass: Pass, tables: readonly BanTable[]): Pr
     else if (options.ignoreBans && !isChosen) findings.add("bans_ignored", row);
     else {
       findings.add("ban_tables", row);
-      if (!isChosen) findings.suggest(banned ? { bannedTable: [name] } : { ignoreTable: [found.table.name] });
+      if (!isChosen && !found.reading.isUnclear)
+        findings.suggest(banned ? { bannedTable: [name] } : { ignoreTable: [found.table.name] });
     }
   }
   return bans;

@@ -1,9 +1,8 @@
-import { snakeCase } from "../names.js";
 import type { ColumnRule } from "../options.js";
 import { keptTimes, type Pass } from "../pass.js";
 import type { Cell } from "../source/source.js";
 import type { Table } from "../source/table.js";
-import { fitText, isFilled, isOff, isOn, shown } from "../text.js";
+import { fitText, isFilled, isOff, isOn, shown, snakeCase } from "../text.js";
 import type { Fields } from "./fields.js";
 
 const BAD =

@@ -1,8 +1,8 @@
 import { SetupError } from "../../../platform/errors.js";
-import { stem } from "../names.js";
 import { type Field, NONE } from "../options.js";
 import type { Survey } from "../pass.js";
 import type { Table } from "../source/table.js";
+import { stem } from "../text.js";
 import { twoFactorColumns } from "../two-factor/names.js";
 import { EMAIL_COLUMNS, PASSWORD_COLUMNS } from "./locate.js";
 

@@ -1,8 +1,7 @@
-import { HIGHEST_ID, isUuidOrUlid, readId } from "../ids.js";
 import type { Survey } from "../pass.js";
 import type { Cell } from "../source/source.js";
 import { LINE, type Table } from "../source/table.js";
-import { fitText } from "../text.js";
+import { fitText, HIGHEST_ID, isUuidOrUlid, readId } from "../text.js";
 
 /** It must fit into a header, and be the same text on its way back. */
 const USABLE_KEY = /^[^\p{C}\ufffd]{1,255}$/u;

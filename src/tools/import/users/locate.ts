@@ -1,10 +1,10 @@
 import { SetupError } from "../../../platform/errors.js";
 import { exportByHeader, KNOWN_SCHEMAS } from "../exports.js";
-import { squashed, stem } from "../names.js";
 import type { ImportOptions } from "../options.js";
 import type { Survey } from "../pass.js";
 import type { Source } from "../source/source.js";
 import { Table } from "../source/table.js";
+import { squashed, stem } from "../text.js";
 
 export const EMAIL_COLUMNS = ["email", "email_address", "user_email", "primary_email", "mail"];
 export const PASSWORD_COLUMNS = [

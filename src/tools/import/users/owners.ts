@@ -1,8 +1,8 @@
-import { snakeCase, stem } from "../names.js";
 import { DEFAULT_USER_MODEL } from "../options.js";
 import type { Survey } from "../pass.js";
 import type { Cell } from "../source/source.js";
 import type { Table } from "../source/table.js";
+import { snakeCase, stem } from "../text.js";
 import type { Keys } from "./keys.js";
 import { isSameTable, tableStem } from "./locate.js";
 

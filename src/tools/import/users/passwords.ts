@@ -6,6 +6,7 @@ import type { Survey } from "../pass.js";
 import { openSource } from "../source/open.js";
 import type { Cell } from "../source/source.js";
 import { LINE, Table } from "../source/table.js";
+import { isOn } from "../text.js";
 import { chosenFor, columnWhere, missingField } from "./fields.js";
 import { isSameTable, missingTable, openNamed, PASSWORD_COLUMNS } from "./locate.js";
 import { linkOf, type Owners } from "./owners.js";
@@ -29,6 +30,8 @@ export interface PasswordTable {
   /** `table.column` */
   readonly place: string;
   readonly hashes: ReadonlyMap<number, string>;
+  /** The users whom a file of hashes says are banned. */
+  readonly banned?: ReadonlySet<number>;
 }
 
 async function read(survey: Survey, owners: Owners, table: Table, column: string): Promise<PasswordTable | undefined> {
@@ -46,25 +49,28 @@ async function read(survey: Survey, owners: Owners, table: Table, column: string
 }
 
 /** Goes by the key alone. One email can belong to several of Auth0's users, who need not be one person. */
-async function readFile({ findings }: Survey, { keys }: Owners, path: string): Promise<PasswordTable> {
+async function readFile({ findings, options }: Survey, { keys }: Owners, path: string): Promise<PasswordTable> {
   const source = await openSource(path, {});
   try {
     const stored = source.sheet && (await Table.open(source, "users"));
-    const table = stored?.with((await recognise(stored))?.columns ?? {});
+    const known = stored && (await recognise(stored));
+    const table = stored?.with(known?.columns ?? {});
     const [key, column] = [table?.find("id", "user_id"), table?.find(...PASSWORD_COLUMNS)];
     if (!table || !key || !column) {
       throw new SetupError("--passwords must name a CSV or JSON file with an id and a password hash for each user.");
     }
     const hashes = new Map<number, string>();
-    for await (const rows of table.batches([LINE, key, column])) {
-      for (const [line, reference, hash] of rows) {
-        if (!hash) continue;
+    const banned = new Set<number>();
+    for await (const rows of table.batches([LINE, key, column, ...(known?.bans ?? [])])) {
+      for (const [line, reference, hash, ...bans] of rows) {
         const id = keys.idOf(reference);
+        if (id !== undefined && !options.ignoreBans && bans.some(isOn)) banned.add(id);
+        if (!hash) continue;
         if (id === undefined) findings.add("unused_passwords", String(line));
         else hashes.set(id, hashes.has(id) ? SEVERAL : hash);
       }
     }
-    if (hashes.size > 0) return { place: `${path}: ${column}`, hashes };
+    if (hashes.size > 0) return { place: `${path}: ${column}`, hashes, banned };
     throw new SetupError(
       "The file of --passwords has the id of none of the users. Export the users with their user_id.",
     );

@@ -61,11 +61,13 @@ export async function readUsers(
   const { source, options, findings } = pass;
   const social = new Identities(pass, identityPlaces);
   await social.readTables();
+  const tableBans = await readBanTables(pass, banTables);
+  for (const id of passwords?.banned ?? []) tableBans.set(id, "the file of --passwords");
   const layout: Layout = {
     fields,
     passwords,
     bans: banRules(pass, table, fields, known?.bans),
-    tableBans: await readBanTables(pass, banTables),
+    tableBans,
     resets: (options.resetColumn ?? []).flatMap((flag) =>
       isElsewhere(table, flag) ? [] : resetRule(pass, table, flag),
     ),

@@ -1,7 +1,7 @@
-import { snakeCase, stem } from "../names.js";
 import type { Survey } from "../pass.js";
 import type { Cell } from "../source/source.js";
 import type { Table } from "../source/table.js";
+import { snakeCase, stem } from "../text.js";
 import { meansBanned } from "./bans.js";
 import { tableStem } from "./locate.js";
 

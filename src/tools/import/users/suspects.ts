@@ -1,10 +1,9 @@
 import { Tally } from "../findings.js";
-import { snakeCase, squashed } from "../names.js";
 import type { ImportOptions } from "../options.js";
 import type { Pass } from "../pass.js";
 import type { Cell } from "../source/source.js";
 import type { Table } from "../source/table.js";
-import { fitText, isFilled, isOff, isOn, shown } from "../text.js";
+import { fitText, isFilled, isOff, isOn, shown, snakeCase, squashed } from "../text.js";
 import {
   DATE_IN_DOUBT,
   looksLikeBan,
