@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import Database from "better-sqlite3";
 import { TOTP } from "otpauth";
@@ -67,6 +68,12 @@ export async function timed(request) {
 }
 
 export const probe = async (server, name) => (await server.get(`${server.url}/${name}`)).status;
+
+/** The most resident memory that a server has had, in MB. */
+export function highestMemory(server) {
+  const [, kibibytes] = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${server.process.pid}/status`, "utf8"));
+  return (Number(kibibytes) * 1024) / 1e6;
+}
 
 export function logsOf(server) {
   return server.output.stderr

@@ -3,6 +3,8 @@ import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { Server as TlsServer } from "node:tls";
 import { codeOf, messageOf, SetupError } from "../../platform/errors.js";
+import type { Log } from "../../platform/log.js";
+import { guardConnections } from "./connections.js";
 import { drainer } from "./drain.js";
 
 export interface Listener {
@@ -19,8 +21,15 @@ function urlOf(server: Server, host: string, port: number): string {
   return `${server instanceof TlsServer ? "https" : "http"}://${name}:${port}`;
 }
 
-/** `variable` names the setting to change if the port is taken. */
-export async function listen(server: Server, host: string, port: number, variable: string): Promise<Listener> {
+/** `variable` names the setting to change if the port is taken. `log` hears of dropped connections. */
+export async function listen(
+  server: Server,
+  host: string,
+  port: number,
+  variable: string,
+  log?: Log,
+): Promise<Listener> {
+  guardConnections(server, log);
   const drain = drainer(server);
   try {
     await once(server.listen({ host, port, backlog: 4096 }), "listening");

@@ -38,7 +38,7 @@ async function startListening(context: Context): Promise<RunningServer> {
   let listener: Listener;
   try {
     await app.ready();
-    listener = await listen(app.server, settings.host, settings.port, "NARTHEX_PORT");
+    listener = await listen(app.server, settings.host, settings.port, "NARTHEX_PORT", context.log);
   } catch (error) {
     await metrics?.drain();
     throw error;
