@@ -185,7 +185,7 @@ describe("Supabase", () => {
       insert into auth.identities values ('${uuid(0)}', '${uuid(0)}', 'email'), ('7', '${uuid(1)}', 'github');
       create table public.users as select id, email from auth.users limit 1`);
     const target = await newTarget("sqlite", providerVariables("github"));
-    const flags = ["--skip-without-email", "--identities-table=identities"];
+    const flags = ["--skip-without-email", "--identities-table=identities", "--column=updated_at=created_at"];
     const named = await target.import(
       source,
       ...flags,
@@ -195,7 +195,7 @@ describe("Supabase", () => {
     );
     expect(named.export).toBe("Supabase");
     const { suggested, report } = await target.follow(source, ...flags);
-    expect(suggested.slice(-2)).toEqual(["--two-factor", "confirmed"]);
+    expect(suggested.join(" ")).toContain("--two-factor confirmed");
     const app = await target.start();
     await expectUsers(report, app);
     expect(await app.logInWith("ann@example.com")).toBe("OTP_REQUIRED");

@@ -77,6 +77,7 @@ test.each([
   ],
   ["NaN in JSON", JSON.stringify(OBJECTS, null, 1).replace('"id": 2', '"id": NaN'), "line 10 is not valid JSON"],
   ["a JSON list of other things", '[{"email":"a@example.com"}, 7]', "record 2 is not an object"],
+  ["users under their keys", JSON.stringify({ ...OBJECTS }), "Save them as a list"],
   ["an empty JSON list", "[]", "it has no users"],
   ["nothing", "", "it is empty"],
 ])("a file with %s is refused with the cause, and without a hash", async (_, content, cause) => {

@@ -49,6 +49,10 @@ function parse(text: string, firstLine: number): unknown {
 
 /** The list in an object such as `{"total": 2, "users": […]}`. An object with an address or an id is itself a user. */
 function listInside(entry: Entry): unknown[] | undefined {
+  const members = Object.values(entry);
+  if (members.length > 1 && members.every((member) => isEntry(member) && "email" in member)) {
+    throw new Error("it has its users under their keys. Save them as a list, each with its key as id");
+  }
   const isUser = Object.entries(entry).some(([name, value]) => /mail|id$/i.test(name) && !Array.isArray(value));
   const lists = Object.entries(entry).filter(([, value]) => Array.isArray(value) && value.some(isEntry));
   if (isUser || lists.length === 0) return undefined;

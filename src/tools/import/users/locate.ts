@@ -84,7 +84,8 @@ export async function findSchema(source: Source, { usersTable, column }: ImportO
     throw new SetupError(`The source has no schema ${given} that this account may use. Check --users-table.`);
   }
   const hasAccounts = (table: Table): unknown => table.find(...PASSWORD_COLUMNS) && table.find(...EMAIL_COLUMNS);
-  if (usersTable || column || (await Table.all(source)).some(hasAccounts)) return undefined;
+  const namesPassword = column?.some(({ name }) => name === "password");
+  if (usersTable || namesPassword || (await Table.all(source)).some(hasAccounts)) return undefined;
   for (const schema of KNOWN_SCHEMAS) {
     await source.preferSchema(schema);
     const users = await Table.open(source, "users");
