@@ -11,7 +11,9 @@ function object(properties: Record<string, unknown>, required = Object.keys(prop
 
 function inputOf({ parameters, requestBody }: Operation): JsonSchema {
   const body = requestBody?.content["application/json"]?.schema;
-  const properties = Object.fromEntries(parameters.map(({ name, schema }) => [name, schema]));
+  // A cursor changes the type of the answer, so src/client/types.ts gives each list a second signature for it.
+  const plain = parameters.filter(({ name }) => name !== "cursor");
+  const properties = Object.fromEntries(plain.map(({ name, schema }) => [name, schema]));
   const required = parameters.filter((parameter) => parameter.required).map(({ name }) => name);
   return object(
     { ...properties, ...(body?.properties as object) },

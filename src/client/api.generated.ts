@@ -538,7 +538,6 @@ export interface components {
                 input: {
                     page?: number;
                     per_page?: number;
-                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["OwnToken"][];
@@ -711,7 +710,6 @@ export interface components {
                     q?: string;
                     page?: number;
                     per_page?: number;
-                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["UserDetails"][];
@@ -745,7 +743,6 @@ export interface components {
                     user_id?: number;
                     page?: number;
                     per_page?: number;
-                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["TokenDetails"][];
@@ -767,7 +764,6 @@ export interface components {
                     event?: string;
                     page?: number;
                     per_page?: number;
-                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["AuditEntry"][];
@@ -813,7 +809,6 @@ export interface components {
                 input: {
                     page?: number;
                     per_page?: number;
-                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["PostSummary"][];
@@ -832,7 +827,6 @@ export interface components {
                 input: {
                     page?: number;
                     per_page?: number;
-                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["AdminPostSummary"][];
@@ -896,7 +890,6 @@ export interface components {
                     slug: string;
                     page?: number;
                     per_page?: number;
-                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["Comment"][];
@@ -908,7 +901,6 @@ export interface components {
                 input: {
                     page?: number;
                     per_page?: number;
-                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["Comment"][];
@@ -937,7 +929,6 @@ export interface components {
                     user_id?: number;
                     page?: number;
                     per_page?: number;
-                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["AdminComment"][];
@@ -958,7 +949,6 @@ export interface components {
                     status?: "open" | "closed";
                     page?: number;
                     per_page?: number;
-                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["Ticket"][];
@@ -996,7 +986,6 @@ export interface components {
                     user_id?: number;
                     page?: number;
                     per_page?: number;
-                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["Ticket"][];
@@ -1047,7 +1036,6 @@ export interface components {
                 input: {
                     page?: number;
                     per_page?: number;
-                    cursor?: string;
                 };
                 output: {
                     data: components["schemas"]["Subscriber"][];

@@ -1,7 +1,7 @@
 import { ApiError } from "./error.js";
 import { send } from "./send.js";
 import { BASE_URL } from "./shared.js";
-import type { CallOptions, Client, ClientOptions, OperationName, Page, TokenStorage } from "./types.js";
+import type { CallOptions, ClientOptions, NarthexClient, OperationName, Page, TokenStorage } from "./types.js";
 import { WIRES } from "./wires.generated.js";
 
 export type { Schemas } from "./api.generated.js";
@@ -21,7 +21,17 @@ export {
   type ProviderStartOptions,
   startProviderLogin,
 } from "./providers.js";
-export type { CallOptions, Client, ClientOptions, Input, Output, Page, TokenStorage } from "./types.js";
+export type {
+  CallOptions,
+  Client,
+  ClientOptions,
+  CursorPage,
+  Input,
+  NarthexClient,
+  Output,
+  Page,
+  TokenStorage,
+} from "./types.js";
 
 type Fields = Record<string, unknown>;
 
@@ -55,8 +65,32 @@ function isLogin(output: unknown): output is { token: string } {
   return typeof token === "string" && token_type !== undefined && user !== undefined;
 }
 
+/** For a server of release 0.2.0 or earlier, which ignores `cursor` and has answered with a page by number. */
+async function* eachByNumber(
+  start: Page<Fields>,
+  read: (place: Fields) => Promise<Page<Fields>>,
+): AsyncGenerator<Fields> {
+  // A new record pushes older ones onto the next page, where they would show up again.
+  const seen = new Set<unknown>();
+  const first = start.pagination.current_page;
+  for (let answer = start, page = first, total = 0; ; answer = await read({ page })) {
+    const { data, pagination } = answer;
+    // A deleted record pulls older ones onto pages that have been read.
+    const back = Math.min(page - first, Math.ceil((total - pagination.total) / pagination.per_page));
+    total = pagination.total;
+    page += back > 0 ? -back : 1;
+    for (const item of back > 0 ? [] : data) {
+      const key = item.id ?? JSON.stringify(item);
+      if (!seen.has(key)) yield item;
+      seen.add(key);
+    }
+    if (back <= 0 && page > pagination.last_page) return;
+    page = Math.max(first, Math.min(page, pagination.last_page));
+  }
+}
+
 /** A client for the API, for browsers and Node. */
-export function createClient(options: ClientOptions): Client {
+export function createClient(options: ClientOptions): NarthexClient {
   checkOptions(options);
   const storage = options.storage ?? inMemory(options.token);
   const getToken = async (): Promise<string | undefined> => (await storage.get())?.trim() || undefined;
@@ -100,22 +134,19 @@ export function createClient(options: ClientOptions): Client {
 
   async function* each(list: OperationName, input: Fields = {}, callOptions?: CallOptions): AsyncGenerator<unknown> {
     if (WIRES[list]?.gives !== "page") throw new TypeError(`${list} is not a list.`);
-    // A new record pushes older ones onto the next page, where they would show up again.
-    const seen = new Set<unknown>();
-    const first = Number(input.page ?? 1);
-    for (let page = first, last = page, total = 0; page <= last; ) {
-      const asked = { ...input, page, per_page: input.per_page ?? 100 };
-      const { data, pagination } = (await call(list, asked, callOptions)) as Page<Fields>;
-      // A deleted record pulls older ones onto pages that have been read.
-      const back = Math.min(page - first, Math.ceil((total - pagination.total) / pagination.per_page));
-      ({ last_page: last, total } = pagination);
-      page += back > 0 ? -back : 1;
-      if (back > 0) continue;
-      for (const item of data) {
-        const key = item.id ?? JSON.stringify(item);
-        if (!seen.has(key)) yield item;
-        seen.add(key);
+    const { page, ...filters } = input;
+    const read = (place: Fields): Promise<Page<Fields>> =>
+      call(list, { ...filters, per_page: input.per_page ?? 100, ...place }, callOptions) as Promise<Page<Fields>>;
+    let answer = await read((page ?? undefined) === undefined ? { cursor: "" } : { page });
+    if (answer.pagination.next_cursor === undefined) return yield* eachByNumber(answer, read);
+    yield* answer.data;
+    while (answer.pagination.next_cursor) {
+      answer = await read({ cursor: answer.pagination.next_cursor });
+      // It has sent its first page again, and to stop here would pass for the end of the list.
+      if (answer.pagination.next_cursor === undefined) {
+        throw new ApiError("UNEXPECTED_ANSWER", "An older server answered in the middle of the list.", { status: 200 });
       }
+      yield* answer.data;
     }
   }
 

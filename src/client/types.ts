@@ -29,6 +29,12 @@ export interface Page<T> {
   pagination: Schemas["Pagination"];
 }
 
+/** Nothing is counted for it, so it is quick at any size. */
+export interface CursorPage<T> {
+  data: T[];
+  pagination: Schemas["CursorPagination"];
+}
+
 export type OperationName = keyof Operations;
 
 /** The path's parameters, the query and the body, in one object. */
@@ -49,6 +55,15 @@ export type Client = { [N in keyof Operations]: (...args: Arguments<N>) => Promi
   /** The stored token, to call your own API with. A session has none. */
   getToken(): Promise<string | undefined>;
 };
+
+/** What `createClient` gives. A `Client` that a test builds by hand need not take cursors. */
+export type NarthexClient = {
+  [N in ListName]: (
+    /** `cursor` is `""` for the first page, and then the `next_cursor` of the page before. */
+    input: Omit<Input<N>, "page"> & { cursor: string },
+    options?: CallOptions,
+  ) => Promise<CursorPage<Output<N>["data"][number]>>;
+} & Client;
 
 /** What the client knows of an operation at run time. */
 export interface Wire {

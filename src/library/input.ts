@@ -1,6 +1,6 @@
 import type { Actor } from "../core/audit.js";
 import * as field from "../platform/shapes/fields.js";
-import type { PageRequest } from "../platform/storage/page.js";
+import { type PageRequest, pageRequest } from "../platform/storage/page.js";
 import { parseDuration } from "../platform/time.js";
 import { checkOptions } from "./mistakes.js";
 
@@ -27,11 +27,20 @@ export const duration: field.Field<number> = {
     }),
 };
 
+const cursorText = field.text({ min: 0, max: 255, trim: false });
+
+/** Null is the cursor of a list that has ended. Taken as "left out", it would start a caller's loop again for ever. */
+const cursorOption: field.Field<string | undefined> = {
+  ...field.optional(cursorText),
+  read: (value, source) => (value === undefined ? undefined : cursorText.read(value, source)),
+};
+
 export const pageOptions = {
   page: field.optional(field.integer({ min: 1 })),
   perPage: field.optional(field.integer({ min: 1, max: 1000 })),
+  cursor: cursorOption,
 };
 
-export function pageOf({ page = 1, perPage = 100 }: field.Values<typeof pageOptions>): PageRequest {
-  return { page, perPage };
+export function pageOf({ page, cursor, perPage = 100 }: field.Values<typeof pageOptions>): PageRequest {
+  return pageRequest(page, cursor, perPage);
 }

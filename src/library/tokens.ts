@@ -6,9 +6,9 @@ import { revokeToken } from "../core/tokens/revoke.js";
 import { rotateToken } from "../core/tokens/rotate.js";
 import { invalidField } from "../platform/errors.js";
 import * as field from "../platform/shapes/fields.js";
-import type { NumberedPage } from "../platform/storage/page.js";
+import type { Page } from "../platform/storage/page.js";
 import { duration, LIBRARY, pageOf, pageOptions, readId, readOptions } from "./input.js";
-import type { TokenDetails, Tokens } from "./types.js";
+import type { LibraryTokens, TokenDetails } from "./types.js";
 
 /** `userId: undefined` is a look-up that failed, not a wish to see everybody's tokens. */
 const owner: field.Field<number | undefined> = {
@@ -16,13 +16,18 @@ const owner: field.Field<number | undefined> = {
   read: (value, source) => ("userId" in source.input ? field.id.read(value, source) : undefined),
 };
 
-export function tokensOf(context: Context): Tokens {
+export function tokensOf(context: Context): LibraryTokens {
   const { name, abilities, expires_at: expiresAt } = serverTokenFields(context);
   const expiresIn = field.optional(
     field.refine(duration, (lifetime) =>
       lifetime > 0 ? context.clock() + lifetime : new field.Fault("must be above zero", { code: "out_of_range" }),
     ),
   );
+
+  async function list(options: unknown): Promise<Page<TokenDetails>> {
+    const asked = readOptions("tokens.list", { userId: owner, ...pageOptions }, options);
+    return listTokens(context, { userId: asked.userId }, pageOf(asked));
+  }
 
   return {
     async create(token) {
@@ -31,10 +36,7 @@ export function tokensOf(context: Context): Tokens {
       return createToken(context, LIBRARY, asked.userId, { ...asked, expires_at: asked.expiresAt ?? asked.expiresIn });
     },
 
-    async list(options) {
-      const asked = readOptions("tokens.list", { userId: owner, ...pageOptions }, options);
-      return listTokens(context, { userId: asked.userId }, pageOf(asked)) as Promise<NumberedPage<TokenDetails>>;
-    },
+    list: list as LibraryTokens["list"],
 
     async revoke(id, options) {
       const asked = readOptions("tokens.revoke", { keepChildren: field.optional(field.flag) }, options);

@@ -101,6 +101,23 @@ export interface Page<T> {
   total: number;
   page: number;
   perPage: number;
+  /** For going on by cursor. Null on the last page. */
+  nextCursor?: string | null;
+}
+
+export interface CursorOptions {
+  /** `""` for the first page, and then the `nextCursor` of the page before. */
+  cursor: string;
+  /** At most 1,000. Default: 100. */
+  perPage?: number | undefined;
+}
+
+/** A part of a list, newest first. Nothing is counted for it, so it is quick at any size. */
+export interface CursorPage<T> {
+  items: T[];
+  perPage: number;
+  /** Null on the last page. */
+  nextCursor: string | null;
 }
 
 export interface Users {
@@ -206,8 +223,22 @@ export interface NarthexInstance extends Narthex {
   watch(auth: Auth, options?: { signal?: AbortSignal | undefined }): AbortSignal;
 }
 
+export interface LibraryUsers extends NarthexUsers {
+  /** `q` finds by the start of an email. */
+  list(options: CursorOptions & { q?: string | undefined }): Promise<CursorPage<UserDetails>>;
+  list(options?: PageOptions & { q?: string | undefined }): Promise<Page<UserDetails>>;
+}
+
+export interface LibraryTokens extends Tokens {
+  /** Live tokens: one user's, or everybody's if `userId` is left out. */
+  list(options: CursorOptions & { userId?: number }): Promise<CursorPage<TokenDetails>>;
+  list(options?: PageOptions & { userId?: number }): Promise<Page<TokenDetails>>;
+}
+
 /** What `createNarthex` gives. */
 export interface NarthexLibrary extends NarthexInstance {
+  readonly users: LibraryUsers;
+  readonly tokens: LibraryTokens;
   /**
    * For `waitUntil`, on a host that freezes or ends after each answer. Writes the uses of tokens, and sends the mail
    * and events that are due. It never rejects: what fails is logged, and tried again by a later call.

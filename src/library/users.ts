@@ -11,11 +11,16 @@ import { resetTwoFactor } from "../features/two-factor/enrol.js";
 import { newPassword } from "../platform/passwords/passwords.js";
 import { emailKey, knownEmail, newEmail } from "../platform/shapes/email.js";
 import { flag, name, optional, readFields, text } from "../platform/shapes/fields.js";
-import type { NumberedPage } from "../platform/storage/page.js";
+import type { Page } from "../platform/storage/page.js";
 import { LIBRARY, pageOf, pageOptions, readId, readOptions } from "./input.js";
-import type { NarthexUsers, UserDetails } from "./types.js";
+import type { LibraryUsers, UserDetails } from "./types.js";
 
-export function usersOf(context: Context): NarthexUsers {
+export function usersOf(context: Context): LibraryUsers {
+  async function list(options: unknown): Promise<Page<UserDetails>> {
+    const asked = readOptions("users.list", { q: optional(text({ min: 0, max: 255 })), ...pageOptions }, options);
+    return listUsers(context, { emailStart: asked.q }, pageOf(asked));
+  }
+
   return {
     create: async (user) => createUser(context, LIBRARY, readOptions("users.create", newUserFields, user)),
 
@@ -28,10 +33,7 @@ export function usersOf(context: Context): NarthexUsers {
       const { externalId } = readFields({ externalId: text({ max: 255, trim: false }) }, { externalId: given });
       return findUser(context, { external_id: externalId });
     },
-    async list(options) {
-      const asked = readOptions("users.list", { q: optional(text({ min: 0, max: 255 })), ...pageOptions }, options);
-      return listUsers(context, { emailStart: asked.q }, pageOf(asked)) as Promise<NumberedPage<UserDetails>>;
-    },
+    list: list as LibraryUsers["list"],
 
     ban: async (id) => setBanned(context, LIBRARY, readId(id), true),
     unban: async (id) => setBanned(context, LIBRARY, readId(id), false),

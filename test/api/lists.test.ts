@@ -127,3 +127,77 @@ test("a cursor that no page of the list gave is refused, and a made-up one shows
   expect((await get("/me/comments", `cursor=${cursorOf(`comments:${most}`)}`)).data).toHaveLength(5);
   expect((await get("/posts", `cursor=${cursorOf(`posts:${most}:${most}`)}`)).data).toHaveLength(5);
 });
+
+test("a search finds every match by cursor, whether they are near, far or both", async () => {
+  const app = await startApp();
+  const admin = await app.admin();
+  const ids = [90_003, 90_002, 90_001, 90_000, 50_000, 12, 11, 10];
+  const user = (id, email) => ({ id, name: `N${id}`, email, email_key: email, created_at: START, updated_at: START });
+  await insert(app, "users", [
+    ...ids.map((id) => user(id, `bo${id % 7}.${id}@example.com`)),
+    { ...user(90_004, "bo@service.invalid"), is_service: 1 },
+    user(90_005, "cy@example.com"),
+  ]);
+  const found = [];
+  for (let cursor = ""; cursor !== null; ) {
+    const { data, pagination } = (await app.get(`/admin/users?q=BO&per_page=2&cursor=${cursor}`, admin)).json;
+    found.push(data.map(({ id }) => id));
+    cursor = pagination.next_cursor;
+  }
+  expect(found).toEqual([0, 2, 4, 6].map((at) => ids.slice(at, at + 2)));
+  expect((await app.get("/admin/users?q=bo", admin)).json.pagination.total).toBe(ids.length);
+});
+
+test("with idle expiry, the count and both kinds of page agree on which tokens are live", async () => {
+  const app = await startApp({ tokenIdleExpiration: "30d" });
+  const admin = await app.admin();
+  const cutoff = START - 30 * DAY;
+  const cases = [
+    { live: true, created_at: cutoff + 1 },
+    { live: false, created_at: cutoff },
+    { live: true, created_at: 0, used: cutoff + 1 },
+    { live: false, created_at: 0, used: cutoff },
+    { live: false, created_at: 0, used: START, expires_at: START },
+    { live: true, created_at: 0, used: START, expires_at: START + 1 },
+  ].map((one, at) => ({ ...one, id: 100 - at }));
+  const token = { user_id: admin.id, name: "T", abilities: "[]", is_admin: 0 };
+  await insert(
+    app,
+    "tokens",
+    cases.map(({ live, used, ...row }) => ({ ...token, ...row, hash: `h${row.id}` })),
+  );
+  const uses = cases.flatMap(({ id, used }) =>
+    used ? { token_id: id, last_used_at: used, written_at: used, abilities: "" } : [],
+  );
+  await insert(app, "token_usage", uses);
+
+  const live = [...cases.filter((one) => one.live).map(({ id }) => id), 1];
+  for (const query of ["page=1", "cursor=", `user_id=${admin.id}`]) {
+    expect(
+      (await app.get(`/admin/tokens?${query}`, admin)).data.map(({ id }) => id),
+      query,
+    ).toEqual(live);
+  }
+  const last = (await app.get("/admin/tokens?per_page=1&page=3", admin)).json;
+  expect(last).toMatchObject({ data: [{ id: live[2] }], pagination: { total: live.length } });
+});
+
+test("a post with many comments is hidden at once, and deleted in transactions of a bounded size", async () => {
+  const { app, ann, admin, get } = await filled();
+  const comment = { post_id: 1, user_id: ann.id, body: "B", created_at: START };
+  await insert(app, "comments", Array(1200).fill(comment));
+  const { store } = app.context;
+  const write = store.write.bind(store);
+  const seen = new Set();
+  vi.spyOn(store, "write").mockImplementation(async (work) => {
+    const result = await write(work);
+    const { total } = (await get("/admin/comments", "post_id=1")).json.pagination;
+    seen.add(`${total} comments, ${(await app.get("/posts/p0")).status}`);
+    return result;
+  });
+  expect((await app.delete("/admin/posts/1", undefined, admin)).status).toBe(200);
+  vi.restoreAllMocks();
+  expect([...seen]).toEqual(expect.arrayContaining([1206, 706, 206, 0].map((total) => `${total} comments, 404`)));
+  expect((await get("/admin/comments", "page=1")).data).toMatchObject([{ post_id: 2 }]);
+  expect((await app.get("/admin/posts/1", admin)).status).toBe(404);
+});

@@ -117,8 +117,51 @@ test("a slow 401 for an old token leaves a new login alone", async () => {
   expect([(await late).code, await client.getToken()]).toEqual(["UNAUTHENTICATED", token]);
 });
 
-test("each() gives every item once, even while the list grows", async () => {
-  const { client } = await start();
+/** Makes the server answer as release 0.2.0 did, which ignores `cursor` and gives none. */
+async function withoutCursors(url, init) {
+  const response = await fetch(url.replace(/cursor=[\w-]*/, ""), init);
+  const json = await response.json();
+  delete json.pagination?.next_cursor;
+  return Response.json(json, { status: response.status });
+}
+
+const SERVERS = [
+  ["with cursors", {}],
+  ["without cursors", { fetch: withoutCursors }],
+];
+
+test("each() follows cursors, from a page's number too, and never takes a server that lacks them for the end", async () => {
+  const queries = [];
+  let send = fetch;
+  const noting = (url, init) => queries.push(new URL(url).search) && send(url, init);
+  const { client } = await start({}, { fetch: noting });
+  await client.register(ANN);
+  await times(4, () => client.createToken({ name: "ci", abilities: ["user"] }));
+  async function walk(input) {
+    const ids = [];
+    queries.length = 0;
+    for await (const { id } of client.each("listTokens", { per_page: 2, ...input })) ids.push(id);
+    return ids;
+  }
+  const followed = expect.stringMatching(/^\?per_page=2&cursor=[\w-]+$/);
+  expect([await walk({}), queries]).toEqual([
+    [5, 4, 3, 2, 1],
+    ["?per_page=2&cursor=", followed, followed],
+  ]);
+  expect([await walk({ page: 2 }), queries]).toEqual([
+    [3, 2, 1],
+    ["?page=2&per_page=2", followed],
+  ]);
+
+  const tokens = client.each("listTokens", { per_page: 1 });
+  await tokens.next();
+  send = withoutCursors;
+  expect((await failureOf(tokens.next())).code).toBe("UNEXPECTED_ANSWER");
+  expect(await walk({ page: 2 })).toEqual([3, 2, 1]);
+});
+
+test.for(SERVERS)("%s, each() gives every item once, even while the list grows", async ([, options]) => {
+  const { client } = await start({}, options);
   const create = () => client.createToken({ name: "ci", abilities: ["user"] });
   await client.register(ANN);
   await times(4, create);
@@ -131,8 +174,8 @@ test("each() gives every item once, even while the list grows", async () => {
   await expect(client.each("logout").next()).rejects.toThrow("logout is not a list");
 });
 
-test("each() skips nothing while its loop deletes", async () => {
-  const { client } = await start();
+test.for(SERVERS)("%s, each() skips nothing while its loop deletes", async ([, options]) => {
+  const { client } = await start({}, options);
   await client.register(ANN);
   await times(12, () => client.createToken({ name: "ci", abilities: ["user"] }));
   for await (const { id, current } of client.each("listTokens", { per_page: 4 })) {

@@ -113,6 +113,31 @@ describe("users", () => {
     expect(await narthex.users.list({ q: "bo" })).toMatchObject({ items: [bob], total: 1 });
   });
 
+  test("users and tokens are listed by cursor, with no total", async () => {
+    const { narthex, user, issue } = await openLibrary();
+    await narthex.users.create({ name: "Bob", email: "bob@example.com" });
+    await Promise.all([issue("user"), issue("user")]);
+    for (const [list, filter] of [
+      [narthex.users.list, {}],
+      [narthex.tokens.list, { userId: user.id }],
+    ]) {
+      const [newer, older] = (await list(filter)).items;
+      const first = await list({ ...filter, cursor: "", perPage: 1 });
+      expect(first).toEqual({ items: [newer], perPage: 1, nextCursor: expect.any(String) });
+      expect(await list({ ...filter, cursor: first.nextCursor })).toEqual({
+        items: [older],
+        perPage: 100,
+        nextCursor: null,
+      });
+      for (const wrong of [{ cursor: null }, { cursor: "x" }, { cursor: "", page: 1 }]) {
+        await expect(list(wrong)).rejects.toMatchObject({
+          code: "VALIDATION_ERROR",
+          fields: { cursor: [expect.any(String)] },
+        });
+      }
+    }
+  });
+
   test("a ban suspends tokens, and a new password ends all but admin ones", async () => {
     const { narthex, user, issue } = await openLibrary();
     const [token, admin] = [await issue("user"), await issue("admin")];

@@ -1,3 +1,4 @@
+import { type SqlBool, sql } from "kysely";
 import { countRows, eachBatch, type Page, type PageRequest, readPage } from "../../platform/storage/page.js";
 import type { Db } from "../../platform/storage/store.js";
 import { parseUsedAbilities } from "../../platform/storage/usage.js";
@@ -29,19 +30,41 @@ function matching(db: Db, { userId, withoutAdmin, narrow }: TokenFilter): Tokens
   return narrow ? narrow(tokens) : tokens;
 }
 
-/** All less the ended ones, because an index finds those, and nothing finds the live ones but reading each. */
-export async function countLiveTokens({ settings, clock, store }: Parts, filter: TokenFilter = {}): Promise<number> {
+/**
+ * As `liveAt`, for reading many rows: that looks up each token's last use, where this lets the database join the two
+ * tables. Not for a page by cursor, since PostgreSQL would read the uses from the newest on to get to its place.
+ */
+function liveInBulk({ settings, clock }: Parts, tokens: Tokens): Tokens {
+  const now = clock();
+  const unexpired = tokens.where(liveAt({ ...settings, tokenIdleExpiration: null }, now));
+  if (settings.tokenIdleExpiration === null) return unexpired;
+  return unexpired
+    .leftJoin(sql`(select token_id, last_used_at from token_usage)`.as("uses"), (on) =>
+      on.on(sql<SqlBool>`uses.token_id = tokens.id`),
+    )
+    .where(
+      sql<SqlBool>`coalesce(uses.last_used_at, tokens.created_at) > ${now - settings.tokenIdleExpiration}`,
+    ) as Tokens;
+}
+
+export async function countLiveTokens(context: Parts, filter: TokenFilter = {}): Promise<number> {
+  const { settings, clock, store } = context;
   const tokens = matching(store.scan, filter);
+  if (settings.tokenIdleExpiration !== null || settings.tokenExpiration !== null) {
+    return countRows(liveInBulk(context, tokens));
+  }
+  // All less the ended ones, because an index finds those, and nothing finds the live ones but reading each.
   const ended = await countRows(tokens.where(endedBy(settings, clock())));
   return Math.max(0, (await countRows(tokens)) - ended);
 }
 
 function readTokens(context: Parts, filter: TokenFilter, page: PageRequest): Promise<Page<TokenDetails>> {
   const { settings, clock, store } = context;
+  const tokens = matching(store.scan, filter);
   return readPage(
     {
       table: "tokens",
-      matching: matching(store.scan, filter).where(liveAt(settings, clock())),
+      matching: page.cursor === undefined ? liveInBulk(context, tokens) : tokens.where(liveAt(settings, clock())),
       rows: allTokens(store.scan)
         .leftJoin("users", "users.id", "tokens.user_id")
         .leftJoin("token_usage as uses", "uses.token_id", "tokens.id")

@@ -3,7 +3,14 @@ import { notFound } from "../../platform/errors.js";
 import type { User } from "../../platform/hooks.js";
 import { emailKey } from "../../platform/shapes/email.js";
 import * as shape from "../../platform/shapes/shape.js";
-import { countRows, eachBatch, type Page, type PageRequest, readPage } from "../../platform/storage/page.js";
+import {
+  countRows,
+  eachBatch,
+  type Page,
+  type PageRequest,
+  readCursor,
+  readPage,
+} from "../../platform/storage/page.js";
 import type { Db } from "../../platform/storage/store.js";
 import { formatTime } from "../../platform/time.js";
 import type { Context } from "../context.js";
@@ -61,9 +68,9 @@ function present(
 }
 
 /** A range rather than LIKE: it uses the index in both databases, and gives % and _ no meaning. */
-export function emailStartsWith(start: string): Expression<SqlBool> {
+export function emailStartsWith(start: string, key: Expression<unknown> = sql`email_key`): Expression<SqlBool> {
   const from = emailKey(start);
-  return sql`(email_key >= ${from} and email_key < ${`${from}\u{10ffff}`})`;
+  return sql`(${key} >= ${from} and ${key} < ${`${from}\u{10ffff}`})`;
 }
 
 export interface UserFilter {
@@ -72,16 +79,49 @@ export interface UserFilter {
   readonly where?: Expression<SqlBool> | undefined;
 }
 
+/**
+ * The index of emails gives every match, in the wrong order. For a common start it is quicker to walk the next few
+ * thousand users, so this gives the condition for that, if they fill the page.
+ */
+async function nearbyMatches(
+  db: Db,
+  start: string,
+  cursor: string,
+  perPage: number,
+): Promise<Expression<SqlBool> | undefined> {
+  const end = cursor ? readCursor("users", cursor)[0] : sql`(select max(id) + 1 from users)`;
+  // Balances the two ways at a million users.
+  const reach = Math.ceil(1000 * Math.sqrt(perPage));
+  const nearby = sql<SqlBool>`users.id < ${end} and users.id >= ${end} - cast(${reach} as bigint)
+    and is_service is null and ${emailStartsWith(start, sql`email_key || ''`)}`;
+  const found = await db
+    .selectFrom("users")
+    .select("id")
+    .where(nearby)
+    .orderBy("id", "desc")
+    .limit(perPage + 1)
+    .execute();
+  return found.length > perPage ? nearby : undefined;
+}
+
 /** People alone, newest first. */
-export function listUsers(context: Context, filter: UserFilter, page: PageRequest): Promise<Page<UserDetails>> {
+export async function listUsers(context: Context, filter: UserFilter, page: PageRequest): Promise<Page<UserDetails>> {
   const { scan } = context.store;
-  const conditions = [filter.emailStart ? emailStartsWith(filter.emailStart) : [], filter.where ?? []].flat();
+  const { emailStart, where } = filter;
+  const nearby =
+    emailStart &&
+    !where &&
+    page.cursor !== undefined &&
+    (await nearbyMatches(scan, emailStart, page.cursor, page.perPage));
+  const conditions = [emailStart ? nearby || emailStartsWith(emailStart) : [], where ?? []].flat();
   const which = conditions.length > 0 ? sql<SqlBool>`(${sql.join(conditions, sql`) and (`)})` : undefined;
-  const people = scan.selectFrom("users").where("is_service", "is", null);
+  // Asked this way, an index answers, and no row is read.
+  const people = scan.selectFrom("users").where("users.id", "not in", serviceIds(scan));
   return readPage(
     {
       table: "users",
       matching: which ? people.where(which) : people,
+      sorts: Boolean(emailStart) && !nearby,
       rows: detailed(scan),
       present: (row) => present(context, row),
       count: () => countPeople(scan, which),
@@ -90,10 +130,14 @@ export function listUsers(context: Context, filter: UserFilter, page: PageReques
   );
 }
 
+function serviceIds(db: Db) {
+  return db.selectFrom("users").select("id").where("is_service", "is not", null);
+}
+
 /** All less the services, because an index finds those, and a count of all needs to read no row. */
 export async function countPeople(db: Db, which?: Expression<SqlBool>): Promise<number> {
   const accounts = which ? db.selectFrom("users").where(which) : db.selectFrom("users");
-  const services = await countRows(accounts.where("is_service", "is not", null));
+  const services = await countRows(accounts.where("users.id", "in", serviceIds(db)));
   return Math.max(0, (await countRows(accounts)) - services);
 }
 

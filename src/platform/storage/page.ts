@@ -42,6 +42,8 @@ export interface List<DB, TB extends keyof DB, RowDB, RowTB extends keyof RowDB,
   readonly sortedBy?: string;
   /** Finds the rows. It selects nothing, and joins only what it must, so that an index can do the skipping. */
   readonly matching: SelectQueryBuilder<DB, TB, object>;
+  /** Set where an index finds the rows in another order: the database then sorts them, and does not walk the table. */
+  readonly sorts?: boolean;
   /** Selects what `present` needs. It runs only for the rows of the page, so it repeats no condition. */
   readonly rows: SelectQueryBuilder<RowDB, RowTB, Row>;
   readonly present: (row: Row) => T;
@@ -79,12 +81,13 @@ export async function countRows<DB, TB extends keyof DB, Row>(query: SelectQuery
 
 /** One page of a list. Build both of its queries on `store.scan`. */
 export async function readPage<DB, TB extends keyof DB, RowDB, RowTB extends keyof RowDB, Row, T>(
-  { table, sortedBy, matching, rows, present, count }: List<DB, TB, RowDB, RowTB, Row, T>,
+  { table, sortedBy, matching, sorts, rows, present, count }: List<DB, TB, RowDB, RowTB, Row, T>,
   request: PageRequest,
 ): Promise<Page<T>> {
   const { perPage } = request;
-  const id = sql.ref<number>(`${table}.id`);
-  const columns = sortedBy ? [sql.ref<number>(`${table}.${sortedBy}`), id] : [id];
+  const id = sql.ref(`${table}.id`);
+  // No index has the order of a sum.
+  const columns = [...(sortedBy ? [sql.ref(`${table}.${sortedBy}`)] : []), sorts ? sql`${id} + 0` : id];
   const order = (direction: "asc" | "desc"): Expression<unknown> =>
     sql.join(columns.map((column) => sql`${column} ${sql.raw(direction)}`));
   const ids = matching.select(id.as("id"));

@@ -38,6 +38,9 @@ await client.register({ name: "Bob", email: "bob@example.com", password });
 const profile: Schemas["User"] = await client.getProfile();
 assert.equal(profile.name, "Bob");
 for await (const own of client.each("listTokens")) assert.ok(own.current);
+const byCursor = await client.listTokens({ cursor: "" });
+// @ts-expect-error A page by cursor has no total.
+assert.deepEqual([byCursor.pagination.total, byCursor.pagination.next_cursor], [undefined, null]);
 // @ts-expect-error: the password is missing
 await assert.rejects(client.login({ email: "bob@example.com" }), ApiError);
 // @ts-expect-error: not a list

@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { sql } from "kysely";
 import { audit } from "../../../core/audit.js";
 import type { Context } from "../../../core/context.js";
@@ -111,8 +112,28 @@ export function schedulePost(
   });
 }
 
-export function deletePost(context: Context, caller: Caller, id: number): Promise<void> {
-  return context.store.write(async (tx) => {
+/** The most comments that one transaction deletes, since other writes wait for it. */
+const COMMENTS_AT_ONCE = 500;
+
+/** A post with many comments first becomes a draft, which takes no new ones, and then loses them in batches. */
+async function clearManyComments(context: Context, caller: Caller, id: number): Promise<void> {
+  const { store } = context;
+  const comments = (db: Db) => site(db).selectFrom("comments").select("id").where("post_id", "=", id).orderBy("id");
+  const hasMany = async (): Promise<boolean> =>
+    (await comments(store.read).limit(1).offset(COMMENTS_AT_ONCE).executeTakeFirst()) !== undefined;
+  if (!(await hasMany())) return;
+  await schedulePost(context, caller, id, null);
+  do {
+    await store.write((tx) =>
+      site(tx).deleteFrom("comments").where("id", "in", comments(tx).limit(COMMENTS_AT_ONCE)).execute(),
+    );
+    await nextTurn();
+  } while (await hasMany());
+}
+
+export async function deletePost(context: Context, caller: Caller, id: number): Promise<void> {
+  await clearManyComments(context, caller, id);
+  await context.store.write(async (tx) => {
     const post = await site(tx).deleteFrom("posts").where("id", "=", id).returning("slug").executeTakeFirst();
     if (!post) throw notFound("Post");
     await audit(context, tx, caller, {

@@ -94,7 +94,7 @@ export async function getThread(
 ): Promise<shape.TypeOf<typeof threadShape>> {
   const ticket = await ticketsOf(store.read, owner).where("id", "=", id).executeTakeFirst();
   if (!ticket) throw notFound("Ticket");
-  return { ...present(ticket), replies: (await repliesTo(store.read, id).execute()).map(presentReply) };
+  return { ...present(ticket), replies: (await repliesTo(store.scan, id).execute()).map(presentReply) };
 }
 
 export function openTicket(context: Context, caller: Caller, subject: string, body: string): Promise<Ticket> {
