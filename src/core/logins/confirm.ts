@@ -39,7 +39,7 @@ async function checkPassword(
   const counts: Count[] = [{ name: "wrong_password", key: `${caller.userId}:${version}`, exempt: login !== undefined }];
   if (login !== undefined) counts.unshift({ name: "wrong_password", key: `login:${login}:${version}` });
   await context.limiter.guess(counts, async (wrong) => {
-    if (await verifyPassword(stored?.password_hash, password)) return;
+    if (await verifyPassword(stored?.password_hash, password, caller.address)) return;
     wrong();
     throw wrongPassword();
   });

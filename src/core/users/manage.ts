@@ -54,7 +54,7 @@ export async function createUser(
   { name, email, password }: field.Values<typeof newUserFields>,
 ): Promise<User> {
   if (password !== undefined) refuseGuessable(context.settings, password, { name, email });
-  const password_hash = password === undefined ? null : await hashPassword(password);
+  const password_hash = password === undefined ? null : await hashPassword(password, actor.address);
   return context.store.write(async (tx) => {
     const user = await insertUser(context, tx, { name, email, password_hash });
     await audit(context, tx, actor, { event: "user.created", userId: user.id });

@@ -17,10 +17,15 @@ function readUser({ store }: Context, id: number): Promise<UserRow | undefined> 
   return store.read.selectFrom("users").selectAll().where("id", "=", id).executeTakeFirst();
 }
 
-async function hashFor(context: Context, userId: number, password: string): Promise<string> {
+async function hashFor(
+  context: Context,
+  userId: number,
+  password: string,
+  address: string | undefined,
+): Promise<string> {
   const user = await readUser(context, userId);
   if (user) refuseGuessable(context.settings, password, user);
-  return hashPassword(password);
+  return hashPassword(password, address);
 }
 
 interface NewPassword {
@@ -40,7 +45,7 @@ export async function changePassword(
     throw new NarthexError("CONFLICT", message);
   }
   const change = await confirmPassword(context, caller, current);
-  const hash = await hashFor(context, caller.userId, password);
+  const hash = await hashFor(context, caller.userId, password, caller.address);
   await change((tx, user, spared) =>
     recover(context, tx, user, { actor: caller, event: "password.changed", hash, spared, keep }),
   );
@@ -48,7 +53,7 @@ export async function changePassword(
 
 /** Sets a password on the server, with the effects of a reset. */
 export async function setPassword(context: Context, actor: Actor, userId: number, password: string): Promise<void> {
-  const hash = await hashFor(context, userId, password);
+  const hash = await hashFor(context, userId, password, actor.address);
   await context.store.write(async (tx) =>
     recover(context, tx, await holdPerson(tx, userId), { actor, event: "password.changed", hash }),
   );
@@ -68,7 +73,7 @@ export async function resetPassword(
   // Looked at first, so that made-up links cost no hash.
   const link = await findLink(context, "reset-password", secret);
   if (!link) throw deadLink();
-  const hash = await hashFor(context, link.user_id, password);
+  const hash = await hashFor(context, link.user_id, password, address);
   await context.store.write(async (tx) => {
     const { user } = await useLink(context, tx, "reset-password", secret);
     const actor = { type: "user", userId: user.id, address } as const;

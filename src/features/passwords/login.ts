@@ -42,10 +42,12 @@ async function attempt(
   input: Login,
   wrong: () => void,
 ): Promise<LoginAnswer> {
-  const matches = await verifyPassword(user?.password_hash, input.password);
+  const matches = await verifyPassword(user?.password_hash, input.password, device.address);
   if (!matches) wrong();
   const rehash =
-    matches && user?.password_hash?.startsWith(IMPORTED_HASH) ? await hashPassword(input.password) : undefined;
+    matches && user?.password_hash?.startsWith(IMPORTED_HASH)
+      ? await hashPassword(input.password, device.address)
+      : undefined;
 
   const outcome = await context.store.write(async (tx) => {
     const result =

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Fault, type Field, optional, refine, text } from "../shapes/fields.js";
 import { SECOND } from "../time.js";
-import { queueHash } from "./hash-queue.js";
+import { noteFailure, queueHash } from "./hash-queue.js";
 import { readImportedHash } from "./imported.js";
 import { argon2 } from "./libraries.js";
 
@@ -40,8 +40,9 @@ export const repeatedPassword: Field<string | undefined> = optional(
   }),
 );
 
-export function hashPassword(password: string): Promise<string> {
-  return queueHash(async () => (await argon2()).hash(password.normalize("NFC"), ARGON2ID));
+/** `address` is the client's, if there is one. It decides the place in the queue. */
+export function hashPassword(password: string, address?: string): Promise<string> {
+  return queueHash(async () => (await argon2()).hash(password.normalize("NFC"), ARGON2ID), address);
 }
 
 /** How long the last check took, for each kind and cost of imported hash that this process has met. */
@@ -57,14 +58,19 @@ async function verifyStored(stored: string, password: string): Promise<boolean> 
   return matches;
 }
 
-export async function verifyPassword(stored: string | null | undefined, password: string): Promise<boolean> {
+export async function verifyPassword(
+  stored: string | null | undefined,
+  password: string,
+  address?: string,
+): Promise<boolean> {
   let started = 0;
   const matches = await queueHash(() => {
     started = performance.now();
     // Verify a dummy hash, so an unknown email takes as long as a wrong password.
     return verifyStored(stored ?? DUMMY_HASH, password);
-  });
+  }, address);
   if (matches) return true;
+  if (address !== undefined) noteFailure(address);
   // Imported hashes are slower than ours. Every refusal waits as long, or its time would tell who has an account.
   const wait = started + Math.min(Math.max(0, ...importedDurations.values()), LONGEST_WAIT) - performance.now();
   if (wait > 0) await sleep(wait);
