@@ -6,7 +6,7 @@ import { json } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startPostgres } from "../../scripts/services.js";
 import { audit } from "../../src/core/audit.js";
-import { attend } from "../../src/features/events/position.js";
+import { attend } from "../../src/features/events/subscription.js";
 import type { NarthexEvent } from "../../src/platform/hooks.js";
 import { openStore } from "../../src/platform/storage/open.js";
 import { type Lab, need } from "../support/lab.js";
@@ -57,7 +57,7 @@ async function drain(lab: Lab, databaseUrl: string, count: number, users: number
   return [whole(count), whole(users), seconds.toFixed(1), whole(count / seconds), `${whole(memory)} MB`];
 }
 
-/** The smaller backlog shows whether memory grows with it, and the single user how fast one lane goes. */
+/** The smaller backlog shows whether memory grows with it, and the single user how fast events go one after another. */
 export async function events(lab: Lab, backlog: number): Promise<void> {
   need("postgres");
   const postgres = await startPostgres({ durable: true });

@@ -1,9 +1,9 @@
 import type { Context } from "../core/context.js";
-import { ownReceivers } from "../features/events/position.js";
 import type { Delivering } from "../features/events/start.js";
+import { ownReceivers } from "../features/events/subscription.js";
 import type { Core } from "./core.js";
 
-/** For a server or a library instance. A command neither delivers events nor keeps a position alive. */
+/** For a server or a library instance. A command neither delivers events nor keeps a subscription alive. */
 export async function startEvents(context: Context): Promise<Delivering> {
   if (ownReceivers(context).length === 0) return { store: context.store, stop: async () => undefined };
   return (await import("../features/events/start.js")).startDelivering(context);

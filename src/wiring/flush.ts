@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Context } from "../core/context.js";
-import { ownReceivers } from "../features/events/position.js";
+import { ownReceivers } from "../features/events/subscription.js";
 import { SECOND } from "../platform/time.js";
 
 /** Outlasts the lease of an instance that froze while it was delivering, and ends before `onEvent` would time out. */

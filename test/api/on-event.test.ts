@@ -109,7 +109,7 @@ test("all processes with onEvent are one receiver, and a call waits for the one 
   expect(seen).toEqual(["first ann", "first bob", "second cat"]);
 });
 
-test("the webhook and onEvent have a position each, and get the events of a process with neither", async () => {
+test("the webhook and onEvent have a subscription each, and get the events of a process with neither", async () => {
   const receiver = await startReceiver(() => 500);
   const seen = [];
   const { databaseUrl } = await open({ ...receiver.settings, onEvent: (event) => seen.push(event) });

@@ -3,8 +3,8 @@ import { describe, expect, test } from "vitest";
 import { audit, pruneAudit } from "../../src/core/audit.js";
 import { createUser } from "../../src/core/users/manage.js";
 import { eventFindings } from "../../src/features/events/findings.js";
-import { dropPosition, dropUnattended } from "../../src/features/events/position.js";
 import { discardEvents, retryEvents } from "../../src/features/events/retry.js";
+import { dropSubscription, dropUnattended } from "../../src/features/events/subscription.js";
 import { DAY, HOUR, MINUTE } from "../../src/platform/time.js";
 import { drained, eventually, gate, startReceiver, stateOf } from "../events/support.js";
 import { SERVER, startApp } from "../support/app.js";
@@ -225,6 +225,26 @@ describe("a failure", () => {
     await expect.poll(() => receiver.of(bob), { timeout: 8000 }).toEqual(["user.created"]);
   });
 
+  test("shows in the state, which follows a retry and names the user and the receiver", async () => {
+    const held = gate();
+    const { app, receiver } = await start(() => 500);
+    const { origin } = new URL(receiver.settings.webhookUrl);
+    expect(await stateOf(app)).toMatchObject({ health: "delivering", origin });
+    const ann = await create(app, "ann");
+    await eventually(() => stateOf(app)).toMatchObject({ health: "failing", failing: 1, retrying: 0 });
+    expect((await stateOf(app)).failures).toMatchObject([{ user_id: ann.id, user: { name: "ann", email: ann.email } }]);
+    app.advance(3 * DAY);
+    await eventually(() => stateOf(app)).toMatchObject({ health: "set_aside", failing: 0 });
+
+    await retryEvents(app.context, SERVER, "webhook");
+    await eventually(() => stateOf(app)).toMatchObject({ health: "failing", set_aside: 0 });
+    receiver.answer = () => held.then(() => 200);
+    await retryEvents(app.context, SERVER, "webhook");
+    expect(await stateOf(app)).toMatchObject({ health: "retrying", retrying: 1 });
+    held.open();
+    await eventually(() => stateOf(app)).toMatchObject({ health: "delivering", waiting: 0 });
+  });
+
   test("can be discarded once it is set aside, and not before", async () => {
     const { app } = await start(() => 500);
     const ann = await create(app, "ann");
@@ -238,7 +258,7 @@ describe("a failure", () => {
   });
 });
 
-describe("the position", () => {
+describe("the subscription", () => {
   test("starts at the first start with the setting, and no process without it moves it", async () => {
     const receiver = await startReceiver();
     const plain = await startApp();
@@ -300,7 +320,7 @@ describe("the position", () => {
     const plain = await app.sibling(WITHOUT);
     await app.close();
     await create(plain, "ann");
-    expect(await dropPosition(plain.context, SERVER, "webhook")).toBe(1);
+    expect(await dropSubscription(plain.context, SERVER, "webhook")).toBe(1);
     expect(await stateOf(plain)).toBeUndefined();
     expect(await plain.db.selectFrom("event_queue").selectAll().execute()).toEqual([]);
   });

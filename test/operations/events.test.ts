@@ -44,7 +44,7 @@ for (const { kind, available } of DATABASES) {
   });
 }
 
-test("a command neither starts a position, nor keeps it alive, nor delivers", async () => {
+test("a command neither starts a subscription, nor keeps it alive, nor delivers", async () => {
   const receiver = await startReceiver();
   const narthex = await installOn("sqlite", receiver.env);
   await narthex.ok(create("ann"));

@@ -9,7 +9,7 @@ async function status(context: Context, json: boolean | undefined): Promise<void
   const { receiverStates } = await import("../../features/events/state.js");
   const states = await receiverStates(context);
   if (states.length === 0 && !json) {
-    return tell("No receiver has a position. One starts when a process with NARTHEX_WEBHOOK_URL or onEvent does.");
+    return tell("No receiver has a subscription. One starts when a process with NARTHEX_WEBHOOK_URL or onEvent does.");
   }
   await printList(states, json, {
     RECEIVER: (state) => state.name,
@@ -45,10 +45,10 @@ async function discard(context: Context, receiver: ReceiverName): Promise<void> 
 }
 
 async function drop(context: Context, receiver: ReceiverName): Promise<void> {
-  const { dropPosition } = await import("../../features/events/position.js");
-  const count = await dropPosition(context, CLI, receiver);
-  if (count === undefined) throw new NarthexError("NOT_FOUND", `The receiver ${receiver} has no position.`);
-  await print(`Dropped the position of ${receiver}, with ${plural(count, "undelivered event")}`);
+  const { dropSubscription } = await import("../../features/events/subscription.js");
+  const count = await dropSubscription(context, CLI, receiver);
+  if (count === undefined) throw new NarthexError("NOT_FOUND", `The receiver ${receiver} has no subscription.`);
+  await print(`Dropped the subscription of ${receiver}, with ${plural(count, "undelivered event")}`);
 }
 
 export function addEventCommands(program: Command): void {
@@ -66,7 +66,7 @@ export function addEventCommands(program: Command): void {
     .action((receiver?: ReceiverName) => run((context) => retry(context, receiver ? [receiver] : RECEIVER_NAMES)));
   events
     .command("discard")
-    .description("give up the events that were set aside, and clear the report of a dropped position")
+    .description("give up the events that were set aside, and clear the report of a dropped subscription")
     .addArgument(new Argument("<receiver>").choices(RECEIVER_NAMES))
     .action((receiver: ReceiverName) => run((context) => discard(context, receiver)));
   events

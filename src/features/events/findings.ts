@@ -1,8 +1,8 @@
 import type { Context } from "../../core/context.js";
 import type { Finding } from "../../core/finding.js";
 import { DAY, HOUR } from "../../platform/time.js";
-import { DROP_AFTER } from "./position.js";
 import { type ReceiverState, receiverStates } from "./state.js";
+import { DROP_AFTER } from "./subscription.js";
 
 const NAMES = {
   webhook: { receiver: "the webhook", setting: "NARTHEX_WEBHOOK_URL" },
@@ -28,7 +28,7 @@ function* findingsOf(state: ReceiverState, now: number): Generator<Finding> {
 
   if (status === "unattended" && since(attended_at) >= (waiting > 0 ? DAY : DROP_AFTER)) {
     yield undelivered(
-      `No process with ${setting} has run since ${attended_at.slice(0, 10)}, which leaves ${events(waiting)} waiting. Start one, or drop the position if the receiver is gone. After 30 days it is dropped anyway.`,
+      `No process with ${setting} has run since ${attended_at.slice(0, 10)}, which leaves ${events(waiting)} waiting. Start one, or drop the subscription if the receiver is gone. After 30 days it is dropped anyway.`,
       `drop ${name}`,
     );
   }
@@ -46,12 +46,12 @@ function* findingsOf(state: ReceiverState, now: number): Generator<Finding> {
   }
   if (dropped_at !== null) {
     yield undelivered(
-      `The position of ${receiver} was dropped on ${dropped_at.slice(0, 10)}, after 30 days without a process that has ${setting}. It has missed events: compare its data with the audit log, then clear this report.${set_aside > 0 ? " That also gives up the events that are set aside, so retry those first." : ""}`,
+      `The subscription of ${receiver} was dropped on ${dropped_at.slice(0, 10)}, after 30 days without a process that has ${setting}. It has missed events: compare its data with the audit log, then clear this report.${set_aside > 0 ? " That also gives up the events that are set aside, so retry those first." : ""}`,
       `discard ${name}`,
     );
   }
 }
 
-export async function eventFindings(context: Pick<Context, "clock" | "store">): Promise<Finding[]> {
+export async function eventFindings(context: Pick<Context, "clock" | "store" | "settings">): Promise<Finding[]> {
   return (await receiverStates(context)).flatMap((state) => [...findingsOf(state, context.clock())]);
 }

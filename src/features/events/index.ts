@@ -1,5 +1,5 @@
 import type { Feature } from "../../web/feature.js";
 import { eventFindings } from "./findings.js";
-import { dropUnattended } from "./position.js";
+import { dropUnattended } from "./subscription.js";
 
 export const events: Feature = { prune: dropUnattended, findings: eventFindings };

@@ -15,8 +15,8 @@ export function queueOf(db: Db, receiver: ReceiverName): SelectQueryBuilder<Sche
   return db.selectFrom("event_queue").where("receiver", "=", receiver);
 }
 
-/** The event that is next in the lane of each row, which may be that row itself. */
-export function headOfLane(
+/** For each row, its user's oldest event, which may be that row itself. The column `lane` holds the user. */
+export function oldestOfUser(
   row: ExpressionBuilder<Schema, "event_queue">,
 ): SelectQueryBuilder<Schema & { head: Schema["event_queue"] }, "event_queue" | "head", object> {
   return row

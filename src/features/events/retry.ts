@@ -28,7 +28,7 @@ export async function retryEvents(context: Parts, actor: Actor, receiver: Receiv
   return { set_aside, failing };
 }
 
-/** Gives up the events that were set aside, and counts them. `doctor` then no longer reports a dropped position either. */
+/** Gives up the events that were set aside, and counts them. `doctor` then no longer reports a dropped subscription either. */
 export async function discardEvents(context: Parts, actor: Actor, receiver: ReceiverName): Promise<number> {
   const { store } = context;
   const count = await changeQueued(store, receiver, isSetAside, (tx, rows) =>

@@ -1,13 +1,16 @@
 import { randomUUID } from "node:crypto";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Context } from "../../core/context.js";
+import { messageOf } from "../../platform/errors.js";
+import type { NarthexEvent } from "../../platform/hooks.js";
+import { withoutTokens } from "../../platform/secrets.js";
+import { postponedTooFar } from "../../platform/storage/postponed.js";
 import { MINUTE, SECOND } from "../../platform/time.js";
-import { attempter } from "./attempt.js";
 import { atMost, Bell } from "./bell.js";
-import { attend, patternsOf } from "./position.js";
-import { queueOf } from "./queue.js";
-import type { Receiver } from "./receiver.js";
-import { type Delivery, LEASE, type Result, takeTurn } from "./turn.js";
+import { changeQueued, queueOf } from "./queue.js";
+import type { Receiver } from "./subscription.js";
+import { attend, patternsOf } from "./subscription.js";
+import { type Delivery, LEASE, LONGEST_LEASE, longestPause, RETRY_FOR, type Result, takeTurn } from "./turn.js";
 
 /** How soon the events of other processes are noticed. */
 const POLL = SECOND / 4;
@@ -25,6 +28,64 @@ interface Attempt extends Delivery {
   result?: Result;
 }
 
+/** `onEvent` may throw anything, and this is stored and shown. */
+function reasonOf(error: unknown): string {
+  const message = error instanceof Error || typeof error === "string" ? messageOf(error) : "";
+  const text = withoutTokens(String(message).slice(0, 1000)).replace(/\p{Cc}+/gu, " ");
+  return text.slice(0, 200).trim() || "It failed, and gave no reason.";
+}
+
+/** Gives the function that makes one attempt, and never rejects. */
+function attempter(
+  { clock, log, stats }: Context,
+  receiver: Receiver,
+): (delivery: Delivery, interrupted: AbortSignal) => Promise<Result> {
+  let quietUntil = 0;
+
+  function sendInTime(event: NarthexEvent, interrupted: AbortSignal): Promise<void> {
+    const attempt = new AbortController();
+    interrupted.addEventListener("abort", () => attempt.abort());
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => {
+        reject(new Error(`The receiver did not answer within ${receiver.timeLimit / SECOND} seconds.`));
+        attempt.abort();
+      }, receiver.timeLimit).unref();
+      receiver
+        .send(event, attempt.signal)
+        .then(resolve, reject)
+        .finally(() => clearTimeout(timer));
+    });
+  }
+
+  function failure({ queued }: Delivery, error: unknown): Result {
+    const outcome = clock() - (queued.first_failed_at ?? Infinity) >= RETRY_FOR ? "set_aside" : "retried";
+    const reason = reasonOf(error);
+    const fields = { receiver: receiver.name, event_id: queued.event_id, attempts: queued.attempts + 1 };
+    const cause = { error: error instanceof Error ? error : reason };
+    if (outcome === "set_aside") {
+      log.error({ ...fields, ...cause }, "An event has failed for three days, and is set aside");
+    } else if (performance.now() >= quietUntil) {
+      // A receiver that is down fails a whole backlog within moments.
+      quietUntil = performance.now() + SECOND;
+      log.warn({ ...fields, ...cause }, "An event was not delivered, and will be tried again");
+    }
+    stats.events.add(outcome);
+    return { outcome, error: reason };
+  }
+
+  return async (delivery, interrupted) => {
+    const { event } = delivery;
+    if (!event) return { outcome: "skipped" };
+    try {
+      await sendInTime(event, interrupted);
+      stats.events.add("delivered");
+      return { outcome: "delivered" };
+    } catch (error) {
+      return interrupted.aborted ? { outcome: "interrupted" } : failure(delivery, error);
+    }
+  };
+}
+
 /** Delivers one receiver's events, whenever no other instance does. It never keeps the process alive while it is idle. */
 export class Sender {
   /** Rings when this instance has stored how some attempts went. */
@@ -38,6 +99,7 @@ export class Sender {
   /** When this instance last renewed the lease, by `performance.now`, if it has it. */
   private leasedAt: number | undefined;
   private lapse: NodeJS.Timeout | undefined;
+  private rescheduledAt = -Infinity;
   private woken = false;
   stopping = false;
 
@@ -86,9 +148,9 @@ export class Sender {
     }
   }
 
-  /** Keeps the position alive, and finds out without a write whether there is anything to do. */
+  /** Keeps the subscription alive, and finds out without a write whether there is anything to do. */
   private async needsTurn(): Promise<boolean> {
-    const { store, clock } = this.context;
+    const { store, clock, log } = this.context;
     const { name, patterns } = this.receiver;
     const now = clock();
     const attempts = [...this.attempts];
@@ -108,14 +170,38 @@ export class Sender {
     const stored = patternsOf(found?.patterns ?? null);
     // Another process may have started with a shorter list.
     const missing = patterns.filter((pattern) => !stored.includes(pattern));
-    if (!found || missing.length > 0 || now - found.attended_at >= ATTEND_EVERY) {
+    if (!found || missing.length > 0 || Math.abs(now - found.attended_at) >= ATTEND_EVERY) {
       await attend(this.context, { name, patterns: [...stored, ...missing] });
     }
+    if (Math.abs(now - this.rescheduledAt) >= ATTEND_EVERY) await this.reschedule(now);
     if (attempts.some(({ result }) => result)) return true;
     if (this.leasedAt !== undefined && (attempts.length === 0 || performance.now() - this.leasedAt >= RENEW_EVERY)) {
       return true;
     }
-    return Boolean(found?.due) && (found?.leased_to === this.instance || (found?.leased_until ?? now) <= now);
+    if (!found?.due) return false;
+    const leftOfLease = found.leased_to === this.instance ? 0 : (found.leased_until ?? now) - now;
+    if (leftOfLease <= LONGEST_LEASE) return leftOfLease <= 0;
+    log.warn({ receiver: name, ahead_ms: leftOfLease }, "A lease from the future is void. Check the clocks");
+    return true;
+  }
+
+  /** Makes the events due that were put off by a clock that was ahead. Runs once a minute, and when the clock steps. */
+  private async reschedule(now: number): Promise<void> {
+    const { store, log } = this.context;
+    const { name } = this.receiver;
+    const tooFar = postponedTooFar("due_at", now, longestPause);
+    if (
+      await queueOf(store.read, name).select("event_id").where(tooFar).orderBy("due_at").limit(1).executeTakeFirst()
+    ) {
+      const count = await changeQueued(
+        store,
+        name,
+        () => tooFar,
+        (tx, rows) => tx.updateTable("event_queue").set({ due_at: now }).where(rows).execute(),
+      );
+      log.warn({ receiver: name, count }, "Events were put off by a clock that was ahead, and are tried now");
+    }
+    this.rescheduledAt = now;
   }
 
   private async turn(): Promise<void> {

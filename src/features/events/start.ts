@@ -4,10 +4,9 @@ import { DEFAULT_EVENTS, EVENT_PATTERNS, isEventPattern } from "../../platform/e
 import { repeat } from "../../platform/repeat.js";
 import type { Store } from "../../platform/storage/store.js";
 import { HOUR } from "../../platform/time.js";
-import { awaitingFirstAttempts } from "./first-attempt.js";
-import { hookReceiver } from "./on-event.js";
-import { attend, dropUnattended } from "./position.js";
+import { awaitingFirstAttempts, hookReceiver } from "./on-event.js";
 import { Sender } from "./sender.js";
+import { attend, dropUnattended } from "./subscription.js";
 import { webhookReceiver } from "./webhook.js";
 
 export interface Delivering {
@@ -21,7 +20,7 @@ function readPatterns(events: unknown = DEFAULT_EVENTS): readonly string[] {
   throw new SetupError(`events must be an array of one or more ${EVENT_PATTERNS}.`);
 }
 
-/** Starts delivering to the receivers that this process has. Their positions exist once it returns. */
+/** Starts delivering to the receivers that this process has. Their subscriptions exist once it returns. */
 export async function startDelivering(context: Context): Promise<Delivering> {
   const { settings, hooks, log, store } = context;
   const { webhookUrl, webhookSecret, webhookEvents } = settings;

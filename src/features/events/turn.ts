@@ -4,13 +4,16 @@ import { presentUser, USER_COLUMNS } from "../../core/users/user.js";
 import { matchesEvent } from "../../platform/event-names.js";
 import type { NarthexEvent } from "../../platform/hooks.js";
 import type { QueuedEvent, ReceiverName } from "../../platform/storage/event-tables.js";
+import { CLOCK_TOLERANCE } from "../../platform/storage/postponed.js";
 import type { Db, Dialect } from "../../platform/storage/store.js";
 import { DAY, HOUR, SECOND } from "../../platform/time.js";
-import { patternsOf } from "./position.js";
-import { headOfLane, queueOf } from "./queue.js";
+import { oldestOfUser, queueOf } from "./queue.js";
+import { patternsOf } from "./subscription.js";
 
 /** How long the others wait for an instance that died in the middle of a delivery. */
 export const LEASE = 10 * SECOND;
+/** A lease that ends later than this from now was written by a clock that was ahead, and is void. */
+export const LONGEST_LEASE = LEASE + CLOCK_TOLERANCE;
 export const RETRY_FOR = 3 * DAY;
 export const AT_ONCE = 16;
 /** So that attempts which hang again and again leave room for other users' events. */
@@ -53,24 +56,34 @@ async function takeLease(tx: Db, { receiver, instance, now }: Turn): Promise<str
     .set({ leased_to: instance, leased_until: now + LEASE })
     .where("name", "=", receiver)
     .where("patterns", "is not", null)
-    .where((row) => row("leased_to", "is", null).or("leased_to", "=", instance).or("leased_until", "<=", now))
+    .where((row) =>
+      row("leased_to", "is", null)
+        .or("leased_to", "=", instance)
+        .or("leased_until", "<=", now)
+        .or("leased_until", ">", now + LONGEST_LEASE),
+    )
     .returning("patterns")
     .executeTakeFirst();
   return row && patternsOf(row.patterns);
 }
 
-/** The pause doubles from a second to an hour. Chance shortens it, so that what failed together does not return together. */
+/** The pause doubles from a second to an hour. */
+export function longestPause(attempts: number): number {
+  return Math.min(HOUR, SECOND * 2 ** (attempts - 1));
+}
+
+/** Chance shortens the pause, so that what failed together does not return together. */
 function pauseAfter(attempts: number): number {
-  return Math.round(Math.min(HOUR, SECOND * 2 ** (attempts - 1)) * (1 - Math.random() / 4));
+  return Math.round(longestPause(attempts) * (1 - Math.random() / 4));
 }
 
 async function recordResults(tx: Db, { receiver, now, finished }: Turn): Promise<void> {
   const queue = tx.updateTable("event_queue").where("receiver", "=", receiver);
   const done: number[] = [];
-  const freed: number[] = [];
+  const freedUsers: number[] = [];
   for (const { queued, result } of finished) {
     if (result.outcome === "interrupted") continue;
-    if (result.outcome !== "retried" && queued.lane !== null) freed.push(queued.lane);
+    if (result.outcome !== "retried" && queued.lane !== null) freedUsers.push(queued.lane);
     if (!("error" in result)) {
       done.push(queued.event_id);
       continue;
@@ -78,24 +91,29 @@ async function recordResults(tx: Db, { receiver, now, finished }: Turn): Promise
     const attempts = queued.attempts + 1;
     const next = result.outcome === "retried" ? { due_at: now + pauseAfter(attempts) } : { due_at: null, lane: null };
     await queue
-      .set({ attempts, first_failed_at: queued.first_failed_at ?? now, last_error: result.error, ...next })
+      .set({
+        attempts,
+        first_failed_at: Math.min(queued.first_failed_at ?? now, now),
+        last_error: result.error,
+        ...next,
+      })
       .where("event_id", "=", queued.event_id)
       .execute();
   }
   if (done.length > 0) {
     await tx.deleteFrom("event_queue").where("receiver", "=", receiver).where("event_id", "in", done).execute();
   }
-  for (const lane of freed) {
-    const next = queueOf(tx, receiver).select("event_id").where("lane", "=", lane).orderBy("event_id").limit(1);
+  for (const user of freedUsers) {
+    const next = queueOf(tx, receiver).select("event_id").where("lane", "=", user).orderBy("event_id").limit(1);
     await queue.set({ due_at: 0 }).where("event_id", "=", next).where("due_at", "is", null).execute();
   }
 }
 
-/** Gives the events that are due and next in their lanes. It parks the others, so that no turn reads them again. */
+/** Gives the events that are due and their users' oldest. It parks the others, so that no turn reads them again. */
 async function findDue(tx: Db, { receiver, now }: Turn): Promise<{ due: QueuedEvent[]; parked: boolean }> {
   const due = queueOf(tx, receiver)
     .selectAll()
-    .select((row) => headOfLane(row).select("head.event_id").as("head"))
+    .select((row) => oldestOfUser(row).select("head.event_id").as("head"))
     .where("due_at", "<=", now)
     .orderBy("due_at")
     .orderBy("event_id");
@@ -131,13 +149,13 @@ async function readEvents(tx: Db, ids: number[], patterns: string[]): Promise<Ma
   );
 }
 
-/** As many as there is room for. A lane may have a new head while one is running: an older event that committed late. */
+/** As many as there is room for. A user's oldest event may change while one is running, if an older one committed late. */
 function choose(due: QueuedEvent[], running: readonly Delivery[]): QueuedEvent[] {
   const taken = running.map(({ queued }) => queued);
   for (const row of due) {
     if (taken.length >= AT_ONCE) break;
     if (row.attempts > 0 && taken.filter(({ attempts }) => attempts > 0).length >= RETRIES_AT_ONCE) continue;
-    // Events that were set aside share the lane null here, and so go one at a time.
+    // Events that were set aside all have null in place of a user here, and so go one at a time.
     if (!taken.some(({ lane }) => lane === row.lane)) taken.push(row);
   }
   return taken.slice(running.length);

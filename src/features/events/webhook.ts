@@ -3,7 +3,7 @@ import { request as plainRequest } from "node:http";
 import { request as secureRequest } from "node:https";
 import type { NarthexEvent } from "../../platform/hooks.js";
 import { SECOND } from "../../platform/time.js";
-import type { Receiver } from "./receiver.js";
+import type { Receiver } from "./subscription.js";
 
 /** Gives the answer's status. Node's own client follows no redirect, and sends a URL's user and password as Basic. */
 function post(url: URL, headers: Record<string, string>, body: string, signal: AbortSignal): Promise<number> {

@@ -4,7 +4,7 @@ import type { Tally } from "../stats.js";
 import { type Clock, SECOND, secondsUntil } from "../time.js";
 import { type CounterKey, MemoryCounters, type Verdict } from "./memory.js";
 import { type Limit, type LimitName, limitTable } from "./table.js";
-import { GuessLines } from "./waiting-guesses.js";
+import { WaitingGuesses } from "./waiting-guesses.js";
 
 /** Counters that all instances share. They never reject: `take` gives undefined when it got no answer. */
 export interface SharedCounters {
@@ -43,16 +43,33 @@ export interface Count {
 /** Longer than a refund takes to reach Redis. */
 const REFUND_MARGIN = SECOND;
 
+/**
+ * A clock that never steps, so that a window lasts its length. The system's is swapped for the monotonic one. A clock
+ * that was handed in moves forward when its owner says so, and only its steps back are left out.
+ */
+function steadied(clock: Clock): Clock {
+  if (clock === Date.now) return () => Math.floor(performance.now());
+  let [latest, skipped] = [-Infinity, 0];
+  return () => {
+    const now = clock();
+    if (now < latest) skipped += latest - now;
+    latest = now;
+    return now + skipped;
+  };
+}
+
 export class Limiter {
+  readonly #clock: Clock;
   readonly #local: Record<LimitName, MemoryCounters>;
-  readonly #lines = new GuessLines();
+  readonly #waiting = new WaitingGuesses();
 
   constructor(
     settings: Settings,
-    private readonly clock: Clock,
+    clock: Clock,
     private readonly refusals: Tally,
     private readonly shared: SharedCounters | undefined,
   ) {
+    this.#clock = steadied(clock);
     const counters = Object.entries(limitTable(settings)).map(([name, limit]) => [name, new MemoryCounters(limit)]);
     this.#local = Object.fromEntries(counters);
   }
@@ -66,10 +83,10 @@ export class Limiter {
   take(name: LimitName, key: CounterKey): Verdict | Promise<Verdict> {
     const local = this.#local[name];
     if (local.limit.most === Infinity) return UNLIMITED;
-    if (!this.shared?.working) return this.#noted(name, local.take(key, this.clock()));
+    if (!this.shared?.working) return this.#noted(name, local.take(key, this.#clock()));
     return this.shared
       .take(`${name}:${key}`, local.limit)
-      .then((verdict) => this.#noted(name, verdict ?? local.take(key, this.clock())));
+      .then((verdict) => this.#noted(name, verdict ?? local.take(key, this.#clock())));
   }
 
   /**
@@ -94,20 +111,20 @@ export class Limiter {
     let shared: Verdict | undefined;
     let windowEnd = 0;
     for (;;) {
-      const wasOpen = this.#lines.isOpen(id);
-      const now = this.clock();
+      const wasOpen = this.#waiting.isOpen(id);
+      const now = this.#clock();
       shared = this.shared?.working ? await this.shared.take(id, local.limit) : undefined;
       const verdict = shared ?? local.take(key, now);
       windowEnd = now + verdict.wait;
       if (verdict.allowed) break;
       if (exempt) return run(() => undefined);
-      const undecided = wasOpen || this.#lines.isOpen(id);
-      if (undecided && (await this.#lines.wait(id))) continue;
+      const undecided = wasOpen || this.#waiting.isOpen(id);
+      if (undecided && (await this.#waiting.wait(id))) continue;
       this.#noted(name, verdict);
       throw rateLimitError(undecided ? SECOND : verdict.wait);
     }
 
-    const settle = this.#lines.open(id);
+    const settle = this.#waiting.open(id);
     let refund = true;
     try {
       return await run(() => {
@@ -115,8 +132,8 @@ export class Limiter {
       });
     } finally {
       // To the counter and the window that it came from: any other would forgive a wrong guess.
-      if (refund && !shared) local.giveBack(key, this.clock(), windowEnd);
-      else if (refund && this.clock() < windowEnd - REFUND_MARGIN) await this.shared?.giveBack(id);
+      if (refund && !shared) local.giveBack(key, this.#clock(), windowEnd);
+      else if (refund && this.#clock() < windowEnd - REFUND_MARGIN) await this.shared?.giveBack(id);
       settle();
     }
   }

@@ -15,11 +15,12 @@ const COMMAND_LIMIT = 500;
 const IS_REPLICA = /\b(READONLY|MASTERDOWN)\b/;
 
 // Scripts are atomic, so a process that dies cannot leave a counter without its expiry.
+// An expiry that is further off than a whole window was set before the clock of Redis stepped back.
 const TAKE = `local answers = {}
 for i, key in ipairs(KEYS) do
   local count = redis.call('incr', key)
   local wait = redis.call('pttl', key)
-  if wait < 0 then
+  if wait < 0 or wait > tonumber(ARGV[2 * i]) then
     wait = tonumber(ARGV[2 * i])
     redis.call('pexpire', key, wait)
   end

@@ -1,5 +1,7 @@
+import type { RawBuilder } from "kysely";
 import type { Platform } from "../platform.js";
 import { sha256 } from "../secrets.js";
+import { CLOCK_TOLERANCE, postponedTooFar } from "../storage/postponed.js";
 import type { LinkPurpose, MailRow } from "../storage/schema.js";
 import type { Db } from "../storage/store.js";
 import { brandOf } from "../texts/brand.js";
@@ -40,7 +42,23 @@ async function recipientOf(tx: Db, { address, user_id }: MailRow): Promise<Recip
   return { to: address, language: user?.language ?? null };
 }
 
-/** Takes an address's one turn a minute for this kind of mail. Gives the time of the next turn if it is taken. */
+function pauseAfter(attempts: number): number {
+  return Math.min(HOUR, SECOND * 2 ** attempts);
+}
+
+/** Makes mail due that was put off by a clock that was ahead. */
+async function reschedule({ store, clock, log }: Pick<Platform, "store" | "clock" | "log">): Promise<void> {
+  const tooFar = (): RawBuilder<boolean> =>
+    postponedTooFar("send_at", clock(), (attempts) => Math.max(LEASE, pauseAfter(attempts)));
+  if (!(await store.read.selectFrom("mail_queue").select("id").where(tooFar()).limit(1).executeTakeFirst())) return;
+  await store.write((tx) => tx.updateTable("mail_queue").set({ send_at: clock() }).where(tooFar()).execute());
+  log.warn({}, "Mail was put off by a clock that was ahead, and is sent now");
+}
+
+/**
+ * Takes an address's one turn a minute for this kind of mail. Gives the time of the next turn if it is taken.
+ * A turn that was taken in the future does not count.
+ */
 async function takeTurn(tx: Db, { address_key, kind }: MailRow, now: number): Promise<number | undefined> {
   const taken = await tx
     .insertInto("mail_sent")
@@ -49,7 +67,9 @@ async function takeTurn(tx: Db, { address_key, kind }: MailRow, now: number): Pr
       on
         .columns(["address_key", "kind"])
         .doUpdateSet({ sent_at: now })
-        .where("mail_sent.sent_at", "<=", now - MINUTE),
+        .where((row) =>
+          row("mail_sent.sent_at", "<=", now - MINUTE).or("mail_sent.sent_at", ">", now + CLOCK_TOLERANCE),
+        ),
     )
     .returning("sent_at")
     .executeTakeFirst();
@@ -94,7 +114,7 @@ export function createSender(
   async function deliver(mail: MailRow, { to, language, link }: Claimed, stopped: AbortSignal): Promise<void> {
     const texts = (await brandOf(settings)).textsIn(language);
     const content = link ? writeContent(texts, { kind: link.kind, params: link }) : contentOf(mail, texts);
-    await send(context, publicUrl, { to, texts, content, createdAt: mail.created_at }, stopped);
+    await send(context, publicUrl, { to, texts, content, createdAt: Math.min(mail.created_at, clock()) }, stopped);
   }
 
   async function attempt(mail: MailRow, stopped: AbortSignal): Promise<void> {
@@ -118,7 +138,7 @@ export function createSender(
       // Each attempt makes a link of its own, and a server that refused this one may have read it.
       if (secret && !mayHaveArrived) await tx.deleteFrom("links").where("hash", "=", sha256(secret)).execute();
       if (outcome !== "retried") return tx.deleteFrom("mail_queue").where("id", "=", mail.id).execute();
-      const send_at = clock() + Math.min(HOUR, 2 * SECOND * 2 ** mail.attempts);
+      const send_at = clock() + pauseAfter(mail.attempts + 1);
       await tx.updateTable("mail_queue").set({ send_at }).where("id", "=", mail.id).execute();
       return tx
         .deleteFrom("mail_sent")
@@ -129,7 +149,13 @@ export function createSender(
   }
 
   const queue = store.read.selectFrom("mail_queue").selectAll().orderBy("send_at").orderBy("id").limit(AT_ONCE);
+  let rescheduledAt = -Infinity;
   return async (stopped) => {
+    // Once a minute, and at once when the clock has stepped.
+    if (Math.abs(clock() - rescheduledAt) >= MINUTE) {
+      await reschedule(context);
+      rescheduledAt = clock();
+    }
     while (!stopped.aborted) {
       const due = await queue.where("send_at", "<=", clock()).execute();
       if (due.length === 0) return;

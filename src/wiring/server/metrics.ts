@@ -1,8 +1,8 @@
 import type { FastifyInstance } from "fastify";
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import type { Context } from "../../core/context.js";
-import { ownReceivers } from "../../features/events/position.js";
 import { receiverStates } from "../../features/events/state.js";
+import { ownReceivers } from "../../features/events/subscription.js";
 import { limitTable } from "../../platform/limits/table.js";
 import type { Tally } from "../../platform/stats.js";
 import { SECOND } from "../../platform/time.js";

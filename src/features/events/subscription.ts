@@ -1,10 +1,20 @@
 import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
+import type { NarthexEvent } from "../../platform/hooks.js";
 import type { ReceiverName } from "../../platform/storage/event-tables.js";
 import { countRows } from "../../platform/storage/page.js";
 import { DAY } from "../../platform/time.js";
 import { changeQueued, queueOf } from "./queue.js";
-import type { Receiver } from "./receiver.js";
+
+/** Where this process delivers events. */
+export interface Receiver {
+  readonly name: ReceiverName;
+  readonly patterns: readonly string[];
+  /** How long one attempt may take. */
+  readonly timeLimit: number;
+  /** A rejection is a failed delivery. Should give up when the signal aborts, if it can. */
+  send(event: NarthexEvent, signal: AbortSignal): Promise<void>;
+}
 
 export const DROP_AFTER = 30 * DAY;
 
@@ -19,7 +29,7 @@ export function ownReceivers({ settings, hooks }: Pick<Context, "settings" | "ho
   return [...(settings.webhookUrl ? (["webhook"] as const) : []), ...(hooks.onEvent ? (["onEvent"] as const) : [])];
 }
 
-/** Deletes what was queued for a position that has been dropped, and nothing of one that is alive. */
+/** Deletes what was queued for a subscription that has been dropped, and nothing of one that is alive. */
 async function clearDropped({ store }: Parts, name: ReceiverName): Promise<void> {
   const dropped = store.read
     .selectFrom("event_receivers")
@@ -34,7 +44,7 @@ async function clearDropped({ store }: Parts, name: ReceiverName): Promise<void>
   );
 }
 
-/** Starts a receiver's position, or keeps it alive. From now on, the events that match are queued for it. */
+/** Starts a receiver's subscription, or keeps it alive. From now on, the events that match are queued for it. */
 export async function attend(context: Parts, { name, patterns }: Pick<Receiver, "name" | "patterns">): Promise<void> {
   await clearDropped(context, name);
   const attended = { patterns: `,${patterns.join()},`, attended_at: context.clock() };
@@ -49,9 +59,9 @@ export async function attend(context: Parts, { name, patterns }: Pick<Receiver, 
 
 /**
  * Stops queueing for a receiver, and gives the number of events that it will never get, or undefined if it has no
- * position that was last attended by `attendedBy`. Only a drop that nobody asked for is left for `doctor` to report.
+ * subscription that was last attended by `attendedBy`. Only a drop that nobody asked for is left for `doctor` to report.
  */
-export async function dropPosition(
+export async function dropSubscription(
   context: Parts,
   actor: Actor,
   name: ReceiverName,
@@ -88,7 +98,7 @@ export async function dropUnattended(context: Context): Promise<void> {
       await clearDropped(context, name);
       continue;
     }
-    const undelivered = await dropPosition(context, { type: "anonymous" }, name, cutoff);
+    const undelivered = await dropSubscription(context, { type: "anonymous" }, name, cutoff);
     if (undelivered === undefined) continue;
     context.log.warn(
       { receiver: name, undelivered },
