@@ -73,6 +73,8 @@ export interface NarthexOptions extends Hooks, ProviderOptions {
   proxyHops?: number | undefined;
   /** Origins whose pages may call the mounted routes. Default: `["*"]`. */
   corsOrigins?: readonly string[] | undefined;
+  /** Reaches providers and the webhook through `HTTPS_PROXY` or `HTTP_PROXY`, but for the hosts in `NO_PROXY`. */
+  useEnvProxy?: boolean | undefined;
   /** Such as `smtps://user:password@mail.example.com`. Without it, mail is written to files. */
   smtpUrl?: string | undefined;
   /** Default: `no-reply@` the public URL's host. */

@@ -1,10 +1,10 @@
 import { SetupError } from "../platform/errors.js";
 import type { Hooks } from "../platform/hooks.js";
 import { createLog, type Log, logThrough } from "../platform/log.js";
-import { PROVIDER_FIELDS, providerKey, providerName } from "../platform/settings/groups/providers.js";
+import { EACH_PROVIDER, PROVIDER_FIELDS, providerKey, providerName } from "../platform/settings/groups/providers.js";
 import { readSettings } from "../platform/settings/read.js";
 import { SETTING_NAMES, SETTINGS, type SettingName, type Settings } from "../platform/settings/schema.js";
-import { duration, rate } from "../platform/settings/values.js";
+import { duration, flag, rate } from "../platform/settings/values.js";
 import { checkOptions } from "./mistakes.js";
 import type { NarthexOptions } from "./options.js";
 
@@ -29,6 +29,10 @@ function textOf(name: OptionName, value: unknown): string | undefined {
     if (text !== undefined && kind.read(text) !== undefined) return text;
     throw new SetupError(`${name} must be ${kind.allowed.replace(LIST, "an array of ")}.`);
   }
+  if (kind === flag) {
+    if (typeof value !== "boolean") throw new SetupError(`${name} must be a boolean.`);
+    return String(value);
+  }
   if (typeof value === "string") return value;
   if (typeof value === "number" && (kind === rate || kind === duration || name === "proxyHops")) return String(value);
   throw new SetupError(`${name} must be ${kind.allowed}.`);
@@ -48,7 +52,7 @@ function providerTexts(providers: unknown): [string, string | undefined][] {
     checkOptions(`providers.${name}`, provider, PROVIDER_FIELDS);
     return PROVIDER_FIELDS.map((field): [string, string | undefined] => {
       const [key, value] = [providerKey(name, field), provider[field]];
-      const type = field === "trustEmail" ? "boolean" : "string";
+      const type = EACH_PROVIDER[field].kind === flag ? "boolean" : "string";
       if (value !== undefined && typeof value !== type) throw new SetupError(`${key} must be a ${type}.`);
       return [key, value?.toString()];
     });

@@ -1,4 +1,3 @@
-import { createRequire } from "node:module";
 import { expect, test } from "vitest";
 import { NATIVE, startProvider, WEB } from "../support/provider.js";
 import { FRAMEWORKS, startHost } from "./hosts.js";
@@ -7,17 +6,6 @@ const PAT = "pat@example.com";
 const optionsFor = (acme) => ({
   providers: { acme: { ...acme.option, trustEmail: true } },
   redirectUrls: [WEB, NATIVE],
-});
-
-test("openid-client is loaded by the first login through a provider, and no sooner", async () => {
-  const isLoaded = () => Object.keys(createRequire(import.meta.url).cache).some((file) => /openid-client/.test(file));
-  await (await startHost(FRAMEWORKS[0])).register(PAT);
-  const acme = await startProvider();
-  const host = await startHost(FRAMEWORKS[0], optionsFor(acme));
-  await host.get("/auth/providers");
-  expect(isLoaded()).toBe(false);
-  await acme.login(host, PAT);
-  expect(isLoaded()).toBe(true);
 });
 
 test.each(FRAMEWORKS)(

@@ -58,6 +58,7 @@ describe("the way to the provider", () => {
       redirect_uri: `${publicStart}/callback`,
       scope: "openid email profile",
       prompt: "login",
+      max_age: "300",
       code_challenge_method: "S256",
       code_challenge: secret,
       state: secret,
@@ -70,14 +71,16 @@ describe("the way to the provider", () => {
     });
   });
 
-  test("sends the prompt that is set, or none", async () => {
+  test("sends the prompt that is set, or none, and max_age only with login", async () => {
     const { app, acme } = await start();
-    for (const [set, sent] of [
-      ["consent", "consent"],
-      ["off", undefined],
+    for (const [set, ...sent] of [
+      ["consent", "consent", undefined],
+      ["consent login", "consent login", "300"],
+      ["off", undefined, undefined],
     ]) {
       const other = await app.sibling({ "providers.acme.prompt": set });
-      expect(queryOf((await newBrowser()(acme.startUrl(other, { moved: "1" }))).to).prompt).toBe(sent);
+      const { prompt, max_age } = queryOf((await newBrowser()(acme.startUrl(other, { moved: "1" }))).to);
+      expect([prompt, max_age]).toEqual(sent);
     }
   });
 
@@ -226,7 +229,7 @@ describe("the callback", () => {
       [{ nonce: "another" }, "nonce"],
       [{ nonce: undefined }, "nonce"],
       [{ exp: 1 }, "exp"],
-      [{ sub: "somebody else" }, "sub"],
+      [{ sub: undefined }, "no valid subject"],
       [{ sub: "a\0b", email: PAT, email_verified: true }, "no valid subject"],
       [{ key: "foreign" }, "signature"],
       [{ key: null, header: { alg: "none" } }, "alg"],
@@ -576,6 +579,9 @@ describe("GitHub", () => {
     expect(await rows(app, "identities")).toMatchObject([{ issuer: "https://github.com", subject: "7" }]);
     expect(github.asked[0]).toMatchObject({ scope: "user:email", prompt: "select_account" });
 
+    github.people.octo = { user: { id: 7 } };
+    expect((await github.login(app, "octo")).data.user, "without the list of emails").toEqual(user);
+
     github.iss = undefined;
     github.people = { renamed: github.people.octo, octo: { user: { id: 8 }, emails } };
     expect((await github.login(app, "renamed")).data.user).toEqual(user);
@@ -591,8 +597,9 @@ describe("GitHub", () => {
       hidden: { user: { id: 2 } },
       nameless: { user: { id: null }, emails: [email(PAT, true, true)] },
     };
-    expect((await github.login(app, "unverified")).code).toBe("FORBIDDEN");
-    for (const who of ["hidden", "nameless"]) expect((await github.trip(app, who)).error).toBe("server_error");
+    for (const who of ["unverified", "hidden"]) expect((await github.login(app, who)).code).toBe("FORBIDDEN");
+    expect(app.logs.join()).toContain("no list of emails, with the status 404");
+    expect((await github.trip(app, "nameless")).error).toBe("server_error");
     expect((await github.trip(app, "")).error).toBe("access_denied");
 
     const wrong = await app.sibling({ "providers.github.clientSecret": "wrong" });

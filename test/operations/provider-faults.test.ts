@@ -8,7 +8,7 @@ import { readFolder, scratchFolder } from "../support/scratch.js";
 
 const PAT = "pat@example.com";
 const DISCOVERY = "/.well-known/openid-configuration";
-const STEPS = [DISCOVERY, "/token", "/jwks", "/me"];
+const STEPS = [DISCOVERY, "/token", "/jwks"];
 
 const said = (app) => app.logs.findLast((line) => line.includes("The provider "));
 const answer =
@@ -115,13 +115,7 @@ test("doctor asks each provider for its metadata, and names the setting of one t
   expect(stderr).toContain("Reached the provider acme.");
 });
 
-test("a Node that cannot load the protocol's library is named as the cause", async () => {
-  const acme = await startProvider();
-  const variables = { ...providerVariables(["acme", acme.issuer]), NODE_OPTIONS: "--no-experimental-require-module" };
-  expect((await installation(variables).run(["doctor"])).stdout).toContain("The provider acme needs a Node.js");
-});
-
-test("the built server loads that library in no way while providers are off", async () => {
+test("the built server loads jose in no way while providers are off", async () => {
   const acme = await startProvider();
   /** V8 lists every script that ran, whether it was imported or required. */
   async function loadsIt(variables) {
@@ -130,7 +124,7 @@ test("the built server loads that library in no way while providers are off", as
     await server.register();
     await server.get(acme.startUrl(server, { redirect_uri: "https://app.example.com/login", moved: "1" }));
     await server.stop();
-    return readFolder(NODE_V8_COVERAGE, ".json").some((list) => list.includes("/openid-client/"));
+    return readFolder(NODE_V8_COVERAGE, ".json").some((list) => list.includes("/jose/"));
   }
   expect(await Promise.all([{}, providerVariables(["acme", acme.issuer])].map(loadsIt))).toEqual([false, true]);
 });

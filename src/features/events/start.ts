@@ -23,8 +23,8 @@ function readPatterns(events: unknown = DEFAULT_EVENTS): readonly string[] {
 /** Starts delivering to the receivers that this process has. Their subscriptions exist once it returns. */
 export async function startDelivering(context: Context): Promise<Delivering> {
   const { settings, hooks, log, store } = context;
-  const { webhookUrl, webhookSecret, webhookEvents } = settings;
-  const webhook = webhookUrl && webhookSecret ? webhookReceiver(webhookUrl, webhookSecret, webhookEvents) : null;
+  const { webhookUrl, webhookSecret } = settings;
+  const webhook = webhookUrl && webhookSecret ? webhookReceiver(settings, webhookUrl, webhookSecret) : null;
   const hook = hooks.onEvent ? hookReceiver(hooks.onEvent, readPatterns(hooks.events)) : null;
   for (const receiver of [webhook, hook]) if (receiver) await attend(context, receiver);
 

@@ -1,7 +1,11 @@
 import { createHmac } from "node:crypto";
 import { request as plainRequest } from "node:http";
 import { request as secureRequest } from "node:https";
+import { urlToHttpOptions } from "node:url";
+import { messageOf } from "../../platform/errors.js";
 import type { NarthexEvent } from "../../platform/hooks.js";
+import { proxiedFetch, rootCause } from "../../platform/outbound.js";
+import type { Settings } from "../../platform/settings/schema.js";
 import { SECOND } from "../../platform/time.js";
 import type { Receiver } from "./subscription.js";
 
@@ -20,18 +24,36 @@ function post(url: URL, headers: Record<string, string>, body: string, signal: A
   });
 }
 
+/** The same through a proxy. `fetch` refuses a URL with a user or password, so those are taken out. */
+function postThrough(proxied: typeof fetch): typeof post {
+  return async (url, headers, body, signal) => {
+    const { auth } = urlToHttpOptions(url);
+    const response = await proxied(url.origin + url.pathname + url.search, {
+      method: "POST",
+      headers: { ...headers, ...(auth && { authorization: `Basic ${Buffer.from(auth).toString("base64")}` }) },
+      body,
+      signal,
+      redirect: "manual",
+    }).catch((error: unknown) => {
+      throw new Error(`The receiver cannot be reached through the proxy (${messageOf(rootCause(error))}).`);
+    });
+    response.body?.cancel().catch(() => undefined);
+    return response.status;
+  };
+}
+
 /** With the time, because a database that is restored from a backup, or a second one, gives the same ids out again. */
 function messageId({ id, created_at }: NarthexEvent): string {
   return `msg_${id}_${Date.parse(created_at) / SECOND}`;
 }
 
 /** Sends events by the Standard Webhooks specification. */
-export function webhookReceiver(url: string, secret: string, patterns: readonly string[]): Receiver {
+export function webhookReceiver(settings: Settings, url: string, secret: string): Receiver {
   const target = new URL(url);
   const key = Buffer.from(secret.slice("whsec_".length), "base64");
   return {
     name: "webhook",
-    patterns,
+    patterns: settings.webhookEvents,
     timeLimit: 15 * SECOND,
     async send(event, signal) {
       const body = JSON.stringify({ type: event.event, timestamp: event.created_at, data: event });
@@ -44,7 +66,8 @@ export function webhookReceiver(url: string, secret: string, patterns: readonly 
         "webhook-timestamp": timestamp,
         "webhook-signature": `v1,${createHmac("sha256", key).update(`${id}.${timestamp}.${body}`).digest("base64")}`,
       };
-      const status = await post(target, headers, body, signal);
+      const proxied = proxiedFetch(settings, target);
+      const status = await (proxied ? postThrough(proxied) : post)(target, headers, body, signal);
       if (status >= 200 && status < 300) return;
       const hint = status >= 300 && status < 400 ? ", and redirects are not followed" : "";
       throw new Error(`The receiver answered ${status}${hint}.`);

@@ -1,43 +1,78 @@
-import type { ServerMetadata } from "openid-client";
 import { GITHUB, issuerUrl, type Provider } from "../../platform/settings/groups/providers.js";
 import { MINUTE } from "../../platform/time.js";
-import { GITHUB_METADATA } from "./github.js";
-import { failureOf, limitedFetch, openId, ProviderFailure } from "./network.js";
+import { type Ask, type Json, objectIn, ProviderFailure, quoted } from "./network.js";
 
 const KEPT_FOR = 10 * MINUTE;
-const ENDPOINTS = ["authorization_endpoint", "token_endpoint", "jwks_uri"] as const;
 
-const known = new WeakMap<Provider, { metadata: Promise<ServerMetadata>; until: number }>();
+export interface Metadata {
+  /** Letter for letter as the provider writes it. */
+  readonly issuer: string;
+  readonly authorizationUrl: string;
+  readonly tokenUrl: string;
+  readonly keysUrl?: string | undefined;
+  readonly userinfoUrl?: string | undefined;
+  /** All that it published, unchecked. */
+  readonly document: Json;
+}
 
-export function allowsHttp({ issuer }: Provider): boolean {
-  return issuer.startsWith("http:");
+/** GitHub speaks OAuth without OpenID Connect, and publishes none. */
+const GITHUB_METADATA: Metadata = {
+  // What its callbacks carry as `iss`. Identities are stored under https://github.com.
+  issuer: "https://github.com/login/oauth",
+  authorizationUrl: "https://github.com/login/oauth/authorize",
+  tokenUrl: "https://github.com/login/oauth/access_token",
+  document: { token_endpoint_auth_methods_supported: ["client_secret_post"] },
+};
+
+const known = new WeakMap<Provider, { metadata: Promise<Metadata>; until: number }>();
+
+/** The entries of `<name>_supported`. Empty if the provider does not say. */
+export function supported({ document }: Pick<Metadata, "document">, name: string): string[] {
+  return [document[`${name}_supported`]].flat().filter((entry) => typeof entry === "string");
+}
+
+/** Whether the provider says that it signs ID tokens with the client's secret, and in no other way. */
+export function signsOnlyWithSecret(metadata: Pick<Metadata, "document">): boolean {
+  const algorithms = supported(metadata, "id_token_signing_alg_values").filter((name) => name !== "none");
+  return algorithms.length > 0 && algorithms.every((name) => name.startsWith("HS"));
 }
 
 /** Asks the provider where its endpoints are. Rejects with a `ProviderFailure`. */
-export async function discover(provider: Provider): Promise<ServerMetadata> {
-  const { discovery, customFetch, allowInsecureRequests } = openId();
-  const url = new URL(`${provider.issuer}/.well-known/openid-configuration`);
-  const options = { [customFetch]: limitedFetch(), execute: allowsHttp(provider) ? [allowInsecureRequests] : [] };
-  const found = await discovery(url, provider.clientId, undefined, undefined, options).catch((error: unknown) => {
-    throw failureOf(error);
-  });
-  const { supportsPKCE: _, ...metadata } = found.serverMetadata();
-  // Not left to the library, which minds a last slash, and lets one Microsoft issuer stand for every tenant's.
-  if (issuerUrl.read(metadata.issuer) !== provider.issuer) {
-    throw new ProviderFailure("server_error", `names another issuer, ${JSON.stringify(metadata.issuer.slice(0, 200))}`);
+export async function discover(ask: Ask, provider: Provider): Promise<Metadata> {
+  const document = objectIn(await ask(provider.discoveryUrl), "metadata");
+  const { issuer } = document;
+  if (typeof issuer !== "string") throw new ProviderFailure("gave metadata that is not valid (no issuer)");
+  if (issuerUrl.read(issuer) !== provider.issuer) {
+    const what = issuer.includes("{tenantid}") ? "an issuer that stands for many tenants" : "another issuer";
+    throw new ProviderFailure(`names ${what}, ${quoted(issuer)}`);
   }
-  const scheme = allowsHttp(provider) ? /^https?:\/\// : /^https:\/\//;
-  const missing = ENDPOINTS.find((name) => !scheme.test(String(metadata[name])) || !URL.canParse(`${metadata[name]}`));
-  if (missing) throw new ProviderFailure("server_error", `names no valid ${missing}`);
-  return metadata;
+  const allowsHttp = [provider.issuer, provider.discoveryUrl].some((url) => url.startsWith("http:"));
+  function optional(name: string): string | undefined {
+    const url = document[name];
+    const isUrl = typeof url === "string" && URL.canParse(url);
+    return isUrl && (allowsHttp ? /^https?:\/\//i : /^https:\/\//i).test(url) ? url : undefined;
+  }
+  function needed(name: string): string {
+    const url = optional(name);
+    if (url === undefined) throw new ProviderFailure(`names no valid ${name}`);
+    return url;
+  }
+  return {
+    issuer,
+    authorizationUrl: needed("authorization_endpoint"),
+    tokenUrl: needed("token_endpoint"),
+    keysUrl: (signsOnlyWithSecret({ document }) ? optional : needed)("jwks_uri"),
+    userinfoUrl: optional("userinfo_endpoint"),
+    document,
+  };
 }
 
 /** Logins that come together share one request. A failure is not kept. */
-export function metadataOf(provider: Provider, now: number): Promise<ServerMetadata> {
+export function metadataOf(ask: Ask, provider: Provider, now: number): Promise<Metadata> {
   if (provider.issuer === GITHUB) return Promise.resolve(GITHUB_METADATA);
   const kept = known.get(provider);
   if (kept && kept.until > now) return kept.metadata;
-  const metadata = discover(provider);
+  const metadata = discover(ask, provider);
   known.set(provider, { metadata, until: now + KEPT_FOR });
   metadata.catch(() => forgetMetadata(provider));
   return metadata;

@@ -1,9 +1,16 @@
 import type { Context } from "../../core/context.js";
 import type { Finding } from "../../core/finding.js";
-import { configuredIssuers, GOOGLE, type Provider, providerKey } from "../../platform/settings/groups/providers.js";
-import { variableName } from "../../platform/settings/schema.js";
-import { discover } from "./discovery.js";
-import { failureOf } from "./network.js";
+import {
+  configuredIssuers,
+  GOOGLE,
+  type Provider,
+  type ProviderField,
+  providerKey,
+} from "../../platform/settings/groups/providers.js";
+import { type Settings, variableName } from "../../platform/settings/schema.js";
+import { discover, type Metadata, supported } from "./discovery.js";
+import { BY_KEY, BY_SECRET, type Peer, publicKeyOf, signingKeys, signsWithSecret } from "./id-token.js";
+import { failureOf, ProviderFailure, startAsking } from "./network.js";
 
 type Parts = Pick<Context, "settings" | "store">;
 
@@ -34,12 +41,94 @@ export async function providerFindings(context: Parts): Promise<Finding[]> {
   }));
 }
 
-/** Reads the provider's metadata, within a bounded time. Only a login can try the client's id and secret. */
-export async function discoveryFindings(provider: Provider): Promise<Finding[]> {
-  const failure = await discover(provider).then(() => undefined, failureOf);
-  if (!failure) return [];
-  const { name, issuer } = provider;
-  const setting = issuer === GOOGLE ? "" : `${variableName(providerKey(name, "issuer"))}, and `;
-  const command = `# Check ${setting}that this machine can fetch ${issuer}/.well-known/openid-configuration`;
-  return [{ kind: "failing_service", message: `The provider ${name} ${failure.message}.`, command, fix: null }];
+/** What is wrong, as the rest of a sentence that starts with the provider's name, and what to do about it. */
+type Obstacle = readonly [fault: string, remedy: string];
+
+const USE_A_KEY = "Have the provider sign ID tokens with RS256, and a key of at least 2048 bits";
+const NO_CODE_FLOW: Obstacle = ["does not offer the authorization code flow", "Turn that flow on at the provider"];
+
+/** Lists in the metadata, and the entry that a login needs. A list that is left out says nothing. */
+const NEEDS: readonly [list: string, fits: (entry: string) => boolean, Obstacle][] = [
+  ["response_types", (type) => type === "code", NO_CODE_FLOW],
+  ["grant_types", (type) => type === "authorization_code", NO_CODE_FLOW],
+  [
+    "response_modes",
+    (mode) => mode === "query",
+    ["does not answer in the query of a URL", "Allow the response mode query at the provider"],
+  ],
+  [
+    "code_challenge_methods",
+    (method) => method === "S256",
+    ["does not offer PKCE with S256", "Allow that method at the provider"],
+  ],
+  [
+    "token_endpoint_auth_methods",
+    (method) => method === "client_secret_basic" || method === "client_secret_post",
+    ["takes no client secret", "Allow client_secret_basic or client_secret_post at the provider"],
+  ],
+  [
+    "id_token_signing_alg_values",
+    (name) => BY_KEY.test(name) || BY_SECRET.test(name),
+    ["signs ID tokens with no algorithm that Narthex accepts", USE_A_KEY],
+  ],
+];
+
+function variableOf({ name }: Provider, field: ProviderField): string {
+  return variableName(providerKey(name, field));
+}
+
+function fetchRemedy({ useEnvProxy }: Settings, url: string | undefined): string {
+  const hasProxy = !useEnvProxy && (process.env.HTTPS_PROXY || process.env.https_proxy);
+  return `that this machine can fetch ${url}${hasProxy ? ". To use HTTPS_PROXY, set NARTHEX_USE_ENV_PROXY=true" : ""}`;
+}
+
+async function keyObstacles(settings: Settings, peer: Peer): Promise<Obstacle[]> {
+  try {
+    if ((await signsWithSecret(peer)) || (await signingKeys(peer)).some(publicKeyOf)) return [];
+    return [["publishes no key that can check its ID tokens", USE_A_KEY]];
+  } catch (error) {
+    return [[failureOf(error).message, `Check ${fetchRemedy(settings, peer.metadata.keysUrl)}`]];
+  }
+}
+
+function signUpObstacles({ registration }: Settings, provider: Provider, metadata: Metadata): Obstacle[] {
+  const claims = supported(metadata, "claims");
+  const isSilent = claims.some((claim) => /^emails?$/.test(claim)) && !claims.includes("email_verified");
+  if (!isSilent || registration === "closed" || provider.unverifiedEmail !== null) return [];
+  const variable = variableOf(provider, "unverifiedEmail");
+  return [
+    [
+      "lists no email_verified among its claims, and without that nobody can sign up with it",
+      `Set ${variable}=true, and Narthex mails its own link. Or set it to false, to leave things as they are`,
+    ],
+  ];
+}
+
+async function obstaclesOf(settings: Settings, provider: Provider): Promise<Obstacle[]> {
+  const ask = startAsking(settings);
+  const metadata = await discover(ask, provider).catch(failureOf);
+  if (metadata instanceof ProviderFailure) {
+    const variables = `${variableOf(provider, "issuer")} and ${variableOf(provider, "discoveryUrl")}, and `;
+    const remedy = `Check ${provider.issuer === GOOGLE ? "" : variables}${fetchRemedy(settings, provider.discoveryUrl)}`;
+    return [[metadata.message, remedy]];
+  }
+  const unmet = NEEDS.filter(([name, fits]) => {
+    const list = supported(metadata, name);
+    return list.length > 0 && !list.some(fits);
+  });
+  return [
+    ...new Set(unmet.map(([, , obstacle]) => obstacle)),
+    ...(await keyObstacles(settings, { provider, metadata, ask })),
+    ...signUpObstacles(settings, provider, metadata),
+  ];
+}
+
+/** Reads the provider's metadata and keys, within a bounded time. Only a login can try the client's id and secret. */
+export async function discoveryFindings(settings: Settings, provider: Provider): Promise<Finding[]> {
+  return (await obstaclesOf(settings, provider)).map(([fault, remedy]) => ({
+    kind: "failing_service",
+    message: `The provider ${provider.name} ${fault}.`,
+    command: `# ${remedy}`,
+    fix: null,
+  }));
 }

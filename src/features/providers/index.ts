@@ -15,6 +15,7 @@ import { wayInRoutes } from "../../web/way-in-routes.js";
 import { browserCookie, isAt, readBrowser } from "./browser.js";
 import { exchangeCode, exchangeFields } from "./exchange.js";
 import { providerFindings } from "./findings.js";
+import { loadVerifier } from "./id-token.js";
 import { codeFields, IDENTITIES, identityShape } from "./identities.js";
 import { linkIdentity } from "./link.js";
 import { askBeforeReturn, showLoginRefusal } from "./pages.js";
@@ -33,6 +34,8 @@ function startUrl(publicUrl: string, name: string): string {
 
 function routes(context: Context): Route[] {
   const { settings } = context;
+  // Now, and not in the first login: Node 20 never tries an `import()` again that found no file descriptor free.
+  loadVerifier().catch(() => undefined);
   const showRefusal = (reply: FastifyReply, refusal: Refusal): void => showLoginRefusal(settings, reply, refusal);
 
   function tripOf(name: string, publicUrl: string, browser: string): Trip {

@@ -1,113 +1,166 @@
 // Narthex as the provider's client: the authorization code flow, with PKCE.
 import { hash } from "node:crypto";
-import type { Configuration, ServerMetadata } from "openid-client";
-import { GITHUB, GOOGLE, type Provider } from "../../platform/settings/groups/providers.js";
-import { emailKey } from "../../platform/shapes/email.js";
-import { allowsHttp, metadataOf } from "./discovery.js";
-import { GITHUB_SCOPE, gitHubPerson } from "./github.js";
-import { limitedFetch, openId, providersError, refusedIssuer, remembering } from "./network.js";
-import { type Person, personOf } from "./person.js";
+import type { Context } from "../../core/context.js";
+import { FRESH_FOR } from "../../core/tokens/find.js";
+import { GITHUB, type Provider } from "../../platform/settings/groups/providers.js";
+import { MINUTE, SECOND } from "../../platform/time.js";
+import { metadataOf, supported } from "./discovery.js";
+import { idTokenClaims, isIssuer, type Peer, timeOf } from "./id-token.js";
+import { invalidAnswer, isObject, type Json, ProviderFailure, parseJson, quoted, startAsking } from "./network.js";
+import { gitHubPerson, openIdPerson, type Person } from "./person.js";
 
-/** Google's docs allow this spelling in an ID token, besides the one in its metadata. */
-const GOOGLE_WITHOUT_SCHEME = "accounts.google.com";
+type Parts = Pick<Context, "settings" | "clock">;
 
 /** What ties the provider's answer to the request. */
 export interface Checks {
-  readonly state: string;
+  readonly callbackUrl: string;
   readonly nonce: string;
   readonly verifier: string;
 }
+
+/** What the provider sends the browser back with, besides the state. */
+export type Callback = Readonly<Record<"code" | "iss" | "error" | "error_description", string | undefined>>;
 
 export function challengeOf(verifier: string): string {
   return hash("sha256", verifier, "base64url");
 }
 
-function offers({ token_endpoint_auth_methods_supported: methods }: ServerMetadata, method: string): boolean {
-  return Array.isArray(methods) && methods.includes(method);
+async function peerOf({ settings, clock }: Parts, provider: Provider): Promise<Peer> {
+  const ask = startAsking(settings);
+  return { provider, ask, metadata: await metadataOf(ask, provider, clock()) };
 }
 
-/** A new one for each login, so that it knows the provider's newest keys. */
-function clientOf(provider: Provider, metadata: ServerMetadata): Configuration {
-  const { Configuration, ClientSecretBasic, ClientSecretPost, allowInsecureRequests } = openId();
-  // Providers disagree on how a secret is encoded in a Basic header, and agree on a form.
-  const method = offers(metadata, "client_secret_post") ? ClientSecretPost : ClientSecretBasic;
-  const client = new Configuration(metadata, provider.clientId, undefined, method(provider.clientSecret));
-  if (allowsHttp(provider)) allowInsecureRequests(client);
-  return client;
+function asksForLogin({ issuer, prompt }: Provider): boolean {
+  return issuer !== GITHUB && (prompt?.split(" ").includes("login") ?? false);
 }
 
 export async function authorizationUrl(
+  context: Parts,
   provider: Provider,
-  callbackUrl: string,
-  { state, nonce, verifier }: Checks,
-  now: number,
+  { callbackUrl, state, nonce, verifier }: Checks & { readonly state: string },
 ): Promise<string> {
-  const client = clientOf(provider, await metadataOf(provider, now));
-  return openId().buildAuthorizationUrl(client, {
+  const url = new URL((await peerOf(context, provider)).metadata.authorizationUrl);
+  const query = {
+    client_id: provider.clientId,
+    response_type: "code",
     redirect_uri: callbackUrl,
+    scope: provider.scope,
     state,
     code_challenge: challengeOf(verifier),
     code_challenge_method: "S256",
-    ...(provider.issuer === GITHUB ? { scope: GITHUB_SCOPE } : { scope: "openid email profile", nonce }),
+    ...(provider.issuer !== GITHUB && { nonce }),
     ...(provider.prompt !== null && { prompt: provider.prompt }),
-  }).href;
+    // It obliges the provider to send auth_time. Not 0, with which some ask for a login again and again.
+    ...(asksForLogin(provider) && { max_age: String(FRESH_FOR / SECOND) }),
+  };
+  for (const [name, value] of Object.entries(query)) url.searchParams.set(name, value);
+  return url.href;
 }
 
-/** Anybody can make a Google account with an address that they held once. */
-function isAtGoogle(email: string, hostedDomain: unknown): boolean {
-  const domain = emailKey(email).split("@")[1];
-  if (domain === "gmail.com" || domain === "googlemail.com") return true;
-  return typeof hostedDomain === "string" && hostedDomain.toLowerCase() === domain;
+/** An OAuth error. Its description may repeat the request, so `secrets` are taken out. */
+function refusalOf({ error, error_description, message }: Json, secrets: readonly string[] = []): ProviderFailure {
+  const hide = (text: string): string => secrets.reduce((rest, secret) => rest.replaceAll(secret, "…"), text);
+  const name = typeof error === "string" && /^[\w.-]{1,60}$/.test(error) ? hide(error) : "an error";
+  const description = [error_description, message].find((text) => typeof text === "string" && text !== "");
+  const kind = name === "access_denied" || name === "temporarily_unavailable" ? name : "server_error";
+  return new ProviderFailure(`said ${name}${description ? ` (${quoted(hide(String(description)))})` : ""}`, kind);
 }
 
-async function openIdPerson(provider: Provider, client: Configuration, answer: URL, checks: Checks): Promise<Person> {
-  const { authorizationCodeGrant, enableNonRepudiationChecks, fetchUserInfo } = openId();
-  enableNonRepudiationChecks(client);
-  const tokens = await authorizationCodeGrant(client, answer, {
-    expectedState: checks.state,
-    expectedNonce: checks.nonce,
-    pkceCodeVerifier: checks.verifier,
-    idTokenExpected: true,
-  });
-  const signed: Record<string, unknown> = tokens.claims() ?? {};
-  const isWhole = signed.email !== undefined && signed.email_verified !== undefined;
-  // An email and the word that it is verified come from the same one of the two.
-  const claims: Record<string, unknown> =
-    isWhole || !client.serverMetadata().userinfo_endpoint
-      ? signed
-      : await fetchUserInfo(client, tokens.access_token, String(signed.sub));
-  // Some providers write the flag as text.
-  const verified = claims.email_verified === true || claims.email_verified === "true";
-  const person = personOf(signed.sub, [claims.name, signed.name, claims.preferred_username], verified && claims.email);
-  const hostsEmail = provider.issuer === GOOGLE && person.email !== null && isAtGoogle(person.email, claims.hd);
-  return { ...person, hostsEmail };
+/** One way to send the client's id and secret. */
+interface Credentials {
+  readonly headers?: { readonly authorization: string };
+  readonly form?: Record<string, string>;
 }
 
-/** Checks the provider's answer, which is the callback's URL, and asks who has logged in. Its tokens end here. */
-export async function identify(provider: Provider, answer: URL, checks: Checks, now: number): Promise<Person> {
-  const fetch = remembering(limitedFetch());
-  const { authorizationCodeGrant, customFetch } = openId();
-  const metadata = await metadataOf(provider, now);
-  const clientWith = (changes: Partial<ServerMetadata>): Configuration =>
-    Object.assign(clientOf(provider, { ...metadata, ...changes } as ServerMetadata), { [customFetch]: fetch });
+/** In the order to try them. Metadata says which ways a provider has, but not which one it holds this client to. */
+function waysToSendSecret({ provider: { issuer, clientId, clientSecret }, metadata }: Peer): Credentials[] {
+  const inForm = { form: { client_id: clientId, client_secret: clientSecret } };
+  if (issuer === GITHUB) return [inForm];
+  // Some providers decode a Basic header as a form, and some do not. Most secrets need only the first spelling.
+  const pairs = new Set([
+    `${clientId.replace(/[%+:]/g, encodeURIComponent)}:${clientSecret.replace(/[%+]/g, encodeURIComponent)}`,
+    `${clientId}:${clientSecret}`,
+    `${encodeURIComponent(clientId)}:${encodeURIComponent(clientSecret)}`,
+  ]);
+  const inHeader = [...pairs].map((pair) => ({ headers: { authorization: `Basic ${btoa(pair)}` } }));
+  const offersForm = supported(metadata, "token_endpoint_auth_methods").includes("client_secret_post");
+  return offersForm ? [inForm, ...inHeader] : [...inHeader, inForm];
+}
 
+/** Trades the code for an answer that has the token `needed`. Nothing else in it is checked. */
+async function tokensFor(peer: Peer, code: string, checks: Checks, needed: string): Promise<Json> {
+  const { clientSecret } = peer.provider;
+  const grant = {
+    grant_type: "authorization_code",
+    code,
+    redirect_uri: checks.callbackUrl,
+    code_verifier: checks.verifier,
+  };
+  const refusals = new Set<string>();
+  for (const { headers, form } of waysToSendSecret(peer)) {
+    const answer = await peer.ask(peer.metadata.tokenUrl, headers, { ...grant, ...form });
+    const parsed = parseJson(answer.text);
+    const json = isObject(parsed) ? parsed : {};
+    if (answer.ok && typeof json[needed] === "string") return json;
+
+    const basic = headers?.authorization.slice("Basic ".length);
+    const inForm = String(new URLSearchParams({ "": clientSecret })).slice(1);
+    const sent = basic ? [basic, atob(basic).replace(/^[^:]*:/, "")] : [inForm];
+    // GitHub and Slack report an error with the status 200.
+    const isRefusal = Boolean(json.error) || [400, 401, 403].includes(answer.status);
+    const { kind, message } =
+      json.error || (isRefusal && json.message)
+        ? refusalOf(json, [...sent, clientSecret, code, checks.verifier])
+        : invalidAnswer(needed, answer);
+    // With 401 it is the client that is denied, and not the user.
+    if (kind !== "server_error" && answer.status !== 401) throw new ProviderFailure(message, kind);
+    refusals.add(message);
+    // Providers have many words for a secret that came the wrong way, and one for a code that is no good.
+    if (!isRefusal || json.error === "invalid_grant") break;
+  }
+  throw new ProviderFailure([...refusals].join(", and to the secret sent in another way "));
+}
+
+/** Checks that the browser has come back from this provider, and from no other. */
+function codeIn(peer: Peer, callback: Callback): string {
+  const { code, iss, error } = callback;
+  if (error) throw refusalOf(callback);
+  if (iss && !isIssuer(peer, iss)) throw new ProviderFailure(`sent the browser back with a wrong iss, ${quoted(iss)}`);
+  if (!iss && peer.metadata.document.authorization_response_iss_parameter_supported === true) {
+    throw new ProviderFailure("sent the browser back without the iss that its metadata promises");
+  }
+  if (!code) throw new ProviderFailure("sent the browser back without a code");
+  return code;
+}
+
+/** Whether the user last logged in at the provider a while ago. Both times are by its own clock. */
+function isOldLogin({ auth_time, iat }: Json): boolean {
+  if (auth_time === undefined || auth_time === null) return false;
+  const age = (timeOf(iat) || Date.now()) - timeOf(auth_time);
+  // Some providers date a token back by a few minutes. A time far ahead of it, or unreadable, shows nothing.
+  return !(age <= FRESH_FOR && age > -15 * MINUTE);
+}
+
+export interface Identified extends Person {
+  /** The provider was asked for a new login, and says that it took an old one. */
+  readonly remembered: boolean;
+}
+
+/** Checks the provider's answer, and asks who has logged in. Its tokens end here. */
+export async function identify(
+  context: Parts,
+  provider: Provider,
+  callback: Callback,
+  checks: Checks,
+): Promise<Identified> {
+  const peer = await peerOf(context, provider);
+  const code = codeIn(peer, callback);
   if (provider.issuer === GITHUB) {
-    const expected = { expectedState: checks.state, pkceCodeVerifier: checks.verifier };
-    return gitHubPerson(fetch, (await authorizationCodeGrant(clientWith({}), answer, expected)).access_token);
+    const { access_token } = await tokensFor(peer, code, checks, "access_token");
+    return { ...(await gitHubPerson(peer, access_token)), remembered: false };
   }
-  try {
-    return await openIdPerson(provider, clientWith({}), answer, checks);
-  } catch (error) {
-    // Some providers offer both ways to send the secret, and hold each client to one, which is Basic by default.
-    const hasChoice = offers(metadata, "client_secret_post") && offers(metadata, "client_secret_basic");
-    if (hasChoice && providersError(error) === "invalid_client") {
-      const basic = { token_endpoint_auth_methods_supported: ["client_secret_basic"] };
-      return openIdPerson(provider, clientWith(basic), answer, checks);
-    }
-    if (provider.issuer !== GOOGLE || refusedIssuer(error) !== GOOGLE_WITHOUT_SCHEME) throw error;
-    // The library takes one spelling, so it checks the same tokens anew. The callback's own `iss` has passed already.
-    const passed = new URL(answer);
-    passed.searchParams.set("iss", GOOGLE_WITHOUT_SCHEME);
-    return openIdPerson(provider, clientWith({ issuer: GOOGLE_WITHOUT_SCHEME }), passed, checks);
-  }
+  const { id_token, access_token } = await tokensFor(peer, code, checks, "id_token");
+  const claims = await idTokenClaims(peer, String(id_token), checks.nonce);
+  const remembered = asksForLogin(provider) && isOldLogin(claims);
+  return { ...(await openIdPerson(peer, claims, access_token)), remembered };
 }

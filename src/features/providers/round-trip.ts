@@ -27,8 +27,22 @@ export function startFields({ redirectUrls }: Settings) {
   };
 }
 
-const fromProvider = field.optional(field.text({ min: 0, max: 4096, trim: false }));
-export const answerFields = { code: fromProvider, state: fromProvider, iss: fromProvider, error: fromProvider };
+const fromProvider = field.optional(field.text({ min: 0, max: 16_384, trim: false }));
+
+/** It goes only to the log, so no value is refused. */
+const description: field.Field<string | undefined> = {
+  schema: { type: "string" },
+  optional: true,
+  read: (value) => (typeof value === "string" ? value : undefined),
+};
+
+export const answerFields = {
+  code: fromProvider,
+  state: fromProvider,
+  iss: fromProvider,
+  error: fromProvider,
+  error_description: description,
+};
 
 /** Where a round trip takes place. */
 export interface Trip {
@@ -90,7 +104,7 @@ export async function startLogin(
 ): Promise<Return> {
   const app = { redirect_uri, app_state: state ?? null };
   const checks = { state: randomSecret(), nonce: randomSecret(), verifier: randomSecret() };
-  const location = await authorizationUrl(provider, callbackUrl, checks, context.clock()).catch(failureOf);
+  const location = await authorizationUrl(context, provider, { ...checks, callbackUrl }).catch(failureOf);
   if (location instanceof ProviderFailure) return failed(context, provider, app, location);
   const attempt = { ...app, challenge: code_challenge, nonce: checks.nonce, verifier: checks.verifier };
   await saveAttempt(context, { provider: provider.name, browser, state: checks.state }, attempt);
@@ -107,9 +121,12 @@ export async function acceptAnswer(
   if (!attempt) {
     throw invalidField("state", "This login has expired, has been used, or was begun in another browser.");
   }
-  const answer = new URL(`${callbackUrl}?${queryOf(query)}`);
-  const person = await identify(provider, answer, { ...attempt, state }, context.clock()).catch(failureOf);
+  const person = await identify(context, provider, query, { ...attempt, callbackUrl }).catch(failureOf);
   if (person instanceof ProviderFailure) return failed(context, provider, attempt, person);
+  if (person.lookUpFailure) {
+    const text = `The provider ${provider.name} ${person.lookUpFailure.message} when asked for the user's email`;
+    context.log.warn({ provider: provider.name }, `${text}. The login goes on without that answer`);
+  }
 
   const code = await saveCode(context, {
     challenge: attempt.challenge,

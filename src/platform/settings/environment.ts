@@ -6,7 +6,8 @@ import { readSettings, type Spelling } from "./read.js";
 import { SETTING_NAMES, SETTINGS, type SettingKey, type Settings, variableName } from "./schema.js";
 import { readEnvFile, readValueFile, type Variables } from "./sources.js";
 
-const OF_A_PROVIDER = /^NARTHEX_PROVIDER_(\w+?)_(CLIENT_ID|CLIENT_SECRET|ISSUER|PROMPT|TRUST_EMAIL)(_FILE)?$/;
+const ENDINGS = PROVIDER_FIELDS.map((field) => field.replace(/[A-Z]/g, "_$&").toUpperCase());
+const OF_A_PROVIDER = new RegExp(`^NARTHEX_PROVIDER_(\\w+?)_(${ENDINGS.join("|")})(_FILE)?$`);
 
 /** Kubernetes sets these for each Service, so one named narthex or narthex-metrics sets some of our names. */
 function isServiceLink(name: string, value = ""): boolean {
@@ -69,7 +70,7 @@ export function settingsFromVariables(sources: readonly Variables[], warn: (warn
   const keys = [...SETTING_NAMES, ...providerKeys];
   warnOfUnknown(variables, keys, warn);
   const given = keys.map((name) => [name, name === "providers" ? providers : textOf(name)]);
-  return readSettings(Object.fromEntries(given), isProduction(variables.NODE_ENV ?? "", warn), spell, warn);
+  return readSettings(Object.fromEntries(given), isProduction(variables.NODE_ENV ?? "", warn), spell, warn, variables);
 }
 
 /** Settings from the environment, then from a `.env` file. */

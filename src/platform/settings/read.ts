@@ -1,8 +1,10 @@
 import { SetupError } from "../errors.js";
 import { databaseFileTest } from "../files.js";
+import { outboundProxiesIn } from "./groups/network.js";
 import { PROVIDER_FIELDS, providerKey, providerOf } from "./groups/providers.js";
 import { doubtAbout, looksLikePath, mistakeIn } from "./mistakes.js";
 import { GROUPS, SETTING_NAMES, SETTINGS, type SettingKey, type Settings, settingOf, variableName } from "./schema.js";
+import type { Variables } from "./sources.js";
 
 /** How the door at hand spells a setting: `NARTHEX_RATE_ME` for the command, `rateMe` for the library. */
 export type Spelling = (name: SettingKey) => string;
@@ -53,6 +55,7 @@ export function readSettings(
   production: boolean,
   spell: Spelling,
   warn: Warn = () => undefined,
+  environment: Variables = process.env,
 ): Settings {
   function read(name: SettingKey): unknown {
     const text = given[name]?.trim() || settingOf(name).fallback;
@@ -66,6 +69,10 @@ export function readSettings(
     const fields = Object.fromEntries(PROVIDER_FIELDS.map((field) => [field, read(providerKey(name, field))]));
     return providerOf(name, fields as Parameters<typeof providerOf>[1], production, spell);
   });
+  values.outboundProxies = outboundProxiesIn(settings.useEnvProxy ? environment : {});
+  if (settings.useEnvProxy && settings.outboundProxies.https === null) {
+    warn(`${spell("useEnvProxy")} has no effect, because neither HTTPS_PROXY nor HTTP_PROXY is set.`);
+  }
 
   checkPaths(settings, spell);
   for (const group of GROUPS) group.check?.(settings, spell);

@@ -31,7 +31,9 @@ export type SettingName = keyof typeof SETTINGS;
 /** A setting, or one that a provider has. */
 export type SettingKey = SettingName | providers.ProviderKey;
 
-export type Settings = ValuesOf<typeof SETTINGS> & providers.ProviderSettings & { readonly production: boolean };
+export type Settings = ValuesOf<typeof SETTINGS> &
+  network.NetworkSettings &
+  providers.ProviderSettings & { readonly production: boolean };
 
 /** Each group checks that its own settings go together. */
 export const GROUPS: readonly { settings: object; check?: Check<typeof SETTINGS> }[] = [

@@ -25,6 +25,13 @@ export function choice<const T extends string>(values: readonly T[]): Kind<T> {
   return { allowed: `one of ${values.join(", ")}`, read: (text) => values.find((v) => v === text.toLowerCase()) };
 }
 
+const trueOrFalse = choice(["true", "false"]);
+
+export const flag: Kind<boolean> = {
+  allowed: trueOrFalse.allowed,
+  read: (text) => (trueOrFalse.read(text) ? trueOrFalse.read(text) === "true" : undefined),
+};
+
 function entriesOf(list: string): string[] {
   return list
     .split(",")

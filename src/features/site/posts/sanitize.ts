@@ -52,11 +52,10 @@ async function onThread(html: string): Promise<Prepared | undefined> {
   const source = `const { parentPort, workerData: { path, html } } = require("node:worker_threads");
     parentPort.postMessage((${prepare})(require(path), html, ${MOST_DEPTH}));`;
   const path = createRequire(import.meta.url).resolve("sanitize-html");
-  // Without the host's flags, one of which may make the source a module.
-  const [prepared] = await once(
-    new Worker(source, { eval: true, execArgv: [], workerData: { path, html } }),
-    "message",
-  );
+  // Without the host's flags, one of which may make the source a module. From version 2.18 on, the package requires
+  // an ES module, which NODE_OPTIONS may have turned off.
+  const execArgv = process.features.require_module ? [] : ["--experimental-require-module"];
+  const [prepared] = await once(new Worker(source, { eval: true, execArgv, workerData: { path, html } }), "message");
   // Taking in a long body and storing it are kept a whole turn apart. The first wait only ends the present one.
   await nextTurn().then(nextTurn);
   return prepared as Prepared | undefined;

@@ -23,6 +23,17 @@ export const issuerUrl: kind.Kind<string> = {
   read: (text) => kind.publicUrl.read(text)?.replace(/\/+\.well-known\/openid-configuration$/, ""),
 };
 
+/** Azure AD B2C may have its user flow in the query. */
+const discoveryUrl: kind.Kind<string> = {
+  allowed: "the https:// URL of the provider's metadata, without a user or fragment",
+  read: (text) => (kind.publicUrl.read(text.replace(/\?[^#\s]*$/, "")) ? new URL(text).href : undefined),
+};
+
+const scope = kind.matching(
+  /^(?=(.* )?openid( |$))[!#-+\--[\]-~]+( [!#-+\--[\]-~]+)*$/,
+  "scopes with a space between them, one of which is openid",
+);
+
 /** Schemes that a browser opens by itself, where no app waits. */
 const NO_APP = /^(javascript|vbscript|data|blob|file|filesystem|about|view-source):/i;
 
@@ -63,8 +74,11 @@ export const EACH_PROVIDER = {
   clientId: unset(credential, "The client's id at the provider."),
   clientSecret: unset(secret, "Its secret."),
   issuer: unset(issuerUrl, "The issuer of an OpenID Connect provider."),
+  discoveryUrl: unset(discoveryUrl, "Where its metadata is, if that is not below the issuer."),
+  scope: unset(scope, "The scopes to ask it for."),
   prompt: unset(prompt, "What the provider must show at each login."),
-  trustEmail: preset(kind.choice(["true", "false"]), "false", "Whether the provider's word verifies an email."),
+  trustEmail: preset(kind.flag, "false", "Whether the provider's word verifies an email."),
+  unverifiedEmail: unset(kind.flag, "Whether users can sign up with an email that it does not call verified."),
 };
 
 export type ProviderField = keyof typeof EACH_PROVIDER;
@@ -82,9 +96,13 @@ export interface Provider {
   readonly issuer: string;
   readonly clientId: string;
   readonly clientSecret: string;
+  readonly discoveryUrl: string;
+  readonly scope: string;
   /** Null sends none. */
   readonly prompt: string | null;
   readonly trustEmail: boolean;
+  /** Null, where the owner has not chosen, counts as false. */
+  readonly unverifiedEmail: boolean | null;
 }
 
 export interface ProviderSettings {
@@ -99,7 +117,7 @@ export function providerOf(
   spell: (key: ProviderKey) => string,
 ): Provider {
   const spelt = (field: ProviderField): string => spell(providerKey(name, field));
-  const { clientId, clientSecret } = given;
+  const { clientId, clientSecret, trustEmail, unverifiedEmail } = given;
   const issuer = BUILT_IN.get(name) ?? given.issuer;
   if (clientId === null || clientSecret === null || issuer === null) {
     const missing = [
@@ -112,12 +130,26 @@ export function providerOf(
   if (given.issuer !== null && given.issuer !== issuer) {
     throw new SetupError(`Leave out ${spelt("issuer")}: ${name} is built in. Give another issuer another name.`);
   }
-  if (production && isPlainHttp(issuer)) {
-    throw new SetupError(`In production, ${spelt("issuer")} must start with https://, unless it is on loopback.`);
+  const needless = (["discoveryUrl", "scope"] as const).find((field) => given[field] !== null);
+  if (needless && (BUILT_IN.has(name) || issuer === GITHUB)) {
+    throw new SetupError(`Leave out ${spelt(needless)}: ${name} is built in.`);
+  }
+  const urls = { issuer, discoveryUrl: given.discoveryUrl ?? `${issuer}/.well-known/openid-configuration` };
+  const plain = (["issuer", "discoveryUrl"] as const).find((field) => isPlainHttp(urls[field]));
+  if (production && plain) {
+    throw new SetupError(`In production, ${spelt(plain)} must start with https://, unless it is on loopback.`);
   }
   const prompt = given.prompt ?? (issuer === GOOGLE || issuer === GITHUB ? "select_account" : "login");
-  const trustEmail = given.trustEmail === "true";
-  return { name, issuer, clientId, clientSecret, prompt: prompt === "off" ? null : prompt, trustEmail };
+  return {
+    name,
+    ...urls,
+    clientId,
+    clientSecret,
+    scope: given.scope ?? (issuer === GITHUB ? "user:email" : "openid email profile"),
+    prompt: prompt === "off" ? null : prompt,
+    trustEmail,
+    unverifiedEmail,
+  };
 }
 
 function isPlainHttp(url: string): boolean {

@@ -26,6 +26,6 @@ export function tryServices(settings: Settings): Promise<Trial[]> {
     // GitHub publishes no metadata.
     ...settings.providerList
       .filter(({ issuer }) => issuer !== GITHUB)
-      .map((provider) => trial(`the provider ${provider.name}`, discoveryFindings(provider))),
+      .map((provider) => trial(`the provider ${provider.name}`, discoveryFindings(settings, provider))),
   ]);
 }
