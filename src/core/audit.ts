@@ -1,8 +1,9 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Selectable } from "kysely";
+import { sql } from "kysely";
 import * as shape from "../platform/shapes/shape.js";
 import { RECEIVER_NAMES } from "../platform/storage/event-tables.js";
 import { type Page, type PageRequest, readPage } from "../platform/storage/page.js";
+import { deleteInBatches } from "../platform/storage/prune.js";
 import type { Schema } from "../platform/storage/schema.js";
 import type { Db } from "../platform/storage/store.js";
 import { formatTime } from "../platform/time.js";
@@ -116,35 +117,17 @@ export function listAudit(
   return readPage({ table: "audit_log", matching, rows: entries.selectAll(), present: presentAuditEntry }, page);
 }
 
-/**
- * Deletes entries older than the retention, a few at a time, so that requests get their turns between.
- * Those that are undelivered or set aside stay.
- */
-export async function pruneAudit(
+/** Deletes entries older than the retention. Those that are undelivered or set aside stay. */
+export function pruneAudit(
   { store, clock, settings }: Pick<Context, "store" | "clock" | "settings">,
   stopped: AbortSignal,
 ): Promise<void> {
-  const cutoff = clock() - settings.auditRetention;
-  while (!stopped.aborted) {
-    const old = await store.read
-      .selectFrom("audit_log")
-      .select("id")
-      .where("created_at", "<", cutoff)
-      .where(({ not, exists, selectFrom }) =>
-        not(
-          exists(
-            selectFrom("event_queue")
-              .select("event_id")
-              .where("receiver", "in", RECEIVER_NAMES)
-              .whereRef("event_id", "=", "audit_log.id"),
-          ),
-        ),
-      )
-      .limit(1000)
-      .execute();
-    if (old.length === 0) return;
-    const ids = old.map((row) => row.id);
-    await store.write((tx) => tx.deleteFrom("audit_log").where("id", "in", ids).execute());
-    await nextTurn();
-  }
+  const queued = sql`select 1 from event_queue where receiver in (${sql.join(RECEIVER_NAMES)}) and event_id = audit_log.id`;
+  return deleteInBatches(
+    store,
+    "audit_log",
+    "id",
+    sql`created_at < ${clock() - settings.auditRetention} and not exists (${queued})`,
+    stopped,
+  );
 }

@@ -9,10 +9,11 @@ import type { Db } from "../platform/storage/store.js";
 import { MINUTE } from "../platform/time.js";
 import type { Context } from "./context.js";
 import { BANNED } from "./gate/check.js";
+import { OneTimeSecrets } from "./one-time.js";
 import { findUserByEmail, lockUser } from "./users/user.js";
 
 /** Whether the same link is waiting in the queue, or went out less than a minute before this one was asked for. */
-async function isRepeat(tx: Db, mail: MailRow, userId: number, address: string, now: number): Promise<boolean> {
+async function isRepeat(context: Parts, tx: Db, mail: MailRow, userId: number, address: string): Promise<boolean> {
   const queued = tx
     .selectFrom("mail_queue")
     .select("created_at")
@@ -23,20 +24,17 @@ async function isRepeat(tx: Db, mail: MailRow, userId: number, address: string, 
   const { numDeletedRows } = await tx
     .deleteFrom("mail_queue")
     .where("id", "in", queued.clearSelect().select("id"))
-    .where("send_at", ">", now + LEASE)
+    .where("send_at", ">", context.clock() + LEASE)
     .executeTakeFirstOrThrow();
   // Its last attempt may have left a link that never arrived, so this one must go out in its place.
   if (numDeletedRows > 0) return false;
-  const sent = tx
-    .selectFrom("links")
-    .select("created_at")
-    .where((row) => row.and({ user_id: userId, purpose: mail.kind as LinkPurpose, address }))
-    .where("created_at", ">", mail.created_at - MINUTE);
-  return (await queued.unionAll(sent).limit(1).executeTakeFirst()) !== undefined;
+  if (await queued.limit(1).executeTakeFirst()) return true;
+  const sent = await LINKS[mail.kind as LinkPurpose].of(context, tx, userId);
+  return sent.some(({ payload, createdAt }) => payload.address === address && createdAt > mail.created_at - MINUTE);
 }
 
 /** A link is made when its mail is sent, so that no queued row holds one. */
-function linkDrafter({ clock, settings }: Context, publicUrl: string): LinkDrafter {
+function linkDrafter(context: Context, publicUrl: string): LinkDrafter {
   return async (tx, mail) => {
     const purpose = mail.kind as LinkPurpose;
     const userId = mail.user_id ?? (await findUserByEmail(tx, mail.address))?.id;
@@ -45,25 +43,15 @@ function linkDrafter({ clock, settings }: Context, publicUrl: string): LinkDraft
 
     // A reset goes to the account's own spelling, never to a look-alike that the requester typed.
     const to = purpose === "reset-password" ? user.email : mail.address;
-    if (mail.attempts === 0 && (await isRepeat(tx, mail, user.id, to, clock()))) return undefined;
+    if (mail.attempts === 0 && (await isRepeat(context, tx, mail, user.id, to))) return undefined;
     return {
       to,
       language: user.language,
       async makeLink() {
         const secret = randomSecret();
-        const now = clock();
-        await tx
-          .insertInto("links")
-          .values({
-            hash: sha256(secret),
-            user_id: user.id,
-            purpose,
-            address: to,
-            created_at: now,
-            expires_at: now + LINK_LIFETIME[purpose],
-          })
-          .execute();
-        return { kind: purpose, url: linkUrl(settings, publicUrl, purpose, secret), secret };
+        await LINKS[purpose].save(context, tx, secret, user.id, { address: to });
+        const url = linkUrl(context.settings, publicUrl, purpose, secret);
+        return { kind: purpose, url, secret, cancel: (tx) => LINKS[purpose].use(tx, { hash: sha256(secret) }) };
       },
     };
   };
@@ -89,15 +77,21 @@ export function wantsLink(user: UserRow, purpose: LinkPurpose, address: string):
   return own ? user.email_verified_at === null : address === user.pending_email;
 }
 
+/** Each holds the address that it was mailed to. */
+export const LINKS: Record<LinkPurpose, OneTimeSecrets<{ address: string }>> = {
+  "verify-email": new OneTimeSecrets("verify-email", LINK_LIFETIME["verify-email"]),
+  "reset-password": new OneTimeSecrets("reset-password", LINK_LIFETIME["reset-password"]),
+};
+
 /** Looks at a link without using it up. */
-export function findLink({ clock, store }: Parts, purpose: LinkPurpose, secret: string, db: Db = store.read) {
-  return db
-    .selectFrom("links")
-    .select(["user_id", "address"])
-    .where("hash", "=", sha256(secret))
-    .where("purpose", "=", purpose)
-    .where("expires_at", ">", clock())
-    .executeTakeFirst();
+export async function findLink(
+  context: Parts,
+  purpose: LinkPurpose,
+  secret: string,
+  db: Db = context.store.read,
+): Promise<{ hash: string; user_id: number; address: string } | undefined> {
+  const link = await LINKS[purpose].find(context, db, secret);
+  return link && { hash: link.hash, user_id: link.userId as number, address: link.payload.address };
 }
 
 /** Uses a link up, and locks its user. */
@@ -109,16 +103,9 @@ export async function useLink(
 ): Promise<{ user: UserRow; address: string }> {
   const link = await findLink(context, purpose, secret, tx);
   const user = link && (await lockUser(tx, link.user_id));
-  const used =
-    user && (await tx.deleteFrom("links").where("hash", "=", sha256(secret)).returning("hash").executeTakeFirst());
+  const used = user && (await LINKS[purpose].use(tx, link));
   if (!used || !wantsLink(user, purpose, link.address)) throw deadLink();
   // Or a banned user could move away, and register the banned address anew.
   if (user.banned_at !== null) throw errorOf(BANNED);
   return { user, address: link.address };
-}
-
-export async function pruneLinks({ clock, store }: Parts): Promise<void> {
-  const now = clock();
-  const any = await store.read.selectFrom("links").select("hash").where("expires_at", "<=", now).limit(1).execute();
-  if (any.length > 0) await store.write((tx) => tx.deleteFrom("links").where("expires_at", "<=", now).execute());
 }

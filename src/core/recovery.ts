@@ -5,13 +5,14 @@ import { audit } from "./audit.js";
 import type { Context } from "./context.js";
 import type { Keep } from "./logins/ways-in.js";
 import { removeUnkept, wayKinds } from "./logins/ways-in.js";
-import { endUserTokens } from "./tokens/revoke.js";
+import { cancelSecrets } from "./one-time.js";
+import { endUserTokens } from "./tokens/revoke-all.js";
 import { queueNotice } from "./users/notices.js";
 import { familiarForm, updateUser } from "./users/user.js";
 
 /** Cancels all that a former holder of the password or the mailbox may have set in motion. The user is locked. */
 export async function cancelPending({ features }: Context, tx: Db, user: UserRow): Promise<void> {
-  await tx.deleteFrom("links").where("user_id", "=", user.id).execute();
+  await cancelSecrets(tx, user.id);
   await tx
     .deleteFrom("mail_queue")
     .where("body", "is", null)
@@ -47,7 +48,7 @@ export async function recover(
   });
   await cancelPending(context, tx, user);
   await audit(context, tx, actor, { event, userId: user.id });
-  await endUserTokens(context, tx, user.id, { actor, reason: event }, spared);
+  await endUserTokens(context, tx, user.id, { actor, reason: event }, { spared });
   const gone = await removeUnkept(context, tx, user, wayKinds(context), { actor, reason: event, keep });
   if (hash !== null) await queueNotice(context, tx, user, "password-changed", gone);
   else if (gone.length > 0) await queueNotice(context, tx, user, "way-removed", gone);

@@ -29,6 +29,8 @@ export interface NarthexOptions extends Hooks, ProviderOptions {
   tokenExpiration?: Duration | undefined;
   /** How long a token may go unused. */
   tokenIdleExpiration?: Duration | undefined;
+  /** Deletes tokens a day after they have gone idle, so that no later setting revives them. */
+  pruneIdleTokens?: boolean | undefined;
   /** Starts the secret of each new token, so that secret scanners can spot it. */
   tokenPrefix?: string | undefined;
   /** Your own abilities that only the server gives. */

@@ -120,7 +120,7 @@ function showRefusal(reply: FastifyReply, refusal: Refusal): void {
 async function introspect(context: Context, token: string): Promise<shape.TypeOf<typeof introspectionShape>> {
   const { auth, row } = await admit(context, ANY_TOKEN, `Bearer ${token}`, null);
   if (!auth || !row) return { active: false };
-  const [, , , createdAt, expiresAt] = row;
+  const { created_at: createdAt, expires_at: expiresAt } = row;
   const end = endOf(context.settings, createdAt, expiresAt);
   return {
     active: true,

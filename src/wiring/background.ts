@@ -1,8 +1,7 @@
-import { pruneAudit } from "../core/audit.js";
 import type { Context } from "../core/context.js";
-import { mailJob, pruneLinks } from "../core/links.js";
-import { pruneExpiredTokens } from "../core/tokens/prune.js";
-import { forgetSentMail } from "../platform/mail/sender.js";
+import { mailJob } from "../core/links.js";
+import { pruneAll, pruningJob } from "../core/pruning.js";
+import { clearMassRevoked } from "../core/tokens/revoke-all.js";
 import { commonPasswords } from "../platform/passwords/guessable.js";
 import { type Repeating, repeat } from "../platform/repeat.js";
 import { HOUR, MINUTE, SECOND } from "../platform/time.js";
@@ -24,18 +23,10 @@ export function startBackgroundJobs(context: Context, publicUrl: string): Jobs {
     sending = sent.catch(() => undefined);
     return sent;
   }
-  const tidy = async (stopped: AbortSignal): Promise<void> => {
-    await pruneAudit(context, stopped);
-    await pruneLinks(context);
-
-    await pruneExpiredTokens(context, stopped);
-
-    await forgetSentMail(context);
-    for (const feature of context.features) await feature.prune?.(context, stopped);
-  };
   const jobs = [
     repeat(log, "Sending mail", SECOND / 4, sendMail),
-    repeat(log, "Pruning", Math.min(HOUR, Math.max(settings.auditRetention, MINUTE)), tidy, 0),
+    repeat(log, "Pruning", Math.min(HOUR, Math.max(settings.auditRetention, MINUTE)), pruningJob(context, pruneAll), 0),
+    repeat(log, "Deleting revoked tokens", 5 * SECOND, (stopped) => clearMassRevoked(context, stopped)),
   ];
   return {
     sendMail,

@@ -1,7 +1,7 @@
 import { generateKeyPairSync, randomBytes } from "node:crypto";
 import { expect, test } from "vitest";
 import { addPasskey, createClient, loginWithPasskey } from "../../src/client/index.js";
-import { pruneChallenges } from "../../src/features/passkeys/challenges.js";
+import { pruneAll } from "../../src/core/pruning.js";
 import { MINUTE } from "../../src/platform/time.js";
 import { auditOf, signedIn, visitor } from "../console/support.js";
 import { startApp } from "../support/app.js";
@@ -11,7 +11,7 @@ import { turnOnTwoFactor } from "../support/two-factor.js";
 
 const current_password = PASSWORD;
 const listed = async (app, { token }) => (await app.get("/me/passkeys", { token })).data;
-const prune = (app) => pruneChallenges(app.context, new AbortController().signal);
+const prune = (app) => pruneAll(app.context, new AbortController().signal);
 
 async function withPasskey(settings = {}) {
   const app = await startApp({ ...PASSKEYS, ...settings });
@@ -236,7 +236,7 @@ test("a used challenge is pruned, but not while an instance that is behind would
   app.advance(2 * MINUTE);
   // A server prunes when it starts.
   await app.sibling();
-  await expect.poll(() => app.db.selectFrom("passkey_spent_challenges").selectAll().execute()).toEqual([]);
+  await expect.poll(() => app.db.selectFrom("one_time_secrets").selectAll().execute()).toEqual([]);
   expect((await app.post("/auth/passkey", body)).status).toBe(401);
 });
 

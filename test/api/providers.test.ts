@@ -1,8 +1,9 @@
 import { describe, expect, test } from "vitest";
+import { pruneAll } from "../../src/core/pruning.js";
 import { createService } from "../../src/core/users/services.js";
 import { exchangeCode } from "../../src/features/providers/exchange.js";
 import { linkIdentity } from "../../src/features/providers/link.js";
-import { MOST_RECORDS, pruneProviderRecords } from "../../src/features/providers/records.js";
+import { MOST_RECORDS } from "../../src/features/providers/records.js";
 import { GOOGLE } from "../../src/platform/settings/groups/providers.js";
 import { MINUTE } from "../../src/platform/time.js";
 import { diagnose } from "../../src/tools/doctor/diagnose.js";
@@ -34,6 +35,8 @@ const exchange = (app, proof, extra = {}) => app.post("/auth/providers/exchange"
 const link = (app, { token }, proof, extra = {}) =>
   app.post("/me/identities", { ...proof, current_password: PASSWORD, ...extra }, { token });
 const rows = (app, table) => app.db.selectFrom(table).selectAll().execute();
+const secrets = (app, purpose) =>
+  app.db.selectFrom("one_time_secrets").selectAll().where("purpose", "=", purpose).execute();
 const changed = (url, changes) => `${url.split("?")[0]}?${new URLSearchParams({ ...queryOf(url), ...changes })}`;
 
 describe("the way to the provider", () => {
@@ -110,7 +113,7 @@ describe("the way to the provider", () => {
     for (const name of ["other", "constructor"]) {
       expect((await app.get(acme.startUrl(app).replace("/acme?", `/${name}?`))).status).toBe(404);
     }
-    expect([acme.requests, await rows(app, "provider_attempts")]).toEqual([[], []]);
+    expect([acme.requests, await secrets(app, "provider-attempt")]).toEqual([[], []]);
   });
 
   test("asks before it returns to an app's scheme or a plain origin, on a page that cannot be framed or read", async () => {
@@ -164,7 +167,7 @@ describe("the callback", () => {
     expect(await other.visit(callback)).toMatchObject(OVER);
     expect(await visit(changed(callback, { state: "" }))).toMatchObject(OVER);
     expect(tally(await times(4, () => visit(callback)))).toEqual({ 302: 1, 422: 3 });
-    expect(await rows(app, "provider_codes")).toHaveLength(1);
+    expect(await secrets(app, "provider-code")).toHaveLength(1);
     app.advance(15 * MINUTE);
     expect(await late.visit(late.callback)).toMatchObject(OVER);
     expect(await rows(app, "users")).toEqual([]);
@@ -203,7 +206,7 @@ describe("the callback", () => {
       const { to } = await visit(changed(callback, { code: queryOf(stolen.callback).code }));
       expect(queryOf(to).error).toBe("server_error");
     }
-    expect(await rows(app, "provider_codes")).toHaveLength(1);
+    expect(await secrets(app, "provider-code")).toHaveLength(1);
   });
 
   test("refuses another provider's answer, and sends its code nowhere", async () => {
@@ -240,7 +243,7 @@ describe("the callback", () => {
         cause,
       );
     }
-    expect(await rows(app, "provider_codes")).toEqual([]);
+    expect(await secrets(app, "provider-code")).toEqual([]);
     acme.forged = {};
     expect((await acme.login(app, PAT)).status).toBe(200);
 
@@ -255,7 +258,7 @@ describe("the exchange", () => {
     for (const _ of ["a sign-up", "a login"]) {
       const proof = await acme.proof(app, PAT);
       expect((await app.dump()) + app.logs.join()).not.toContain(proof.code);
-      const [{ challenge }] = await rows(app, "provider_codes");
+      const { challenge } = JSON.parse((await secrets(app, "provider-code"))[0].payload);
       for (const code_verifier of [newVerifier().code_verifier, challenge]) {
         expect((await exchange(app, proof, { code_verifier })).code).toBe("INVALID_CREDENTIALS");
       }
@@ -487,19 +490,18 @@ describe("after the victim's reset", () => {
 test("the records that strangers make are bounded, and pruned", async () => {
   const { app, acme } = await start();
   const leave = () => Promise.all([acme.begin(app, PAT), acme.proof(app, PAT)]);
-  const tables = ["provider_attempts", "provider_codes"];
-  const counts = () => Promise.all(tables.map(async (table) => (await rows(app, table)).length));
+  const purposes = ["provider-attempt", "provider-code"];
+  const counts = () => Promise.all(purposes.map(async (purpose) => (await secrets(app, purpose)).length));
   await leave();
   // As if that many had come since.
-  for (const table of tables) {
-    await app.context.store.write((tx) =>
-      tx
-        .updateTable(table)
-        .set((row) => ({ id: row("id", "-", MOST_RECORDS) }))
-        .execute(),
-    );
-  }
+  await app.context.store.write(async (tx) => {
+    for (const purpose of purposes) {
+      const newest = { purpose, hash: "newest", payload: "{}", serial: MOST_RECORDS + 1, created_at: 0, expires_at: 0 };
+      await tx.insertInto("one_time_secrets").values(newest).execute();
+    }
+  });
   await leave();
+  await app.context.store.write((tx) => tx.deleteFrom("one_time_secrets").where("hash", "=", "newest").execute());
   expect(await counts()).toEqual([1, 1]);
   for (const [minutes, left] of [
     [4, [1, 1]],
@@ -507,7 +509,7 @@ test("the records that strangers make are bounded, and pruned", async () => {
     [10, [0, 0]],
   ]) {
     app.advance(minutes * MINUTE);
-    await pruneProviderRecords(app.context);
+    await pruneAll(app.context, new AbortController().signal);
     expect(await counts()).toEqual(left);
   }
 });

@@ -2,13 +2,15 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Command } from "commander";
 import { keyFileOf, keyProblem } from "../../core/logins/second-factor/key.js";
+import { trustTime } from "../../core/pruning.js";
 import { SetupError } from "../../platform/errors.js";
 import { readSetting } from "../../platform/settings/read.js";
 import type { Settings } from "../../platform/settings/schema.js";
 import { isCurrent } from "../../platform/storage/migrate.js";
 import { describeDatabase, isPostgresUrl, openStore } from "../../platform/storage/open.js";
 import type { Db } from "../../platform/storage/store.js";
-import { loadSettings } from "../open.js";
+import { formatTime } from "../../platform/time.js";
+import { loadSettings, withContext } from "../open.js";
 import { plural, print, tell } from "../output.js";
 import { createProgress } from "../progress.js";
 
@@ -102,4 +104,13 @@ export function addStorageCommands(program: Command): void {
       "\nExample:\n  narthex copy --to postgres://narthex@db.example.com/narthex\n\nWith NARTHEX_DATABASE_SCHEMA set, only that schema of the target must be empty.",
     )
     .action(copy);
+  program
+    .command("confirm-clock")
+    .description("tell pruning that the clock is right, after it has warned of a jump")
+    .action(() =>
+      withContext(async (context) => {
+        await trustTime(context, context.clock());
+        tell(`Pruning now takes it to be ${formatTime(context.clock())}.`);
+      }),
+    );
 }

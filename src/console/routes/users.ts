@@ -1,5 +1,5 @@
 import { listWaysIn, removeWayInAsOwner } from "../../core/logins/ways-in.js";
-import { revokeAllTokens } from "../../core/tokens/revoke.js";
+import { revokeAllTokens } from "../../core/tokens/revoke-all.js";
 import { deleteUser } from "../../core/users/delete.js";
 import { grantAbilities, ungrantAbilities } from "../../core/users/grants.js";
 import { findUser, getUser, listUsers } from "../../core/users/list.js";

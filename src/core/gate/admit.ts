@@ -3,9 +3,9 @@ import { networkOf } from "../../platform/limits/address.js";
 import { rateLimited } from "../../platform/limits/limiter.js";
 import type { Verdict } from "../../platform/limits/memory.js";
 import type { LimitName } from "../../platform/limits/table.js";
-import type { CheckRow } from "../../platform/storage/store.js";
+import type { CheckRow } from "../../platform/storage/check-row.js";
 import type { Context } from "../context.js";
-import { freshLogin } from "../tokens/find.js";
+import { freshLogin } from "../logins/fresh.js";
 import type { Credential } from "../tokens/format.js";
 import { type AccountCheck, type Auth, checkToken } from "./check.js";
 

@@ -1,6 +1,6 @@
 import { codeOf, type Refusal } from "../../platform/errors.js";
 import type { User } from "../../platform/hooks.js";
-import type { CheckRow } from "../../platform/storage/store.js";
+import type { CheckRow } from "../../platform/storage/check-row.js";
 import type { Context } from "../context.js";
 import { can, inForce } from "../tokens/abilities.js";
 import { endOf } from "../tokens/expiry.js";
@@ -40,10 +40,10 @@ type Parts = Pick<Context, "settings" | "clock" | "store" | "usage" | "stats">;
 
 /** Whether a token has not ended. A banned user's token is live: lifting the ban restores it. */
 export function isLive({ settings, usage }: Pick<Context, "settings" | "usage">, row: CheckRow, now: number): boolean {
-  const [id, , , createdAt, expiresAt, lastUsedAt] = row;
-  if ((endOf(settings, createdAt, expiresAt) ?? Infinity) <= now) return false;
+  const { id, created_at, expires_at, last_used_at } = row;
+  if ((endOf(settings, created_at, expires_at) ?? Infinity) <= now) return false;
   const idle = settings.tokenIdleExpiration;
-  return idle === null || Math.max(lastUsedAt ?? createdAt, usage.unwritten(id) ?? 0) + idle > now;
+  return idle === null || Math.max(last_used_at ?? created_at, usage.unwritten(id) ?? 0) + idle > now;
 }
 
 function lacking(ability: string): Refusal {
@@ -60,29 +60,13 @@ export function inspect(
   cookie?: CookieCredential,
 ): Check {
   if (!row || !isLive(context, row, context.clock())) return { auth: undefined, refusal: cookie?.refusal ?? BAD_TOKEN };
-  const [
-    id,
-    name,
-    named,
-    ,
-    ,
-    ,
-    ,
-    ,
-    userId,
-    userName,
-    email,
-    email_verified_at,
-    bannedAt,
-    grants,
-    is_service,
-    external_id,
-  ] = row;
-  const user = presentUser({ id: userId, name: userName, email, email_verified_at, is_service, external_id });
-  const refusal = checkAccount?.(user, bannedAt !== null) ?? (bannedAt === null ? undefined : BANNED);
+  const { id, name } = row;
+  const user = presentUser(row.user);
+  const banned = row.user.banned_at !== null;
+  const refusal = checkAccount?.(user, banned) ?? (banned ? BANNED : undefined);
   if (refusal) return { auth: undefined, refusal };
 
-  const abilities = inForce(context.settings, named, grants);
+  const abilities = inForce(context.settings, row.abilities, row.user.granted_abilities);
   const auth: Auth = { user, token: cookie ? { id, name, abilities, session: true } : { id, name, abilities } };
   for (const ability of needed)
     if (!can(context.settings, abilities, ability)) return { auth, refusal: lacking(ability) };

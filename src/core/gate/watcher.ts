@@ -1,10 +1,12 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { sql } from "kysely";
 import { errorOf, type NarthexError, type Refusal, unavailable } from "../../platform/errors.js";
-import { CHECK_COLUMNS, CHECK_TABLES, type CheckRow, type Store } from "../../platform/storage/store.js";
+import type { CheckRow } from "../../platform/storage/check-row.js";
+import { CHECK_COLUMNS, CHECK_TABLES, checkRowOf } from "../../platform/storage/check-row.js";
+import type { Store } from "../../platform/storage/store.js";
 import { SECOND } from "../../platform/time.js";
 import type { Context } from "../context.js";
-import { isSession } from "../tokens/format.js";
+import { isSessionHash } from "../tokens/format.js";
 import { BAD_TOKEN, inspect } from "./check.js";
 
 export interface WatchedRow {
@@ -27,16 +29,16 @@ export async function readRows(store: Store, ids: readonly number[]): Promise<Ma
   for (const { list } of (await query.execute(store.read)).rows) {
     const columns: unknown[] = JSON.parse(list);
     const hash = columns.pop() as string;
-    const row = columns as CheckRow;
-    found.set(row[0], { row, hash });
+    const row = checkRowOf(columns);
+    found.set(row.id, { row, hash });
   }
   return found;
 }
 
 /** Leaves three of the promised five seconds to the queries. */
 const PAUSE = 2 * SECOND;
-const PATIENCE = 30 * SECOND;
-/** Tokens in one query. SQLite reads on the event loop, so a batch holds up every check while it lasts. */
+const LONGEST_SILENCE = 30 * SECOND;
+/** Tokens in one query. Judging a batch holds up every check while it lasts. */
 const BATCH_SIZE = 500;
 
 /** What must stay true. */
@@ -114,9 +116,9 @@ export class Watcher {
     controller.abort(reason);
   }
 
-  /** Patience runs out here and not in the round, whose query may never come back. */
+  /** The time runs out here and not in the round, whose query may never come back. */
   #tick(): void {
-    const since = performance.now() - PATIENCE;
+    const since = performance.now() - LONGEST_SILENCE;
     let silence: NarthexError | undefined;
     for (const watch of this.#watches) {
       if (watch.confirmedAt > since) continue;
@@ -157,7 +159,7 @@ export class Watcher {
   #refusalOf(watch: Watch, found: WatchedRow | undefined): Refusal | undefined {
     watch.hash ??= found?.hash;
     // The trade for a cookie may have come before the first read.
-    if (!found || found.hash !== watch.hash || isSession(found) !== watch.session) return BAD_TOKEN;
+    if (!found || found.hash !== watch.hash || isSessionHash(found.hash) !== watch.session) return BAD_TOKEN;
     const { auth, refusal } = inspect(this.context, found.row, watch.abilities);
     return auth && auth.user.id !== watch.userId ? BAD_TOKEN : refusal;
   }

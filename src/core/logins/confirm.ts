@@ -7,7 +7,7 @@ import type { TokenRow, UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import type { Context } from "../context.js";
 import { type Caller, holdCaller } from "../tokens/caller.js";
-import { freshLogin, isFresh, loginNeeded } from "../tokens/find.js";
+import { freshLogin, isFresh, loginNeeded } from "./fresh.js";
 import { findTwoFactor, spendCode, wrongCode } from "./second-factor/codes.js";
 import { hasOtherWays } from "./ways-in.js";
 

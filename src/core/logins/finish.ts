@@ -4,11 +4,13 @@ import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
+import type { Actor } from "../audit.js";
 import { audit } from "../audit.js";
 import type { Context } from "../context.js";
-import { loginAbilities } from "../tokens/abilities.js";
-import { insertToken } from "../tokens/issue.js";
+import { abilityColumns, loginAbilities } from "../tokens/abilities.js";
+import { insertToken, madeFrom } from "../tokens/issue.js";
 import { familiarForm, lockUser, presentUser, userShape } from "../users/user.js";
+import { REMEMBERED } from "./fresh.js";
 import { findTwoFactor, spendCode } from "./second-factor/codes.js";
 
 /** Counts a login's outcome for the metrics, whatever its method. */
@@ -33,12 +35,17 @@ export type LoginAnswer = shape.TypeOf<typeof loginAnswerShape>;
 
 /** All that a login method gives: whose identity it has proved, and how. */
 export interface Proof {
-  readonly method: "password" | "provider" | "passkey";
+  /** For the audit log, and the login's first factor. */
+  readonly method: string;
   /** For the audit log, such as the provider's name. */
   readonly details?: Record<string, string | number>;
   readonly userId: number;
   /** Whether it still holds for the account as it is under its lock. A reset may have come since. */
   holds(user: UserRow): boolean | Promise<boolean>;
+  /** Set if the method is two factors in itself, so that no code is asked for. */
+  readonly isTwoFactors?: boolean | undefined;
+  /** Set if the user proved nothing just now, because a provider still knew them. Such a login is never fresh. */
+  readonly remembered?: boolean | undefined;
   /** Set when the account was made in this transaction. */
   readonly registering?: boolean;
 }
@@ -56,45 +63,68 @@ export interface LoginRequest extends Device {
 
 export type LoginFailure = "stale_proof" | "banned" | "wrong_code";
 
+/** A login that has passed every check. */
+interface Login {
+  readonly user: UserRow;
+  /** What it has proved. */
+  readonly factors: readonly string[];
+}
+
+async function checkLogin(
+  context: Context,
+  tx: Db,
+  proof: Proof,
+  otp: string | undefined,
+): Promise<Login | LoginFailure> {
+  const user = await lockUser(tx, proof.userId);
+  if (!user || user.is_service || !(await proof.holds(user))) return "stale_proof";
+  if (user.banned_at !== null) return "banned";
+  const factors = [proof.method, ...(proof.remembered ? [REMEMBERED] : [])];
+  const twoFactor = proof.isTwoFactors ? undefined : await findTwoFactor(tx, user.id);
+  if (!twoFactor?.confirmed_at) return { user, factors };
+  if (!otp) throw new NarthexError("OTP_REQUIRED", "Send a two-factor code or a recovery code as otp.");
+  return (await spendCode(context, tx, twoFactor, otp)) ? { user, factors: [...factors, "otp"] } : "wrong_code";
+}
+
+async function issueToken(
+  context: Context,
+  tx: Db,
+  actor: Actor,
+  { user, factors }: Login,
+  request: LoginRequest,
+): Promise<LoginAnswer> {
+  const { token, token_type } = await insertToken(context, tx, actor, {
+    user_id: user.id,
+    kind: "login",
+    name: request.device_name || "login",
+    ...abilityColumns(loginAbilities(context.settings, user)),
+    ...madeFrom(actor, request.headers["user-agent"]),
+    logged_in_at: context.clock(),
+    factors: factors.join(),
+  });
+  return { token, token_type, user: presentUser(user) };
+}
+
 /**
- * Every login ends here, whatever proved the identity. A failure is returned rather than thrown: the caller must
- * commit it, or a wrong code would not be counted.
+ * Every login ends here, whatever proved the identity: it is checked, recorded, and only then given its token.
+ * A failure is returned rather than thrown. The caller must commit it, or a wrong code would not be counted.
  */
 export async function finishLogin(
   context: Context,
   tx: Db,
   proof: Proof,
-  { address, headers, device_name, otp }: LoginRequest,
+  request: LoginRequest,
 ): Promise<LoginAnswer | LoginFailure> {
-  const { settings, clock } = context;
-  const user = await lockUser(tx, proof.userId);
-  if (!user || user.is_service || !(await proof.holds(user))) return "stale_proof";
-  if (user.banned_at !== null) return "banned";
-  // A passkey is something that the user has, and its authenticator has verified them.
-  const twoFactor = proof.method === "passkey" ? undefined : await findTwoFactor(tx, user.id);
-  if (twoFactor?.confirmed_at) {
-    if (!otp) throw new NarthexError("OTP_REQUIRED", "Send a two-factor code or a recovery code as otp.");
-    if (!(await spendCode(context, tx, twoFactor, otp))) return "wrong_code";
-  }
-
+  const login = await checkLogin(context, tx, proof, request.otp);
+  if (typeof login === "string") return login;
+  const { userId } = proof;
   await tx
     .updateTable("users")
-    .set({ last_address: familiarForm(address) })
-    .where("id", "=", user.id)
+    .set({ last_address: familiarForm(request.address) })
+    .where("id", "=", userId)
     .execute();
-  const actor = { type: "user", userId: user.id, address } as const;
+  const actor = { type: "user", userId, address: request.address } as const;
   const event = proof.registering ? "user.registered" : "login.succeeded";
-  await audit(context, tx, actor, { event, userId: user.id, details: { method: proof.method, ...proof.details } });
-  const { token, token_type } = await insertToken(context, tx, actor, {
-    userId: user.id,
-    name: device_name || "login",
-    abilities: loginAbilities(settings, user),
-    heritage: {
-      origin: "login",
-      logged_in_at: clock(),
-      address,
-      user_agent: headers["user-agent"]?.slice(0, 255) ?? null,
-    },
-  });
-  return { token, token_type, user: presentUser(user) };
+  await audit(context, tx, actor, { event, userId, details: { method: proof.method, ...proof.details } });
+  return issueToken(context, tx, actor, login, request);
 }

@@ -7,7 +7,7 @@ import { type Auth, BAD_TOKEN, BANNED } from "../gate/check.js";
 import { lockUser } from "../users/user.js";
 import { endOf } from "./expiry.js";
 import { findTokenRow } from "./find.js";
-import { isSession } from "./format.js";
+import { kindOf } from "./kinds.js";
 
 /** Somebody who acts with a token. */
 export interface Caller extends Actor {
@@ -38,7 +38,7 @@ async function confirm({ settings, clock }: Parts, tx: Db, user: UserRow | undef
 export async function holdCaller(context: Parts, tx: Db, caller: Caller): Promise<Held> {
   const held = await confirm(context, tx, await lockUser(tx, caller.userId), caller.tokenId);
   // A trade for a cookie keeps the id, and ends the secret that this caller showed.
-  if (isSession(held.token) && !caller.session) throw errorOf(BAD_TOKEN);
+  if (kindOf(held.token).isCookie && !caller.session) throw errorOf(BAD_TOKEN);
   return held;
 }
 

@@ -1,23 +1,22 @@
-import { invalidField, NarthexError, notFound } from "../../platform/errors.js";
+import { NarthexError, notFound } from "../../platform/errors.js";
 import type { TokenRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
-import { MINUTE } from "../../platform/time.js";
-import type { Context } from "../context.js";
 import { lockUser } from "../users/user.js";
+import { NOT_MASS_REVOKED } from "./expiry.js";
 
 export function findTokenRow(db: Db, id: number): Promise<TokenRow | undefined> {
-  return db.selectFrom("tokens").selectAll().where("id", "=", id).executeTakeFirst();
+  return db.selectFrom("tokens").selectAll().where("id", "=", id).where(NOT_MASS_REVOKED).executeTakeFirst();
 }
 
-export type Revocable = Pick<TokenRow, "id" | "user_id" | "line_id" | "successor_id" | "is_admin">;
+export type Revocable = Pick<TokenRow, "id" | "user_id" | "original_id" | "successor_id" | "is_admin">;
 
-/** A token, or what is kept of one that was rotated and whose line goes on. */
+/** A token, or what is kept of one that was rotated and still has a successor. */
 export async function findRevocable(db: Db, id: number): Promise<Revocable | undefined> {
   const token = await findTokenRow(db, id);
   if (token) return token;
   const retired = await db.selectFrom("retired_tokens").selectAll().where("token_id", "=", id).executeTakeFirst();
-  const heir = retired && (await membersOf(db, retired.line_id).select("id").limit(1).executeTakeFirst());
-  return heir && { ...retired, id, is_admin: 0 };
+  const successor = retired && (await rotationsOf(db, retired.original_id).select("id").limit(1).executeTakeFirst());
+  return successor && { ...retired, id, is_admin: 0 };
 }
 
 /** Locks the owner of any token, and gives the token as it is under that lock. */
@@ -35,31 +34,15 @@ export async function holdUnrotated(tx: Db, id: number): Promise<TokenRow> {
   throw new NarthexError("CONFLICT", `Token ${id} has been rotated already. Its successor is token ${successor_id}.`);
 }
 
-export function lineOf(token: Pick<TokenRow, "id" | "line_id">): number {
-  return token.line_id ?? token.id;
+/** The id of the token that rotations through the API began with. */
+export function originalOf(token: Pick<TokenRow, "id" | "original_id">): number {
+  return token.original_id ?? token.id;
 }
 
-export function membersOf(db: Db, line: number) {
-  return db.selectFrom("tokens").where((token) => token("id", "=", line).or("line_id", "=", line));
-}
-
-export const FRESH_FOR = 5 * MINUTE;
-
-export function isFresh({ logged_in_at }: TokenRow, now: number): boolean {
-  return logged_in_at !== null && now < logged_in_at + FRESH_FOR;
-}
-
-/** Where `current_password` is asked of an account without one, and its login is no longer fresh. */
-export function loginNeeded(): Error {
-  const message = "This account has no password. Log in again, and repeat this within five minutes.";
-  return invalidField("current_password", message, { code: "login_needed" });
-}
-
-/** For a token whose login was in the last five minutes, a number that stands for that login, whatever its rotations. */
-export async function freshLogin(
-  { clock, store }: Pick<Context, "clock" | "store">,
-  id: number,
-): Promise<number | undefined> {
-  const token = await findTokenRow(store.read, id);
-  return token && isFresh(token, clock()) ? lineOf(token) : undefined;
+/** A token, and all that rotations through the API have led to from it. */
+export function rotationsOf(db: Db, originalId: number) {
+  return db
+    .selectFrom("tokens")
+    .where((token) => token("id", "=", originalId).or("original_id", "=", originalId))
+    .where(NOT_MASS_REVOKED);
 }

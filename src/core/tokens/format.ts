@@ -67,7 +67,7 @@ export function sessionHash(hash: string): string {
   return hash + SESSION_MARK;
 }
 
-export function isSession({ hash }: { hash: string }): boolean {
+export function isSessionHash(hash: string): boolean {
   return hash.endsWith(SESSION_MARK);
 }
 

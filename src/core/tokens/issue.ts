@@ -9,6 +9,7 @@ import type { Db } from "../../platform/storage/store.js";
 import { earliest, formatTime } from "../../platform/time.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
+import { isFresh, loginNeeded } from "../logins/fresh.js";
 import { holdUser } from "../users/user.js";
 import {
   abilityColumns,
@@ -21,8 +22,9 @@ import {
 } from "./abilities.js";
 import { type Caller, holdCaller } from "./caller.js";
 import { endOf, liveAt } from "./expiry.js";
-import { isFresh, loginNeeded } from "./find.js";
-import { isSession, newSecret } from "./format.js";
+import { newSecret } from "./format.js";
+import type { Inherited } from "./kinds.js";
+import { kindOf } from "./kinds.js";
 import { clearBacklog } from "./remove.js";
 import { type IssuedToken, presentIssued } from "./token.js";
 
@@ -60,19 +62,10 @@ export function serverTokenFields(context: Parts) {
 
 type NewToken = field.Values<ReturnType<typeof tokenFields>>;
 
-interface Draft {
-  readonly userId: number;
-  readonly name: string;
-  readonly abilities: readonly string[];
-  readonly expiresAt?: number | null | undefined;
-  readonly parentId?: number;
-  readonly secret?: string;
-  readonly heritage: Heritage;
-}
-
-/** What a token knows of where it came from. A successor gets its predecessor's. */
-export type Heritage = Pick<TokenRow, "origin"> &
-  Partial<Pick<TokenRow, "logged_in_at" | "restricted_at" | "line_id" | "address" | "user_agent">>;
+/** A new row of `tokens`, less what follows from the secret and the time. */
+export type Draft = Inherited &
+  Pick<TokenRow, "user_id" | "kind" | "name" | "abilities" | "is_admin"> &
+  Partial<Pick<TokenRow, "parent_id" | "expires_at">>;
 
 /** The columns that tell a user which of their devices has a token. */
 export function madeFrom({ address }: Actor, userAgent: string | undefined): Pick<TokenRow, "address" | "user_agent"> {
@@ -87,40 +80,47 @@ function requireGrants(settings: Settings, user: UserRow, asked: readonly string
 }
 
 /** Makes a token without asking who may. The caller holds the user's lock. */
-export async function insertToken(context: Parts, tx: Db, actor: Actor, draft: Draft): Promise<IssuedToken> {
+export async function insertToken(
+  context: Parts,
+  tx: Db,
+  actor: Actor,
+  draft: Draft,
+  secret: string = newSecret(context.settings.tokenPrefix),
+): Promise<IssuedToken> {
   const { settings } = context;
-  const { userId, name, abilities, secret = newSecret(settings.tokenPrefix) } = draft;
   const now = context.clock();
   const row = await tx
     .insertInto("tokens")
     .values({
-      user_id: userId,
-      parent_id: draft.parentId ?? null,
-      name,
+      ...draft,
       hash: sha256(secret),
-      ...abilityColumns(abilities),
-      ...draft.heritage,
       created_at: now,
       // Stored, so that neither a process with other settings nor a later setting can revive the token.
-      expires_at: endOf(settings, now, draft.expiresAt ?? null),
+      expires_at: endOf(settings, now, draft.expires_at ?? null),
     })
     .returningAll()
     .executeTakeFirstOrThrow();
-  const details = { token_id: row.id, name, abilities, expires_at: formatTime(row.expires_at) };
-  await audit(context, tx, actor, { event: "token.created", userId, details });
-  return presentIssued(settings, row, secret);
+  const issued = presentIssued(settings, row, secret);
+  const details = {
+    token_id: row.id,
+    name: row.name,
+    abilities: issued.abilities,
+    expires_at: formatTime(row.expires_at),
+  };
+  await audit(context, tx, actor, { event: "token.created", userId: row.user_id, details });
+  return issued;
 }
 
-/** Makes a token on the server, from `serverTokenFields`: the only way to `admin` and to the operator's own abilities. */
+/** Makes a token on the server, from `serverTokenFields`: the only way to `admin` and to the owner's own abilities. */
 export function createToken(context: Parts, actor: Actor, userId: number, asked: NewToken): Promise<IssuedToken> {
   return context.store.write(async (tx) => {
     requireGrants(context.settings, await holdUser(tx, userId), asked.abilities);
     return insertToken(context, tx, actor, {
-      userId,
+      user_id: userId,
+      kind: "server",
       name: asked.name,
-      abilities: asked.abilities,
-      expiresAt: asked.expires_at,
-      heritage: { origin: "server" },
+      ...abilityColumns(asked.abilities),
+      expires_at: asked.expires_at,
     });
   });
 }
@@ -148,7 +148,7 @@ export async function createChildToken(
   return write(async (tx) => {
     const { user, token: parent } = await holdCaller(context, tx, caller);
     // Or any script on the page could carry a token away.
-    if (isSession(parent) && !confirmed && !isFresh(parent, clock())) {
+    if (kindOf(parent).isCookie && !confirmed && !isFresh(parent, clock())) {
       if (user.password_hash === null) throw loginNeeded();
       const message = "A session makes tokens only with the current password, or in the five minutes after its login.";
       throw invalidField("current_password", message, { code: "required" });
@@ -171,14 +171,15 @@ export async function createChildToken(
     if ((await countRows(live)) >= MOST_LIVE_TOKENS) {
       throw new NarthexError("CONFLICT", `An account can have ${MOST_LIVE_TOKENS} tokens. Revoke some first.`);
     }
-    const ownEnd = isSession(parent) ? parent.login_expires_at : parent.expires_at;
+    const ownEnd = kindOf(parent).isCookie ? parent.login_expires_at : parent.expires_at;
     return insertToken(context, tx, caller, {
-      userId: caller.userId,
-      parentId: parent.id,
-      heritage: { origin: "api", ...madeFrom(caller, userAgent) },
+      user_id: caller.userId,
+      kind: "child",
+      parent_id: parent.id,
+      ...madeFrom(caller, userAgent),
       name: asked.name,
-      abilities: asked.abilities,
-      expiresAt: earliest(asked.expires_at ?? null, endOf(settings, parent.created_at, ownEnd)),
+      ...abilityColumns(asked.abilities),
+      expires_at: earliest(asked.expires_at ?? null, endOf(settings, parent.created_at, ownEnd)),
     });
   });
 }

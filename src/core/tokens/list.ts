@@ -5,7 +5,7 @@ import { parseUsedAbilities } from "../../platform/storage/usage.js";
 import type { Context } from "../context.js";
 import { lockUser } from "../users/user.js";
 import { endedBy, liveAt } from "./expiry.js";
-import { endedParents, IS_JUNCTION, settleFamilies, shownParent } from "./family.js";
+import { endedParents, IS_SERVER_ROTATED, settleFamilies, shownParent } from "./family.js";
 import { among } from "./remove.js";
 import { presentListed, type TokenDetails } from "./token.js";
 
@@ -99,12 +99,12 @@ export async function listTokens(context: Parts, filter: TokenFilter, page: Page
   }
   if (unsettled.length > 0) tokens = await readTokens(context, filter, page);
 
-  const junctions = store.read
+  const replaced = store.read
     .selectFrom("tokens")
     .select("id")
     .where(among([0, ...parentIds()]))
-    .where(IS_JUNCTION);
-  for (const { id } of await junctions.execute()) {
+    .where(IS_SERVER_ROTATED);
+  for (const { id } of await replaced.execute()) {
     const shown = await shownParent(context, store.read, id);
     for (const token of tokens.items) if (token.parent_id === id) token.parent_id = shown;
   }

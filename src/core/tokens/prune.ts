@@ -1,11 +1,14 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Expression, SqlBool } from "kysely";
+import { sql } from "kysely";
+import { deleteInBatches } from "../../platform/storage/prune.js";
 import { DAY } from "../../platform/time.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
 import { lockUser } from "../users/user.js";
-import { endedBy, ownEndBy } from "./expiry.js";
+import { expiredBy } from "./expiry.js";
 import { removable, removeEnded } from "./remove.js";
+import { clearMassRevoked } from "./revoke-all.js";
 
 const RETIRED_FOR = 90 * DAY;
 
@@ -19,7 +22,8 @@ async function prune(
   stopped?: AbortSignal,
 ): Promise<number> {
   const { store } = context;
-  const owners = removable(store.read, ended).select("user_id").distinct().orderBy("user_id").limit(10_000);
+  await clearMassRevoked(context, stopped);
+  const owners = removable(store.scan, ended).select("user_id").distinct().orderBy("user_id").limit(2000);
   let pruned = 0;
   for (let after = -1; ; ) {
     const left = (await owners.where("user_id", ">", after).execute()).map((row) => row.user_id);
@@ -30,7 +34,7 @@ async function prune(
       if (stopped?.aborted) return pruned;
       pruned += await store.write(async (tx) => {
         let count = 0;
-        for (let turns = 0; turns < 50 && count < 1000 && left[0] !== undefined; turns++) {
+        for (let turns = 0; turns < 25 && count < 250 && left[0] !== undefined; turns++) {
           await lockUser(tx, left[0]);
           const removed = await removeEnded(context, tx, left[0], ended);
           if (removed === 0) left.shift();
@@ -45,28 +49,24 @@ async function prune(
   }
 }
 
-async function forgetRetired({ clock, store }: Parts, stopped?: AbortSignal): Promise<void> {
-  const old = store.read
-    .selectFrom("retired_tokens")
-    .select("token_id")
-    .where("rotated_at", "<", clock() - RETIRED_FOR);
-  while (!stopped?.aborted) {
-    const ids = (await old.limit(1000).execute()).map((row) => row.token_id);
-    if (ids.length === 0) return;
-    await store.write((tx) => tx.deleteFrom("retired_tokens").where("token_id", "in", ids).execute());
-    await nextTurn();
-  }
+function forgetRetired({ clock, store }: Parts, stopped?: AbortSignal): Promise<void> {
+  return deleteInBatches(store, "retired_tokens", "token_id", sql`rotated_at < ${clock() - RETIRED_FOR}`, stopped);
 }
 
 /** Deletes the tokens that expired over a day ago, by a setting too, and gives their number. */
 export async function pruneTokens(context: Parts, actor: Actor): Promise<number> {
-  const pruned = await prune(context, endedBy(context.settings, context.clock() - DAY), actor);
+  const pruned = await prune(context, expiredBy(context.settings, context.clock() - DAY), actor);
   await forgetRetired(context);
   return pruned;
 }
 
-/** What a server does by itself. It leaves the tokens that a setting alone has ended, since lifting it revives them. */
+/** What a server does by itself. Unless told otherwise it leaves idle tokens, which a longer idle time would revive. */
 export async function pruneExpiredTokens(context: Parts, stopped: AbortSignal): Promise<void> {
-  await prune(context, ownEndBy(context.clock() - DAY), undefined, stopped);
+  const { tokenIdleExpiration, pruneIdleTokens } = context.settings;
+  const expiry = {
+    tokenExpiration: null,
+    tokenIdleExpiration: pruneIdleTokens === "true" ? tokenIdleExpiration : null,
+  };
+  await prune(context, expiredBy(expiry, context.clock() - DAY), undefined, stopped);
   await forgetRetired(context, stopped);
 }

@@ -3,26 +3,26 @@ import type { Db } from "../../platform/storage/store.js";
 import { MINUTE } from "../../platform/time.js";
 import type { Context } from "../context.js";
 import { ownEndBy } from "./expiry.js";
-import { HAS_CHILDREN, IS_JUNCTION, settleFamilies } from "./family.js";
-import { lineOf } from "./find.js";
+import { HAS_CHILDREN, IS_SERVER_ROTATED, settleFamilies } from "./family.js";
+import { originalOf } from "./find.js";
 
 /** More than any app that behaves leaves behind in the day until they are pruned. */
 const MOST_ENDED_ROWS = 100;
-const ROWS_AT_ONCE = 1000;
+const ROWS_AT_ONCE = 500;
 
 type Parts = Pick<Context, "settings" | "clock">;
 
 /** Every row of `tokens` is deleted here, so that no rotation is forgotten with it. Gives their number. */
 export async function removeRows({ clock }: Parts, tx: Db, which: Expression<SqlBool>): Promise<number> {
   const rotatedAt = sql`coalesce((select created_at from tokens next where next.id = tokens.successor_id), ${clock()})`;
-  await sql`insert into retired_tokens (token_id, user_id, line_id, successor_id, rotated_at)
-    select id, user_id, coalesce(line_id, id), successor_id, ${rotatedAt} from tokens
+  await sql`insert into retired_tokens (token_id, user_id, original_id, successor_id, rotated_at)
+    select id, user_id, coalesce(original_id, id), successor_id, ${rotatedAt} from tokens
     where rotation_seed is not null and ${which}`.execute(tx);
 
-  const junctions = tx.selectFrom("tokens").selectAll().where(which).where(IS_JUNCTION).orderBy("id");
-  for (const junction of await junctions.execute()) {
-    const earlier = tx.updateTable("tokens").where("successor_id", "=", lineOf(junction));
-    await earlier.set({ successor_id: junction.successor_id }).execute();
+  const replaced = tx.selectFrom("tokens").selectAll().where(which).where(IS_SERVER_ROTATED).orderBy("id");
+  for (const token of await replaced.execute()) {
+    const earlier = tx.updateTable("tokens").where("successor_id", "=", originalOf(token));
+    await earlier.set({ successor_id: token.successor_id }).execute();
   }
   return Number((await tx.deleteFrom("tokens").where(which).executeTakeFirst()).numDeletedRows);
 }
@@ -31,9 +31,9 @@ export function among(ids: readonly number[]): Expression<SqlBool> {
   return sql`tokens.id in (${sql.join(ids)})`;
 }
 
-/** The tokens that have ended as `ended` says, less the junctions that must stay. */
+/** The tokens that have ended as `ended` says, less those that the server rotated and that still have children. */
 export function removable(db: Db, ended: Expression<SqlBool>) {
-  return db.selectFrom("tokens").where(ended).where(sql<boolean>`not (${IS_JUNCTION} and ${HAS_CHILDREN})`);
+  return db.selectFrom("tokens").where(ended).where(sql<boolean>`not (${IS_SERVER_ROTATED} and ${HAS_CHILDREN})`);
 }
 
 /** Removes some of a locked user's ended tokens, if there are more than `spared`. Gives their number. */
@@ -54,7 +54,7 @@ export async function removeEnded(
   // Settling reads all of the user's rows, so a long backlog of childless ones goes without it.
   if (rows.length < ROWS_AT_ONCE || rows.some((row) => row.isParent)) {
     await settleFamilies(context, tx, userId);
-    // Again, because a junction may have been passed children.
+    // Again, because a token that must stay for its children may have been passed children.
     rows = await oldest.execute();
   }
   const ids = rows.map((row) => row.id);

@@ -5,20 +5,21 @@ import type { Db } from "../../platform/storage/store.js";
 import { DAY, HOUR, SECOND } from "../../platform/time.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
-import { parseAbilities } from "./abilities.js";
 import { type Caller, holdCaller } from "./caller.js";
 import { endedAtOnce, endOf, liveAt } from "./expiry.js";
 import { passChildrenOn, settleFamilies, withPredecessors } from "./family.js";
-import { findTokenRow, holdUnrotated, lineOf } from "./find.js";
-import { isSession, newRotationSeed, successorSecret } from "./format.js";
+import { findTokenRow, holdUnrotated, originalOf } from "./find.js";
+import { newRotationSeed, successorSecret } from "./format.js";
+import type { Draft } from "./issue.js";
 import { insertToken, madeFrom } from "./issue.js";
+import { inheritedFrom, kindOf } from "./kinds.js";
 import { clearBacklog } from "./remove.js";
 import { type IssuedToken, presentIssued } from "./token.js";
 
 export const LONGEST_GRACE = DAY;
 
 /** Or one token could become any number of live ones. */
-const MOST_IN_GRACE = { line: 200, user: 1000 };
+const MOST_IN_GRACE = { predecessors: 200, user: 1000 };
 
 type Parts = Pick<Context, "settings" | "clock" | "store">;
 
@@ -30,11 +31,11 @@ interface Succession {
   readonly derived?: { readonly seed: string; readonly secret: string };
 }
 
-async function requireRoomInGrace({ clock }: Parts, tx: Db, userId: number, inLine: number): Promise<void> {
+async function requireRoomInGrace({ clock }: Parts, tx: Db, userId: number, predecessors: number): Promise<void> {
   const rotated = tx.selectFrom("tokens").where("user_id", "=", userId).where("successor_id", "is not", null);
   const full =
-    inLine >= MOST_IN_GRACE.line
-      ? `${MOST_IN_GRACE.line} tokens before this one`
+    predecessors >= MOST_IN_GRACE.predecessors
+      ? `${MOST_IN_GRACE.predecessors} tokens before this one`
       : (await countRows(rotated.where("expires_at", ">", clock()))) >= MOST_IN_GRACE.user &&
         `${MOST_IN_GRACE.user} tokens of this account`;
   if (full)
@@ -52,15 +53,15 @@ async function succeed(
   await settleFamilies(context, tx, old.user_id);
   const chain = await withPredecessors(context, tx, old.id);
   if (derived && grace > 0) await requireRoomInGrace(context, tx, old.user_id, chain.length - 1);
-  const { origin, logged_in_at, restricted_at } = old;
-  const successor = await insertToken(context, tx, actor, {
-    userId: old.user_id,
-    name: old.name,
-    abilities: parseAbilities(old.abilities),
-    expiresAt,
-    heritage: { origin, logged_in_at, restricted_at, address, user_agent, line_id: derived ? lineOf(old) : null },
-    ...(derived && { parentId: old.id, secret: derived.secret }),
-  });
+  const draft: Draft = {
+    ...inheritedFrom(old),
+    address,
+    user_agent,
+    expires_at: expiresAt,
+    original_id: derived ? originalOf(old) : null,
+    parent_id: derived ? old.id : null,
+  };
+  const successor = await insertToken(context, tx, actor, draft, derived?.secret);
   const tokens = tx.updateTable("tokens");
   await tokens
     .set({ successor_id: successor.id, rotation_seed: derived?.seed ?? null })
@@ -123,7 +124,7 @@ export async function rotateToken(
     throw invalidField("grace", "The grace time must be from zero to one day.", { code: "out_of_range" });
   return store.write(async (tx) => {
     const old = await holdUnrotated(tx, id);
-    if (isSession(old)) {
+    if (kindOf(old).isCookie) {
       throw new NarthexError("CONFLICT", `Token ${id} is a browser session, which cannot rotate. Revoke it instead.`);
     }
     const live = await tx

@@ -2,11 +2,12 @@ import { UNKNOWN_ADDRESS } from "../../platform/limits/address.js";
 import type { Settings } from "../../platform/settings/schema.js";
 import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
-import type { TokenOrigin, TokenRow } from "../../platform/storage/schema.js";
+import type { TokenRow } from "../../platform/storage/schema.js";
 import { formatTime } from "../../platform/time.js";
 import { parseAbilities } from "./abilities.js";
 import { endOf } from "./expiry.js";
-import { isSession } from "./format.js";
+import type { TokenOrigin } from "./kinds.js";
+import { kindOf } from "./kinds.js";
 
 export interface Token {
   id: number;
@@ -95,7 +96,7 @@ export function presentToken(settings: Settings, row: TokenRow, lastUsedAt: numb
     created_at: formatTime(row.created_at),
     last_used_at: formatTime(lastUsedAt),
     expires_at: formatTime(endOf(settings, row.created_at, row.expires_at)),
-    origin: row.origin,
+    origin: kindOf(row).origin,
   };
 }
 
@@ -106,7 +107,7 @@ export function presentIssued(settings: Settings, row: TokenRow, secret: string)
 export function presentListed(settings: Settings, row: TokenRow, lastUsedAt: number | null): ListedToken {
   return {
     ...presentToken(settings, row, lastUsedAt),
-    ...(isSession(row) && { session: true }),
+    ...(kindOf(row).isCookie && { session: true }),
     address: row.address === UNKNOWN_ADDRESS ? null : row.address,
     user_agent: row.user_agent,
   };

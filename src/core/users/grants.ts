@@ -1,14 +1,17 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { type Expression, type SqlBool, sql } from "kysely";
 import { invalidField, NarthexError } from "../../platform/errors.js";
 import * as field from "../../platform/shapes/fields.js";
+import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
 import { abilityColumns, parseAbilities } from "../tokens/abilities.js";
 import { confirmActor } from "../tokens/caller.js";
 import { liveAt } from "../tokens/expiry.js";
+import { kindsThat } from "../tokens/kinds.js";
 import { getUser, type UserDetails } from "./list.js";
-import { holdUser, updateUser } from "./user.js";
+import { holdUser, lockUser, updateUser } from "./user.js";
 
 /** A user after a grant. */
 export interface Granted extends UserDetails {
@@ -16,16 +19,57 @@ export interface Granted extends UserDetails {
   must_log_in_again: boolean;
 }
 
-/** Rewrites tokens by their lists of abilities, of which even a user with many tokens has few. */
-async function rewrite(
+const BATCH = 1000;
+
+/** A change to the abilities of some of a user's tokens. */
+interface Rewrite {
+  readonly which: Expression<SqlBool>;
+  /** `granted` is what the user has by the time that a batch is rewritten. */
+  change(own: readonly string[], granted: readonly string[]): string[];
+}
+
+/** Rewrites a locked user's newest tokens below an id. Gives where to go on, if there may be more. */
+async function rewriteBatch(
   tx: Db,
-  which: Expression<SqlBool>,
-  change: (abilities: readonly string[]) => string[],
-): Promise<void> {
-  for (const { abilities } of await tx.selectFrom("tokens").select("abilities").distinct().where(which).execute()) {
-    const changed = abilityColumns(change(parseAbilities(abilities)));
+  userId: number,
+  { which, change }: Rewrite,
+  before = Number.MAX_SAFE_INTEGER,
+): Promise<number | undefined> {
+  const granted = parseAbilities((await lockUser(tx, userId))?.granted_abilities ?? null);
+  const older = tx.selectFrom("tokens").where("user_id", "=", userId).where("id", "<", before);
+  const last = await older
+    .select("id")
+    .orderBy("id", "desc")
+    .limit(1)
+    .offset(BATCH - 1)
+    .executeTakeFirst();
+  const batch = sql<SqlBool>`user_id = ${userId} and id < ${before} and id >= ${last?.id ?? 0} and ${which}`;
+  // By their lists of abilities, of which even many tokens have few.
+  for (const { abilities } of await tx.selectFrom("tokens").select("abilities").distinct().where(batch).execute()) {
+    const changed = abilityColumns(change(parseAbilities(abilities), granted));
     if (changed.abilities === abilities) continue;
-    await tx.updateTable("tokens").set(changed).where(which).where("abilities", "=", abilities).execute();
+    await tx.updateTable("tokens").set(changed).where(batch).where("abilities", "=", abilities).execute();
+  }
+  return last?.id;
+}
+
+/** Changes a user's grants, and their tokens with them. Beyond the first batch, each has a transaction of its own. */
+async function changeGrants(
+  context: Context,
+  actor: Actor,
+  userId: number,
+  rewrite: Rewrite,
+  change: (tx: Db, user: UserRow) => Promise<void>,
+): Promise<void> {
+  let before = await context.store.write(async (tx) => {
+    const user = await holdUser(tx, userId);
+    await confirmActor(context, tx, actor);
+    await change(tx, user);
+    return rewriteBatch(tx, userId, rewrite);
+  });
+  while (before !== undefined) {
+    await nextTurn();
+    before = await context.store.write((tx) => rewriteBatch(tx, userId, rewrite, before));
   }
 }
 
@@ -59,31 +103,32 @@ export async function grantAbilities(
   const { settings, clock, store } = context;
   requireAmong(settings.grantableAbilities, asked);
 
-  const must_log_in_again = await store.write(async (tx) => {
-    const user = await holdUser(tx, userId);
-    await confirmActor(context, tx, actor);
+  const live = sql<SqlBool>`user_id = ${userId} and ${liveAt(settings, clock())}`;
+  const kinds = sql.join(kindsThat("takesGrants"));
+  const logins = sql<SqlBool>`${live} and kind in (${kinds}) and successor_id is null and restricted_at is null`;
+  const rewrite: Rewrite = {
+    which: logins,
+    change: (own, granted) => [...new Set([...own, ...asked.filter((ability) => granted.includes(ability))])],
+  };
+  await changeGrants(context, actor, userId, rewrite, async (tx, user) => {
     const before = parseAbilities(user.granted_abilities);
     const abilities = [...new Set(asked)].filter((ability) => !before.includes(ability));
-    if (abilities.length > 0) {
-      if (user.email_verified_at === null && !user.is_service && !unverified) {
-        const advice = "Wait until it is, or overrule this with --unverified or unverified: true.";
-        throw new NarthexError(
-          "CONFLICT",
-          `This user's email is not verified, so anybody may have registered it. ${advice}`,
-        );
-      }
-      await keepGrants(context, tx, userId, [...before, ...abilities]);
-      await audit(context, tx, actor, { event: "user.granted", userId, details: { abilities } });
+    if (abilities.length === 0) return;
+    if (user.email_verified_at === null && !user.is_service && !unverified) {
+      const advice = "Wait until it is, or overrule this with --unverified or unverified: true.";
+      throw new NarthexError(
+        "CONFLICT",
+        `This user's email is not verified, so anybody may have registered it. ${advice}`,
+      );
     }
-
-    const live = sql<SqlBool>`user_id = ${userId} and ${liveAt(settings, clock())}`;
-    const logins = sql<SqlBool>`${live} and origin = 'login' and successor_id is null and restricted_at is null`;
-    await rewrite(tx, logins, (own) => [...new Set([...own, ...asked])]);
-    const any = async (which: Expression<SqlBool>): Promise<boolean> =>
-      (await tx.selectFrom("tokens").select("id").where(which).limit(1).execute()).length > 0;
-    return !user.is_service && (await any(live)) && !(await any(logins));
+    await keepGrants(context, tx, userId, [...before, ...abilities]);
+    await audit(context, tx, actor, { event: "user.granted", userId, details: { abilities } });
   });
-  return { ...(await getUser(context, userId)), must_log_in_again };
+  const any = async (which: Expression<SqlBool>): Promise<boolean> =>
+    (await store.read.selectFrom("tokens").select("id").where(which).orderBy("id", "desc").limit(1).execute()).length >
+    0;
+  const user = await getUser(context, userId);
+  return { ...user, must_log_in_again: !user.service && (await any(live)) && !(await any(logins)) };
 }
 
 /** Takes grants back, and the abilities from every token that names them. */
@@ -94,12 +139,10 @@ export async function ungrantAbilities(
   asked: readonly string[],
 ): Promise<UserDetails> {
   const without = (own: readonly string[]): string[] => own.filter((ability) => !asked.includes(ability));
-  await context.store.write(async (tx) => {
-    const before = parseAbilities((await holdUser(tx, userId)).granted_abilities);
-    await confirmActor(context, tx, actor);
+  await changeGrants(context, actor, userId, { which: sql`1 = 1`, change: without }, async (tx, user) => {
+    const before = parseAbilities(user.granted_abilities);
     // A grant can be taken back even when the settings no longer offer it.
     requireAmong([...new Set([...context.settings.grantableAbilities, ...before])], asked);
-    await rewrite(tx, sql`user_id = ${userId}`, without);
 
     const abilities = before.filter((ability) => asked.includes(ability));
     if (abilities.length === 0) return;

@@ -6,7 +6,7 @@ import { isDuplicate } from "../../platform/storage/queries.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
-import { unlessReferredTo } from "./delete.js";
+import { removeAccount } from "./delete.js";
 import { insertUser } from "./manage.js";
 import { lockUser, presentUser } from "./user.js";
 
@@ -49,12 +49,15 @@ export function findService({ store }: Pick<Context, "store">, name: string): Pr
 
 /** Its tokens end with it. */
 export function deleteService(context: Context, actor: Actor, id: number): Promise<void> {
-  return unlessReferredTo(
-    context.store.write(async (tx) => {
-      const service = await lockUser(tx, id);
-      if (!service?.is_service) throw notFound("Service");
-      await audit(context, tx, actor, { event: "service.deleted", userId: id, details: { name: service.name } });
-      await tx.deleteFrom("users").where("id", "=", id).execute();
-    }),
+  return removeAccount(
+    context,
+    actor,
+    (work) =>
+      context.store.write(async (tx) => {
+        const service = await lockUser(tx, id);
+        if (!service?.is_service) throw notFound("Service");
+        return work(tx, service);
+      }),
+    ({ name }) => ({ event: "service.deleted", details: { name } }),
   );
 }

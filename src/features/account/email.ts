@@ -1,6 +1,6 @@
 import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
-import { useLink } from "../../core/links.js";
+import { LINKS, useLink } from "../../core/links.js";
 import { cancelPending, recover } from "../../core/recovery.js";
 import { type Caller, holdCaller } from "../../core/tokens/caller.js";
 import { queueNotice } from "../../core/users/notices.js";
@@ -21,7 +21,9 @@ export async function requestEmailChange(
   email: string,
 ): Promise<void> {
   if (user.pending_email !== null && user.pending_email !== email) {
-    await tx.deleteFrom("links").where("user_id", "=", user.id).where("address", "=", user.pending_email).execute();
+    const links = LINKS["verify-email"];
+    for (const link of await links.of(context, tx, user.id))
+      if (link.payload.address === user.pending_email) await links.use(tx, link);
   }
   if (emailKey(email) === user.email_key) {
     // The verified spelling stays, because a mail server may tell apart what we count as one address.

@@ -1,8 +1,9 @@
 import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
+import { OneTimeSecrets } from "../../core/one-time.js";
 import { lockUser } from "../../core/users/user.js";
 import { notFound } from "../../platform/errors.js";
-import { randomSecret, sha256 } from "../../platform/secrets.js";
+import { randomSecret } from "../../platform/secrets.js";
 import type { Db } from "../../platform/storage/store.js";
 import { formatTime } from "../../platform/time.js";
 import type { Assertion, Registration } from "../../platform/webauthn/answers.js";
@@ -18,31 +19,18 @@ import { advanceCounter, findPasskey, insertPasskey, noteUse, userHandle } from 
 import { notAccepted, verifyAssertion, verifyRegistration } from "../../platform/webauthn/verify.js";
 import { type SignIn, startSignIn } from "./sign-ins.js";
 
-/** Kept in the database, because another instance may get the answer. */
-export async function newChallenge({ clock, store }: Context, purpose: string): Promise<string> {
+/** Kept in the database, because another instance may get the answer. `purpose` is `sign-in`, or `add:` and a sign-in's hash. */
+const CHALLENGES = new OneTimeSecrets<{ purpose: string }>("console-challenge", CHALLENGE_LIFETIME, 10_000);
+
+async function newChallenge(context: Context, purpose: string): Promise<string> {
   const challenge = randomSecret();
-  await store.write(async (tx) => {
-    await tx.deleteFrom("console_challenges").where("expires_at", "<=", clock()).execute();
-    await tx
-      .insertInto("console_challenges")
-      .values({ hash: sha256(challenge), purpose, expires_at: clock() + CHALLENGE_LIFETIME })
-      .execute();
-  });
+  await context.store.write((tx) => CHALLENGES.save(context, tx, challenge, null, { purpose }));
   return challenge;
 }
 
 /** Uses a challenge up, whatever becomes of the answer to it. Gives false if it was not there to use. */
-export async function spendChallenge({ clock, store }: Context, purpose: string, challenge: string): Promise<boolean> {
-  const spent = await store.write((tx) =>
-    tx
-      .deleteFrom("console_challenges")
-      .where("hash", "=", sha256(challenge))
-      .where("purpose", "=", purpose)
-      .where("expires_at", ">", clock())
-      .returning("hash")
-      .executeTakeFirst(),
-  );
-  return spent !== undefined;
+async function spendChallenge(context: Context, purpose: string, challenge: string): Promise<boolean> {
+  return (await CHALLENGES.take(context, challenge))?.payload.purpose === purpose;
 }
 
 const TABLE = "console_passkeys";

@@ -1,4 +1,5 @@
 import type { Context } from "../../core/context.js";
+import { pruningJob } from "../../core/pruning.js";
 import { SetupError } from "../../platform/errors.js";
 import { DEFAULT_EVENTS, EVENT_PATTERNS, isEventPattern } from "../../platform/event-names.js";
 import { repeat } from "../../platform/repeat.js";
@@ -32,7 +33,7 @@ export async function startDelivering(context: Context): Promise<Delivering> {
   const jobs = [
     hookSender,
     webhook && new Sender(context, webhook),
-    repeat(log, "Dropping receivers that are gone", HOUR, () => dropUnattended(context), 0),
+    repeat(log, "Dropping receivers that are gone", HOUR, pruningJob(context, dropUnattended), 0),
   ];
   return {
     store: hook && hookSender ? awaitingFirstAttempts(store, hook, hookSender) : store,

@@ -52,7 +52,7 @@ export async function addPasskey(
   const credential = await verifyRegistration(party, input.credential);
   const change = await confirmOwner(context, caller, input);
   return change(async (tx, user) => {
-    if (!(await spendChallenge(tx, challenge))) throw expired();
+    if (!(await spendChallenge(context, tx, challenge))) throw expired();
     const passkey = { ...credential, user_id: user.id, name: input.name, created_at: context.clock() };
     return noteWayIn(context, tx, caller, user, PASSKEYS, await insertPasskey(tx, "user_passkeys", passkey));
   });

@@ -9,7 +9,6 @@ import { anybody, PUBLIC, USER } from "../../web/guards.js";
 import { ok, type Route, route } from "../../web/route.js";
 import { wayInRoutes } from "../../web/way-in-routes.js";
 import { addPasskey, beginAddingPasskey } from "./add.js";
-import { pruneChallenges } from "./challenges.js";
 import { beginPasskeyLogin, loginWithPasskey, passkeyLoginFields } from "./login.js";
 import { PASSKEYS, passkeyShape } from "./stored.js";
 
@@ -64,4 +63,4 @@ function routes(context: Context): Route[] {
   ];
 }
 
-export const passkeys: Feature = { isOn: PASSKEYS.isOn, routes, wayIn: PASSKEYS, prune: pruneChallenges };
+export const passkeys: Feature = { isOn: PASSKEYS.isOn, routes, wayIn: PASSKEYS };

@@ -18,6 +18,7 @@ import { type RelyingParty, type RequestOptions, requestOptions } from "../../pl
 import { advanceCounter, findPasskey, noteUse, userHandle } from "../../platform/webauthn/stored.js";
 import { verifyAssertion } from "../../platform/webauthn/verify.js";
 import { newChallenge, readChallenge, spendChallenge } from "./challenges.js";
+import { PASSKEYS } from "./stored.js";
 
 export const passkeyLoginFields = { credential: assertion, device_name: deviceName };
 
@@ -55,13 +56,13 @@ async function attempt(context: Context, party: RelyingParty, device: Device, in
 
   const finish = async (tx: Db): Promise<LoginAnswer | Failure> => {
     const user = await lockUser(tx, userId);
-    if (!(await spendChallenge(tx, challenge))) return { reason: "dead_challenge", why: EXPIRED };
+    if (!(await spendChallenge(context, tx, challenge))) return { reason: "dead_challenge", why: EXPIRED };
     if ("fault" in verified) return { reason: "bad_signature", why: verified.fault };
     if (user && answer.credential.response.userHandle !== userHandle(TABLE, user)) {
       return { reason: "bad_signature", why: "its userHandle is missing or wrong" };
     }
     const holds = (): Promise<boolean> => advanceCounter(tx, TABLE, id, verified.counter);
-    const proof: Proof = { method: "passkey", details, userId, holds };
+    const proof: Proof = { method: "passkey", details, userId, holds, isTwoFactors: PASSKEYS.isTwoFactors };
     const result = await finishLogin(context, tx, proof, { ...device, device_name });
     if (typeof result === "string") return { reason: result === "banned" ? result : "unknown_passkey", why: UNKNOWN };
     await noteUse(tx, TABLE, id, context.clock());

@@ -23,7 +23,6 @@ declare module "../../platform/storage/schema.js" {
     user_passkeys: UserPasskeys;
     /** Signs challenges, which lets nobody in: it only tells ours from made-up ones. */
     passkey_challenge_key: { only_row: 1; secret: string };
-    passkey_spent_challenges: { hash: string; expires_at: number };
   }
 }
 

@@ -13,8 +13,8 @@ import {
 import { languageAtSignUp, wishedLanguage } from "../../core/users/language.js";
 import { errorOf, NarthexError } from "../../platform/errors.js";
 import * as field from "../../platform/shapes/fields.js";
-import { codeFields, DEAD_CODE, findIdentity, noteUse } from "./identities.js";
-import { type Code, findCode, holdCode, useCode } from "./records.js";
+import { codeFields, DEAD_CODE, noteUse } from "./identities.js";
+import { CODES, type Code, findCode, findIdentity } from "./records.js";
 import { signUp } from "./sign-up.js";
 
 export const exchangeFields = {
@@ -36,11 +36,11 @@ async function logIn(
   const [userId, details] = [identity.user_id, { provider: code.provider }];
   const outcome = await context.store.write(async (tx) => {
     const holds = async (): Promise<boolean> =>
-      (await findIdentity(tx, code))?.id === identity.id && holdCode(tx, code);
+      (await findIdentity(tx, code))?.id === identity.id && CODES.hold(tx, code);
     const proof: Proof = { method: "provider", details, userId, holds };
     const result = await finishLogin(context, tx, proof, request);
     if (typeof result !== "string") {
-      await useCode(tx, code);
+      await CODES.use(tx, code);
       await noteUse(context, tx, identity.id, code);
     } else if (result !== "stale_proof") {
       const failure = { userId, details: { reason: result, method: proof.method, ...details } };

@@ -20,42 +20,9 @@ interface Identities {
   last_used_at: number | null;
 }
 
-/** A login that has gone to a provider. */
-interface ProviderAttempts {
-  id: Generated<number>;
-  /** Of the provider's name, the browser's cookie and the state together. */
-  hash: string;
-  nonce: string;
-  /** Narthex's own PKCE verifier, towards the provider. */
-  verifier: string;
-  /** The app's PKCE challenge. */
-  challenge: string;
-  redirect_uri: string;
-  app_state: string | null;
-  expires_at: number;
-}
-
-/** An identity that a provider has proved, until the app trades its code for a login or a link. */
-interface ProviderCodes {
-  id: Generated<number>;
-  hash: string;
-  challenge: string;
-  provider: string;
-  issuer: string;
-  subject: string;
-  name: string | null;
-  /** Only one that the provider calls verified. */
-  email: string | null;
-  /** Whether that word verifies it here too. */
-  email_trusted: 0 | 1;
-  expires_at: number;
-}
-
 declare module "../../platform/storage/schema.js" {
   interface Schema {
     identities: Identities;
-    provider_attempts: ProviderAttempts;
-    provider_codes: ProviderCodes;
   }
 }
 
@@ -103,14 +70,6 @@ export const codeFields = {
 };
 
 export const DEAD_CODE = "The code has expired or has been used, or the code_verifier is not its own.";
-
-export function findIdentity(db: Db, { issuer, subject }: Code): Promise<{ id: number; user_id: number } | undefined> {
-  return db
-    .selectFrom("identities")
-    .select(["id", "user_id"])
-    .where((row) => row.and({ issuer, subject }))
-    .executeTakeFirst();
-}
 
 /** Gives its id, or undefined if somebody has it. The unique index settles who gets an identity. */
 export async function insertIdentity(

@@ -19,7 +19,6 @@ import { loadVerifier } from "./id-token.js";
 import { codeFields, IDENTITIES, identityShape } from "./identities.js";
 import { linkIdentity } from "./link.js";
 import { askBeforeReturn, showLoginRefusal } from "./pages.js";
-import { pruneProviderRecords } from "./records.js";
 import { acceptAnswer, answerFields, queryOf, startFields, startLogin, type Trip } from "./round-trip.js";
 
 /** A proxy may hide the host that the browser asked for, so the way to the public URL is taken only once. */
@@ -130,6 +129,6 @@ export const providers: Feature = {
   isOn: IDENTITIES.isOn,
   routes,
   wayIn: IDENTITIES,
-  prune: pruneProviderRecords,
+
   findings: providerFindings,
 };

@@ -9,7 +9,7 @@ import { networkOf } from "../../platform/limits/address.js";
 import { rateLimitError } from "../../platform/limits/limiter.js";
 import { queueMail } from "../../platform/mail/queue.js";
 import { insertIdentity, noteUse } from "./identities.js";
-import { type Code, useCode } from "./records.js";
+import { CODES, type Code } from "./records.js";
 
 /** An email never joins an identity to an account: whoever can make a provider vouch for it would get in. */
 function emailHasAccount(): NarthexError {
@@ -43,7 +43,7 @@ export async function signUp(
   await askHost(context.hooks.beforeRegister, { name, email, method: "provider", email_verified });
 
   return context.store.write(async (tx) => {
-    if (!(await useCode(tx, code))) return undefined;
+    if (!(await CODES.use(tx, code))) return undefined;
     const user = await insertUser(context, tx, { name, email, password_hash: null, language }).catch((error) => {
       throw error instanceof NarthexError && error.fields?.email ? emailHasAccount() : error;
     });

@@ -1,9 +1,10 @@
 import { audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
+import { isRecentLogin } from "../../core/logins/fresh.js";
 import { type Caller, holdCaller } from "../../core/tokens/caller.js";
 import { endOf } from "../../core/tokens/expiry.js";
-import { isFresh } from "../../core/tokens/find.js";
-import { cookieValue, isSession, newSecret, sessionHash } from "../../core/tokens/format.js";
+import { cookieValue, newSecret, sessionHash } from "../../core/tokens/format.js";
+import { kindOf } from "../../core/tokens/kinds.js";
 import { endPredecessors } from "../../core/tokens/revoke.js";
 import { NarthexError } from "../../platform/errors.js";
 import { sha256 } from "../../platform/secrets.js";
@@ -17,10 +18,10 @@ export interface StartedSession {
 }
 
 function whyNoTrade(token: TokenRow, now: number): string | undefined {
-  if (isSession(token)) return "This is a session already.";
-  if (token.origin !== "login") return "Only the token that a login gave can become a session.";
+  if (kindOf(token).isCookie) return "This is a session already.";
+  if (!kindOf(token).becomesSession) return "Only the token that a login gave can become a session.";
   if (token.successor_id !== null) return "This token has been rotated, so only its successor can become a session.";
-  return isFresh(token, now)
+  return isRecentLogin(token, now)
     ? undefined
     : "A token can become a session for five minutes after its login. Log in again.";
 }
@@ -43,7 +44,7 @@ export function startSession(
     const end = Math.min(loginEnd ?? Infinity, now + settings.sessionExpiration);
     await tx
       .updateTable("tokens")
-      .set({ hash: sessionHash(sha256(secret)), expires_at: end, login_expires_at: loginEnd })
+      .set({ kind: "session", hash: sessionHash(sha256(secret)), expires_at: end, login_expires_at: loginEnd })
       .where("id", "=", token.id)
       .execute();
     const details = { token_id: token.id, name: token.name, expires_at: formatTime(end) };

@@ -1,7 +1,10 @@
 import type { Context } from "../../core/context.js";
+import { FRESH_FOR, isFresh } from "../../core/logins/fresh.js";
 import { type Caller, holdCaller } from "../../core/tokens/caller.js";
-import { FRESH_FOR, findRevocable, isFresh } from "../../core/tokens/find.js";
-import { endToken, endUserTokens } from "../../core/tokens/revoke.js";
+import { NOT_MASS_REVOKED } from "../../core/tokens/expiry.js";
+import { findRevocable } from "../../core/tokens/find.js";
+import { endToken } from "../../core/tokens/revoke.js";
+import { countingEnded, endUserTokens } from "../../core/tokens/revoke-all.js";
 import { errorOf, notFound } from "../../platform/errors.js";
 import { rateLimited } from "../../platform/limits/limiter.js";
 import { countRows } from "../../platform/storage/page.js";
@@ -11,17 +14,16 @@ import type { Db } from "../../platform/storage/store.js";
 // What users do to their own tokens. Every function gives the number of live tokens that it ended.
 
 type Parts = Pick<Context, "settings" | "clock" | "store" | "limiter">;
-type Work = (tx: Db, token: TokenRow) => Promise<number>;
 
 const EVICTION = new Error("The revocation would end a fresh login.");
 
 /**
- * A thief who revoked without pause would end each login of the owner before it could do anything. So a token that
+ * A thief who revoked without pause would end each login of the real user before it could do anything. So a token that
  * is no fresh login itself may end such logins only a few times.
  */
-async function asCaller(context: Parts, caller: Caller, work: Work): Promise<number> {
+async function asCaller<T>(context: Parts, caller: Caller, work: (tx: Db, token: TokenRow) => Promise<T>): Promise<T> {
   const { clock, store, limiter } = context;
-  const attempt = (mayEvict: boolean): Promise<number> =>
+  const attempt = (mayEvict: boolean): Promise<T> =>
     store.write(async (tx) => {
       const { token } = await holdCaller(context, tx, caller);
       const now = clock();
@@ -29,7 +31,8 @@ async function asCaller(context: Parts, caller: Caller, work: Work): Promise<num
       const fresh = tx
         .selectFrom("tokens")
         .where("user_id", "=", caller.userId)
-        .where("logged_in_at", ">", now - FRESH_FOR);
+        .where("logged_in_at", ">", now - FRESH_FOR)
+        .where(NOT_MASS_REVOKED);
       const before = await countRows(fresh);
       const ended = await work(tx, token);
       if (before > 0 && (await countRows(fresh)) < before) throw EVICTION;
@@ -62,8 +65,11 @@ export function revokeOwnToken(
 }
 
 export function revokeOtherTokens(context: Parts, caller: Caller): Promise<number> {
-  return asCaller(context, caller, (tx, token) =>
-    endUserTokens(context, tx, caller.userId, { actor: caller, reason: "revoked" }, token),
+  const { userId, tokenId } = caller;
+  return countingEnded(context, userId, { sparedId: tokenId }, () =>
+    asCaller(context, caller, (tx, spared) =>
+      endUserTokens(context, tx, userId, { actor: caller, reason: "revoked" }, { spared }),
+    ),
   );
 }
 

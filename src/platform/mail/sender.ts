@@ -20,6 +20,7 @@ interface Link {
   readonly kind: LinkPurpose;
   readonly url: string;
   readonly secret: string;
+  cancel(tx: Db): Promise<unknown>;
 }
 
 interface Recipient {
@@ -136,7 +137,7 @@ export function createSender(
     stats.mail.add(outcome);
     await store.write(async (tx) => {
       // Each attempt makes a link of its own, and a server that refused this one may have read it.
-      if (secret && !mayHaveArrived) await tx.deleteFrom("links").where("hash", "=", sha256(secret)).execute();
+      if (!mayHaveArrived) await claimed.link?.cancel(tx);
       if (outcome !== "retried") return tx.deleteFrom("mail_queue").where("id", "=", mail.id).execute();
       const send_at = clock() + pauseAfter(mail.attempts + 1);
       await tx.updateTable("mail_queue").set({ send_at }).where("id", "=", mail.id).execute();
@@ -163,15 +164,4 @@ export function createSender(
       for (const result of attempts) if (result.status === "rejected") throw result.reason;
     }
   };
-}
-
-export async function forgetSentMail({ store, clock }: Pick<Platform, "store" | "clock">): Promise<void> {
-  const cutoff = clock() - MINUTE;
-  const any = await store.read
-    .selectFrom("mail_sent")
-    .select("sent_at")
-    .where("sent_at", "<", cutoff)
-    .limit(1)
-    .execute();
-  if (any.length > 0) await store.write((tx) => tx.deleteFrom("mail_sent").where("sent_at", "<", cutoff).execute());
 }

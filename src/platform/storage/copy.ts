@@ -2,7 +2,6 @@ import type Database from "better-sqlite3";
 import { sql } from "kysely";
 import { messageOf, NarthexError } from "../errors.js";
 import { AdvisedError, OWN_SCHEMA } from "./advice.js";
-import { INSTALLATION_TABLE } from "./installation.js";
 import { isCurrent, MIGRATION_TABLES, migrate, tableNames } from "./migrate.js";
 import { databaseError, describeDatabase } from "./open.js";
 import { openPostgres } from "./postgres.js";
@@ -49,17 +48,11 @@ async function prepareTarget(tx: Db, { schema }: Target, sourceTables: string[])
   const tables = (await tableNames(tx, "postgres")).filter((table) => !BOOKKEEPING.includes(table));
   // A server that already runs on the target must not add a row between this check and the commit.
   await sql`lock table ${sql.join(tables.map((table) => sql.id(table)))} in exclusive mode`.execute(tx);
-  // Such a server may have given it an id, which yields to that of the installation that moves in.
-  await sql`delete from ${sql.id(INSTALLATION_TABLE)}`.execute(tx);
-  // So do the positions of its receivers, which have had nothing to deliver.
-  await tx.deleteFrom("event_receivers").execute();
-  // And what a visitor leaves who has only begun a login there.
-  await tx.deleteFrom("passkey_challenge_key").execute();
-  await tx.deleteFrom("provider_attempts").execute();
-  for (const table of tables) {
-    const { rows } = await sql`select 1 from ${sql.id(table)} limit 1`.execute(tx);
-    if (rows.length > 0) throw new Error(`it is not empty (the table ${table} has rows)`);
-  }
+  // Without an account, all that it can hold is what such a server and its visitors leave, which gives way.
+  const { rows } = await sql<{ used: boolean }>`select exists (select 1 from users)
+    or pg_sequence_last_value(pg_get_serial_sequence('users', 'id')) is not null as used`.execute(tx);
+  if (rows[0]?.used) throw new Error("it is not empty (the table users has rows, or has had some)");
+  await sql`truncate ${sql.join(tables.map((table) => sql.id(table)))}`.execute(tx);
   return tables;
 }
 

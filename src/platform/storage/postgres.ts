@@ -1,11 +1,13 @@
 import pg from "pg";
 import { SECOND } from "../time.js";
 import { batched } from "./batch.js";
+import type { CheckRow } from "./check-row.js";
+import { CHECK_COLUMNS, CHECK_TABLES, checkRowOf } from "./check-row.js";
 import { POOL_SIZES, Pools } from "./postgres/pools.js";
 import { preambleOf, type Statement } from "./postgres/preamble.js";
 import { withSession } from "./postgres/session.js";
 import { databaseFault, queryBuilder, type Run } from "./queries.js";
-import { CHECK_COLUMNS, CHECK_TABLES, type CheckRow, type Store, type StoreOptions, type TokenKey } from "./store.js";
+import type { Store, StoreOptions, TokenKey } from "./store.js";
 
 const FIND_TOKENS = `select ${CHECK_COLUMNS}, t.hash from ${CHECK_TABLES} where t.hash = any($1)`;
 
@@ -31,10 +33,10 @@ async function findTokens(query: Query, keys: TokenKey[]): Promise<(CheckRow | u
     // The query holds nothing of a caller's but a hash, so whatever refuses it is the database's fault.
     throw error instanceof pg.DatabaseError ? databaseFault(error) : error;
   });
-  const byHash = new Map((result.rows as unknown[][]).map((row) => [row.pop(), row as CheckRow]));
+  const byHash = new Map((result.rows as unknown[][]).map((row) => [row.pop(), checkRowOf(row)]));
   return keys.map(({ id, hash }) => {
     const row = byHash.get(hash);
-    return id === undefined || id === row?.[0] ? row : undefined;
+    return id === undefined || id === row?.id ? row : undefined;
   });
 }
 

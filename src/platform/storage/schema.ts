@@ -30,6 +30,10 @@ interface Users {
   updated_at: number;
 }
 
+/** core/tokens/kinds.ts says what each may do. */
+export type TokenKind = "login" | "session" | "child" | "server" | "import";
+
+/** A successor gets every column but those that `inheritedFrom` names. */
 interface Tokens {
   id: Generated<number>;
   user_id: number;
@@ -48,13 +52,15 @@ interface Tokens {
   expires_at: number | null;
   imported_at: number | null;
   /** Null for a token that an earlier release made. */
-  origin: TokenOrigin | null;
-  /** For the origin `login`: when that was. A rotation keeps it. */
+  kind: TokenKind | null;
+  /** For a login: what it proved, between commas. Null if an earlier release made it. */
+  factors: string | null;
+  /** For a login: when that was. */
   logged_in_at: number | null;
-  /** Set once the owner has taken abilities away, so that no grant adds one. A rotation keeps it. */
+  /** Set once the owner has taken abilities away, so that no grant adds one. */
   restricted_at: number | null;
   /** The first of the tokens that API rotations lead from to this one. Null if that is this token. */
-  line_id: number | null;
+  original_id: number | null;
   /** Of the request that made it. Null for a token that no request made. */
   address: string | null;
   user_agent: string | null;
@@ -62,16 +68,14 @@ interface Tokens {
   login_expires_at: number | null;
 }
 
-/** What is kept of a token that the API rotated, once its row has gone, so that revoking it still ends its line. */
+/** What is kept of a token that the API rotated, once its row has gone, so that revoking it still ends its successors. */
 interface RetiredTokens {
   token_id: number;
   user_id: number;
-  line_id: number;
+  original_id: number;
   successor_id: number;
   rotated_at: number;
 }
-
-export type TokenOrigin = "login" | "api" | "server" | "import";
 
 /** Apart from `tokens`, so that a batch of uses rewrites few pages. */
 interface TokenUsage {
@@ -82,11 +86,34 @@ interface TokenUsage {
   abilities: string;
 }
 
-interface Links {
-  hash: string;
+/** Ends at once more of a user's tokens than one transaction should delete. It stays until their rows have gone. */
+interface MassRevocations {
+  id: Generated<number>;
   user_id: number;
-  purpose: LinkPurpose;
-  address: string;
+  /** The user's newest token at the time. */
+  through_id: number;
+  /** 0 if none is spared. */
+  spared_id: number;
+  with_admin: 0 | 1;
+  /** The actor and the reason, for each token's audit entry. Null if they get none. */
+  audit: string | null;
+  created_at: number;
+}
+
+/** Whether the token with this alias has been ended by a mass revocation. */
+export function massRevoked(token: string): string {
+  return `exists (select 1 from mass_revocations m where m.user_id = ${token}.user_id
+    and ${token}.id <= m.through_id and ${token}.id <> m.spared_id and ${token}.is_admin <= m.with_admin)`;
+}
+
+/** See core/one-time.ts. */
+interface OneTimeSecrets {
+  purpose: string;
+  hash: string;
+  user_id: number | null;
+  payload: string;
+  /** Numbers those of a purpose that has a bound. */
+  serial: number | null;
   created_at: number;
   expires_at: number;
 }
@@ -144,12 +171,6 @@ interface AuditLog {
   created_at: number;
 }
 
-interface ConsoleLinks {
-  hash: string;
-  user_id: number;
-  expires_at: number;
-}
-
 interface ConsolePasskeys {
   id: Generated<number>;
   user_id: number;
@@ -171,29 +192,23 @@ interface ConsoleSignIns {
   expires_at: number;
 }
 
-interface ConsoleChallenges {
-  hash: string;
-  /** `sign-in`, or `add:` and the hash of the sign-in that may add a passkey with it. */
-  purpose: string;
-  expires_at: number;
-}
-
 /** Each feature adds its own tables to this, from its folder. */
 export interface Schema extends EventTables {
   users: Users;
   tokens: Tokens;
   token_usage: TokenUsage;
   retired_tokens: RetiredTokens;
-  links: Links;
+  mass_revocations: MassRevocations;
+  one_time_secrets: OneTimeSecrets;
+  /** See core/pruning.ts. */
+  pruning: { only_row: 1; trusted_time: number };
   mail_queue: MailQueue;
   mail_sent: MailSent;
   two_factor: TwoFactor;
   recovery_codes: RecoveryCodes;
   audit_log: AuditLog;
-  console_links: ConsoleLinks;
   console_passkeys: ConsolePasskeys;
   console_sign_ins: ConsoleSignIns;
-  console_challenges: ConsoleChallenges;
 }
 
 export type UserRow = Selectable<Users>;

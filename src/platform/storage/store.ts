@@ -1,33 +1,9 @@
 import type { Kysely } from "kysely";
+import type { CheckRow } from "./check-row.js";
 import type { Schema } from "./schema.js";
 
 export type Db = Kysely<Schema>;
 export type Dialect = "sqlite" | "postgres";
-
-/** All that the token check reads, as an array because that is what the drivers build fastest. */
-export type CheckRow = [
-  id: number,
-  name: string,
-  abilities: string,
-  createdAt: number,
-  expiresAt: number | null,
-  lastUsedAt: number | null,
-  usageWrittenAt: number | null,
-  usedAbilities: string | null,
-  userId: number,
-  userName: string,
-  email: string,
-  emailVerifiedAt: number | null,
-  bannedAt: number | null,
-  grantedAbilities: string | null,
-  isService: 1 | null,
-  externalId: string | null,
-];
-
-export const CHECK_COLUMNS = `t.id, t.name, t.abilities, t.created_at, t.expires_at, s.last_used_at, s.written_at,
-  s.abilities, u.id, u.name, u.email, u.email_verified_at, u.banned_at, u.granted_abilities, u.is_service, u.external_id`;
-
-export const CHECK_TABLES = "tokens t join users u on u.id = t.user_id left join token_usage s on s.token_id = t.id";
 
 /** What a presented token says of itself. */
 export interface TokenKey {

@@ -3,7 +3,8 @@ import type { Log } from "../log.js";
 import { type Repeating, repeat } from "../repeat.js";
 import type { Settings } from "../settings/schema.js";
 import { type Clock, MINUTE, SECOND } from "../time.js";
-import type { CheckRow, Store, TokenUse } from "./store.js";
+import type { CheckRow } from "./check-row.js";
+import type { Store, TokenUse } from "./store.js";
 
 /** How long after it is due a use may still be unwritten, in a healthy process. */
 export const WRITE_DELAY = 10 * SECOND;
@@ -49,7 +50,7 @@ export class Usage {
   }
 
   record(row: CheckRow, granted: readonly string[], used: readonly string[], now: number): void {
-    const [id, , , , , lastUsedAt, writtenAt, writtenAbilities] = row;
+    const { id, last_used_at: lastUsedAt, usage_written_at: writtenAt, used_abilities: writtenAbilities } = row;
     let use = this.#unwritten.get(id);
     if (!use) {
       use = { usedAt: now, dueAt: this.#nextWrite(lastUsedAt ?? 0, writtenAt ?? 0), abilities: "" };

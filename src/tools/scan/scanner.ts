@@ -54,8 +54,7 @@ export async function createScanner(
     const forms = [hash, sessionHash(hash)].map((each) => store.findToken({ id: undefined, hash: each }));
     const row = (await Promise.all(forms)).find(Boolean);
     if (!row || !isLive(context, row, clock())) return undefined;
-    const [id, name, , , , , , , user_id, , user_email] = row;
-    return { id, name, user_id, user_email };
+    return { id: row.id, name: row.name, user_id: row.user.id, user_email: row.user.email };
   }
 
   return async function* scan(chunks) {

@@ -23,6 +23,11 @@ const family = kind.matching(
 export const settings = {
   tokenExpiration: unset(kind.duration, "The age at which every token ends, existing ones too."),
   tokenIdleExpiration: unset(kind.duration, "How long a token may go unused."),
+  pruneIdleTokens: preset(
+    kind.choice(["true", "false"]),
+    "false",
+    "Has the server delete tokens a day after they have gone idle, so that no later setting revives them.",
+  ),
   tokenPrefix: preset(
     kind.matching(/^[\w.-]{0,32}$/, "at most 32 letters, digits, dots, dashes and underscores"),
     "",

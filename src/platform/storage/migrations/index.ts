@@ -9,6 +9,7 @@ import { installation } from "./007-installation.js";
 import { sessions } from "./008-sessions.js";
 import { providers } from "./009-providers.js";
 import { passkeys } from "./010-passkeys.js";
+import { kindsAndSecrets } from "./011-kinds-and-secrets.js";
 
 /** Applied in the order of their names. Never edit one that has been released: add another. */
 export const MIGRATIONS: Record<string, (db: Db, dialect: Dialect) => Promise<void>> = {
@@ -22,4 +23,5 @@ export const MIGRATIONS: Record<string, (db: Db, dialect: Dialect) => Promise<vo
   "008-sessions": sessions,
   "009-providers": providers,
   "010-passkeys": passkeys,
+  "011-kinds-and-secrets": kindsAndSecrets,
 };

@@ -1,11 +1,13 @@
 import type Database from "better-sqlite3";
+import type { CheckRow } from "../check-row.js";
+import { CHECK_COLUMNS, CHECK_TABLES, checkRowOf } from "../check-row.js";
 import { databaseFault } from "../queries.js";
-import { CHECK_COLUMNS, CHECK_TABLES, type CheckRow, type TokenKey } from "../store.js";
+import type { TokenKey } from "../store.js";
 
 /** Checks that arrive together share one read transaction, whose locks cost more than the look-ups. */
 export function tokenFinder(reader: Database.Database): (keys: TokenKey[]) => (CheckRow | undefined)[] {
-  const prepare = (where: string): Database.Statement<unknown[], CheckRow> =>
-    reader.prepare<unknown[], CheckRow>(`select ${CHECK_COLUMNS} from ${CHECK_TABLES} where ${where}`).raw();
+  const prepare = (where: string): Database.Statement<unknown[], unknown[]> =>
+    reader.prepare<unknown[], unknown[]>(`select ${CHECK_COLUMNS} from ${CHECK_TABLES} where ${where}`).raw();
   let byId: ReturnType<typeof prepare> | undefined;
   let byHash: ReturnType<typeof prepare> | undefined;
 
@@ -14,7 +16,8 @@ export function tokenFinder(reader: Database.Database): (keys: TokenKey[]) => (C
       // Prepared on first use, when the tables exist.
       byId ??= prepare("t.id = ? and t.hash = ?");
       byHash ??= prepare("t.hash = ?");
-      return id === undefined ? byHash.get(hash) : byId.get(id, hash);
+      const values = id === undefined ? byHash.get(hash) : byId.get(id, hash);
+      return values && checkRowOf(values);
     });
   }
 

@@ -105,7 +105,7 @@ export function convertToken(
     created_at: createdAt ?? lastUsedAt ?? now,
     expires_at: end,
     imported_at: now,
-    origin: "import" as const,
+    kind: "import" as const,
   };
   return { which, token, abilities: abilities.names, lastUsedAt };
 }

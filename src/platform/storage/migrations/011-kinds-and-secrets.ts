@@ -1,0 +1,68 @@
+import type { Db, Dialect } from "../store.js";
+import { runDdl } from "./ddl.js";
+
+export function kindsAndSecrets(db: Db, dialect: Dialect): Promise<void> {
+  const json = (...columns: string[]): string => {
+    const pairs = columns.map((column) => `'${column}', ${column}`).join(", ");
+    return dialect === "postgres" ? `json_build_object(${pairs})::text` : `json_object(${pairs})`;
+  };
+  const insert =
+    "insert into one_time_secrets (purpose, hash, user_id, payload, serial, created_at, expires_at) select";
+  return runDdl(
+    db,
+    dialect,
+    `alter table tokens rename column origin to kind;
+    update tokens set kind = case when kind = 'api' then 'child' else 'session' end where kind = 'api' or hash like '%:session';
+    alter table tokens add column factors text;
+    alter table tokens rename column line_id to original_id;
+    alter table retired_tokens rename column line_id to original_id;
+
+    create table mass_revocations (
+      id ID,
+      user_id INT not null references users (id) on delete cascade,
+      through_id INT not null,
+      spared_id INT not null,
+      with_admin INT not null,
+      audit text,
+      created_at INT not null
+    );
+    create index mass_revocations_user on mass_revocations (user_id);
+
+    create table pruning (
+      only_row INT primary key check (only_row = 1),
+      trusted_time INT not null
+    );
+
+    create table one_time_secrets (
+      purpose KEY not null,
+      hash KEY not null,
+      user_id INT references users (id) on delete cascade,
+      payload text not null,
+      serial INT,
+      created_at INT not null,
+      expires_at INT not null,
+      primary key (purpose, hash)
+    );
+    create index one_time_secrets_user on one_time_secrets (user_id) where user_id is not null;
+    create index one_time_secrets_serial on one_time_secrets (purpose, serial) where serial is not null;
+    create index one_time_secrets_expiry on one_time_secrets (expires_at);
+
+    ${insert} purpose, hash, user_id, ${json("address")}, null, created_at, expires_at from links;
+    ${insert} 'console-link', hash, user_id, '{}', null, expires_at - 600000, expires_at from console_links;
+    ${insert} 'console-challenge', hash, null, ${json("purpose")}, 0, expires_at - 300000, expires_at from console_challenges;
+    ${insert} 'spent-passkey-challenge', hash, null, '{}', null, expires_at - 300000, expires_at + 300000 from passkey_spent_challenges;
+    ${insert} 'provider-attempt', hash, null, ${json("nonce", "verifier", "challenge", "redirect_uri", "app_state")},
+      id, expires_at - 900000, expires_at from provider_attempts;
+    ${insert} 'provider-code', hash,
+      (select user_id from identities i where i.issuer = c.issuer and i.subject = c.subject),
+      ${json("challenge", "provider", "issuer", "subject", "name", "email", "email_trusted")},
+      id, expires_at - 300000, expires_at from provider_codes c;
+
+    drop table links;
+    drop table console_links;
+    drop table console_challenges;
+    drop table passkey_spent_challenges;
+    drop table provider_attempts;
+    drop table provider_codes`,
+  );
+}
