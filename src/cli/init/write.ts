@@ -8,7 +8,7 @@ import { settingsFromVariables } from "../../platform/settings/environment.js";
 import { checkProduction } from "../../platform/settings/read.js";
 import { type Settings, variableName } from "../../platform/settings/schema.js";
 import { parseEnvFile } from "../../platform/settings/sources.js";
-import { missingStrictChoices } from "../../platform/settings/strict.js";
+import { missingStrictChoices, PRUNE_IDLE_TOKENS } from "../../platform/settings/strict.js";
 import { isLoopback, risksSmtpPassword } from "../../tools/doctor/settings.js";
 import { tell } from "../output.js";
 import type { Choices } from "./choices.js";
@@ -47,7 +47,10 @@ function tlsChoice({ NARTHEX_SMTP_URL: url }: Choices): Choices {
 export function writeEnvFile(choices: Choices): string {
   const chosen = settingsOf(renderEnvFile(choices, []));
   checkProduction(chosen, variableName);
-  const text = renderEnvFile({ ...choices, ...tlsChoice(choices), ...keyChoice(chosen) }, missingStrictChoices(chosen));
+  const text = renderEnvFile({ ...choices, ...tlsChoice(choices), ...keyChoice(chosen) }, [
+    ...missingStrictChoices(chosen),
+    PRUNE_IDLE_TOKENS,
+  ]);
   const { host, trustedProxies } = settingsOf(text, (warning) => tell(`Warning: ${warning}`));
   if (!createPrivateFile(FILE, text)) throw taken();
 

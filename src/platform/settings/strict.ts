@@ -33,3 +33,10 @@ export function missingStrictChoices(settings: Settings): StrictChoice[] {
   ];
   return choices.filter((choice) => choice !== false);
 }
+
+/** Only `init` writes it. A server is no less safe without it, so `doctor` does not ask for it. */
+export const PRUNE_IDLE_TOKENS: StrictChoice = {
+  name: "pruneIdleTokens",
+  text: "true",
+  why: "Deletes tokens a day after they have gone idle. A longer idle time then no longer revives them.",
+};
