@@ -2,6 +2,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { SETTING_NAMES, SETTINGS, variableName } from "../src/platform/settings/schema.js";
 import { generateClient } from "./generate-client.js";
 import { defaultDocument } from "./generate-document.js";
+import { generateThread, THREAD_FILE } from "./generate-thread.js";
+
+writeFileSync(THREAD_FILE, generateThread());
 
 const rows = SETTING_NAMES.map((name) => {
   const { fallback, about } = SETTINGS[name];

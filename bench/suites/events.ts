@@ -17,7 +17,7 @@ const STALLED_AFTER = 60_000;
 
 /** Queues events that go round the users in turn. */
 async function queue(databaseUrl: string, count: number, users: number): Promise<void> {
-  const context = { store: await openStore(databaseUrl, { patient: true }), clock: Date.now };
+  const context = { store: await openStore(databaseUrl, { noTimeLimits: true }), clock: Date.now };
   const renamed = (n: number) => ({ event: "user.renamed", userId: (n % users) + 1 }) as const;
   await attend(context, { name: "webhook", patterns: ["user.*"] });
   await context.store.write((tx) =>

@@ -19,7 +19,7 @@ export async function seed(
   tokens: number,
   more?: (tx: Db) => Promise<void>,
 ): Promise<string[]> {
-  const store = await openStore(databaseUrl, { patient: true });
+  const store = await openStore(databaseUrl, { noTimeLimits: true });
   const now = Date.now();
   const account = {
     password_hash: await hashPassword("a benchmark password"),

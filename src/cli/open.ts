@@ -54,7 +54,7 @@ export function withContext<T>(
     );
   }
   const log = createLog(settings.logLevel, (line) => tell(line.trimEnd()));
-  return withCore({ ...settings, redisUrl: null }, { patient: true, log }, work);
+  return withCore({ ...settings, redisUrl: null }, { noTimeLimits: true, log }, work);
 }
 
 /** With the count and the database, a run from the wrong folder does not pass for a clean one. */

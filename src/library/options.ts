@@ -19,6 +19,11 @@ export interface Logger {
 export interface NarthexOptions extends Hooks, ProviderOptions {
   /** A SQLite file, or a `postgres://` URL. Default: `data/narthex.sqlite`. */
   databaseUrl?: string | undefined;
+  /**
+   * Writes to SQLite on a thread, so that your requests do not wait for the disk. Set it only if your own code does not
+   * write to the same file, or begins each of its transactions with `immediate`.
+   */
+  writerThread?: boolean | undefined;
   /** A PostgreSQL schema for the tables, made if it is missing. */
   databaseSchema?: string | undefined;
   /** Shares rate-limit counters between processes. */

@@ -68,7 +68,9 @@ export function settingsFromOptions(options: NarthexOptions, production: boolean
   const given = OPTION_NAMES.flatMap((name) =>
     name === "providers" ? providerTexts(options?.providers) : [[name, textOf(name, options?.[name])]],
   );
-  checkOptions("createNarthex", options, [...OPTION_NAMES, ...FUNCTIONS, "events", "logger"]);
+  checkOptions("createNarthex", options, [...OPTION_NAMES, ...FUNCTIONS, "events", "logger", "writerThread"]);
+  if (options.writerThread !== undefined && typeof options.writerThread !== "boolean")
+    throw new SetupError("writerThread must be true or false.");
   return readSettings(Object.fromEntries(given), production, String);
 }
 

@@ -19,7 +19,7 @@ export async function openLibraryCore(options: NarthexOptions, production: boole
   const settings = settingsFromOptions(options, production);
   const [hooks, log] = [hooksFromOptions(options), logFromOptions(options, settings)];
   await checkBrand({ settings, log }, String);
-  return withEvents(await openCore(settings, { hooks, log, hosted: true }));
+  return withEvents(await openCore(settings, { hooks, log, hosted: true, writerThread: options.writerThread }));
 }
 
 /** `startJobs` runs once the account routes are mounted, or `flush` is called on an instance that can send mail. */

@@ -1,3 +1,4 @@
+import { trustTime } from "../../src/core/pruning.js";
 import { Webhook } from "standardwebhooks";
 import { describe, expect, test } from "vitest";
 import { audit, pruneAudit } from "../../src/core/audit.js";
@@ -281,6 +282,7 @@ describe("the subscription", () => {
     await create(app, "ann");
     await app.close();
     app.advance(30 * DAY);
+    await trustTime(context, app.now());
     const plain = await app.sibling(WITHOUT);
     await eventually(() => stateOf(plain)).toMatchObject({ status: "dropped", waiting: 0 });
     await create(plain, "bob");

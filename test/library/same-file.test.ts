@@ -4,8 +4,19 @@ import Database from "better-sqlite3";
 import { expect, onTestFinished, test } from "vitest";
 import { openLibrary } from "./open.js";
 
-test("a host that writes to the same SQLite file never finds it locked by its own thread", async () => {
-  const { narthex, options, issue } = await openLibrary();
+const readThenWrite = (own) =>
+  own.transaction(() => {
+    own.prepare("select count(*) from orders").get();
+    own.exec("insert into orders default values");
+  });
+
+test.each([
+  ["a plain transaction that reads and then writes", {}, (own) => readThenWrite(own)()],
+  ["a statement", {}, (own) => own.exec("insert into orders default values")],
+  ["a statement, beside writerThread", { writerThread: true }, (own) => own.exec("insert into orders default values")],
+  ["an immediate transaction, beside writerThread", { writerThread: true }, (own) => readThenWrite(own).immediate()],
+])("a host never finds the same SQLite file locked, for %s", async (_, given, write) => {
+  const { narthex, options, issue } = await openLibrary(given);
   // Were the lock held across a turn of this event loop, nothing could give it up while this connection waits.
   const own = new Database(options.databaseUrl, { timeout: 10_000 });
   onTestFinished(() => own.close());
@@ -19,7 +30,7 @@ test("a host that writes to the same SQLite file never finds it locked by its ow
     }
     await narthex.close();
   })().finally(() => (done = true));
-  for (; !done; await nextTurn()) own.exec("insert into orders default values");
+  for (; !done; await nextTurn()) write(own);
   await writing;
   expect(own.prepare("select count(*) from token_usage").pluck().get()).toBe(10);
 });

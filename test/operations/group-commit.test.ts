@@ -1,6 +1,8 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { copyFileSync, existsSync, readdirSync, renameSync } from "node:fs";
+import { stat } from "node:fs/promises";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { sql } from "kysely";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { openStore } from "../../src/platform/storage/open.js";
@@ -30,7 +32,8 @@ function stopTime() {
 
 describe.each([
   ["on the writer thread", {}],
-  ["in a command", { patient: true }],
+  ["in a host", { hosted: true }],
+  ["in a command", { noTimeLimits: true }],
 ])("writes that arrive together %s", (_, options) => {
   test("see each other, and are neither visible nor answered before their one commit", async () => {
     const { store, notes } = await open(options);
@@ -206,4 +209,16 @@ test("writes stay with the file that the checks read, when another takes its pla
   for (const text of ["a", "b"]) await store.write((tx) => note(tx, text));
   expect(await notes()).toEqual(["a", "b"]);
   expect(warn.mock.calls).toEqual([[expect.stringContaining("another file"), expect.anything()]]);
+});
+
+test.each([
+  ["a timer", () => sleep(5)],
+  ["a turn of the event loop", () => new Promise(setImmediate)],
+  ["a file", () => stat(".")],
+])("in tests, a write that waits for %s fails, and stores nothing", async (_, wait) => {
+  const { store, notes } = await open({ mustNotWait: true });
+  const waiting = store.write((tx) => note(tx, "a").then(wait).then(wait));
+  await expect(waiting).rejects.toThrow("waited for something other");
+  await store.write((tx) => note(tx, "b"));
+  expect(await notes()).toEqual(["b"]);
 });

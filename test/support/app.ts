@@ -27,9 +27,12 @@ export const DEFAULT_LIMITS = Object.fromEntries(Object.keys(NO_LIMITS).map((nam
 
 /**
  * A real server on loopback, in this process, with a new database and a clock that moves only when told to.
- * Settings are in camel case, as text. Limits are off, and loopback is a trusted proxy so that `from` works.
+ * A write that waits for anything but its own statements fails. Settings are in camel case, as text. Limits are off, and loopback is a trusted proxy so that `from` works.
  */
-export async function startApp({ production = false, hooks = {}, ...overrides } = {}, start = START) {
+export async function startApp(
+  { production = false, hooks = {}, mustNotWait = true, ...overrides } = {},
+  start = START,
+) {
   const folder = scratchFolder();
   const given = {
     port: "0",
@@ -46,6 +49,7 @@ export async function startApp({ production = false, hooks = {}, ...overrides } 
   let now = start;
   const context = await openCore(settings, {
     hooks,
+    mustNotWait,
     clock: () => now,
     log: createLog(settings.logLevel, (line) => logs.push(line)),
   });

@@ -77,7 +77,7 @@ async function copy({ to }: { to: string }, command: Command): Promise<void> {
   const { copyToPostgres } = await import("../../platform/storage/copy.js");
   // Proves that there is an installation before migrating, which would otherwise create an empty one.
   const current = await withSnapshot(databaseUrl, ({ read }) => isCurrent({ read, dialect: "sqlite" }));
-  if (!current) await (await openStore(databaseUrl, { patient: true })).close();
+  if (!current) await (await openStore(databaseUrl, { noTimeLimits: true })).close();
 
   await withSnapshot(databaseUrl, async (snapshot) => {
     const bar = createProgress();

@@ -102,7 +102,7 @@ export async function copyToPostgres({ connection, read }: Snapshot, to: Target,
   const sourceTables = await tableNames(read, "sqlite");
   let target: Store | undefined;
   try {
-    target = openPostgres(to.url, { schema: to.schema, patient: true });
+    target = openPostgres(to.url, { schema: to.schema, noTimeLimits: true });
     return await target.write(async (tx) => {
       const tables = await prepareTarget(tx, to, sourceTables);
       let rows = 0;

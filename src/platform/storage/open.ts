@@ -50,7 +50,7 @@ export async function openStore(databaseUrl: string, options: StoreOptions = {},
       if (isUpgrade) log?.info({}, "Migrating the database, after which earlier releases cannot open it");
       // The log is written between turns, and SQLite migrates within one.
       await nextTurn();
-      const migrating = await connect(databaseUrl, { schema, patient: true });
+      const migrating = await connect(databaseUrl, { schema, noTimeLimits: true });
       await migrating.write((tx) => migrate(tx, store.dialect, schema)).finally(() => migrating.close());
       if (isUpgrade) log?.info({}, "Migrated the database");
     }

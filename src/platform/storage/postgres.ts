@@ -3,10 +3,11 @@ import { SECOND } from "../time.js";
 import { batched } from "./batch.js";
 import type { CheckRow } from "./check-row.js";
 import { CHECK_COLUMNS, CHECK_TABLES, checkRowOf } from "./check-row.js";
-import { POOL_SIZES, Pools } from "./postgres/pools.js";
+import type { Purpose } from "./postgres/pools.js";
+import { POOLS, Pools } from "./postgres/pools.js";
 import { preambleOf, type Statement } from "./postgres/preamble.js";
 import { withSession } from "./postgres/session.js";
-import { databaseFault, queryBuilder, type Run } from "./queries.js";
+import { databaseFault, queryBuilder, type Run, runWork } from "./queries.js";
 import type { Store, StoreOptions, TokenKey } from "./store.js";
 
 const FIND_TOKENS = `select ${CHECK_COLUMNS}, t.hash from ${CHECK_TABLES} where t.hash = any($1)`;
@@ -42,20 +43,20 @@ async function findTokens(query: Query, keys: TokenKey[]): Promise<(CheckRow | u
 
 export function openPostgres(url: string, options: StoreOptions): Store {
   const pools = new Pools(url, options);
-  const preamble = preambleOf(options);
-  const check: Query = (statement) =>
-    withSession(pools, "checks", (session) => session.queryAlone(preamble, statement));
-  const run = runner((statement) =>
-    withSession(pools, "queries", (session) => session.queryAlone(preamble, statement)),
-  );
+  function alone(purpose: Purpose): Query {
+    const preamble = preambleOf(options, POOLS[purpose].timeLimit);
+    return (statement) => withSession(pools, purpose, (session) => session.queryAlone(preamble, statement));
+  }
+  const check = alone("checks");
+  const run = runner(alone("queries"));
   // Without the idle limit, a frozen instance would hold its users' row locks against all the others.
-  const idleLimit = options.patient ? "" : `set local idle_in_transaction_session_timeout = ${10 * SECOND};`;
-  const begin = `begin isolation level read committed; ${idleLimit} ${preamble}`;
+  const idleLimit = options.noTimeLimits ? "" : `set local idle_in_transaction_session_timeout = ${10 * SECOND};`;
+  const begin = `begin isolation level read committed; ${idleLimit} ${preambleOf(options, POOLS.queries.timeLimit)}`;
 
   return {
     dialect: "postgres",
     read: queryBuilder("postgres", run),
-    scan: queryBuilder("postgres", run),
+    scan: queryBuilder("postgres", runner(alone("scans"))),
     write: (work) =>
       withSession(pools, "queries", async (session) => {
         let open = true;
@@ -64,7 +65,7 @@ export function openPostgres(url: string, options: StoreOptions): Store {
           open ? session.query(statement) : Promise.reject(new Error("The transaction has ended."));
         try {
           await session.begin(begin);
-          const result = await work(queryBuilder("postgres", runner(query)));
+          const result = await runWork("postgres", runner(query), work, options.mustNotWait);
           open = false;
           const { command } = await session.query({ text: "commit" });
           if (command !== "COMMIT") throw new Error("A statement failed, so the transaction was rolled back.");
@@ -75,7 +76,7 @@ export function openPostgres(url: string, options: StoreOptions): Store {
           throw error;
         }
       }),
-    findToken: batched((keys) => findTokens(check, keys), POOL_SIZES.checks),
+    findToken: batched((keys) => findTokens(check, keys), POOLS.checks.max),
     async recordUses(uses, now) {
       await run(RECORD_USES, [now, JSON.stringify(uses)]);
     },

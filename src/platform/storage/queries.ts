@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import {
   type DatabaseConnection,
   DummyDriver,
@@ -60,4 +61,28 @@ export function databaseFault(cause: unknown): NarthexError {
 /** Whether a unique index refused a write. */
 export function isDuplicate(error: unknown): boolean {
   return ["23505", "SQLITE_CONSTRAINT_UNIQUE"].includes(codeOf(error));
+}
+
+/** Runs the work of a transaction. With `mustNotWait`, it fails if the event loop turns while no statement is running. */
+export function runWork<T>(dialect: Dialect, run: Run, work: (tx: Db) => Promise<T>, mustNotWait = false): Promise<T> {
+  if (!mustNotWait) return work(queryBuilder(dialect, run));
+  return new Promise((resolve, reject) => {
+    let [started, ended] = [0, 0];
+    function watch(): void {
+      const before = started;
+      // Not the global one, which a test may have faked.
+      void nextTurn().then(
+        () =>
+          ended === before &&
+          started === before &&
+          reject(new Error("A write waited for something other than its own statements.")),
+      );
+    }
+    const watched: Run = (sql, parameters) => {
+      started++;
+      return run(sql, parameters).finally(() => ++ended === started && watch());
+    };
+    watch();
+    work(queryBuilder(dialect, watched)).then(resolve, reject);
+  });
 }

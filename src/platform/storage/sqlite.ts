@@ -2,22 +2,28 @@ import { realpathSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { createPrivateFile, fileError, makePrivateFolder } from "../files.js";
 import { MINUTE, SECOND } from "../time.js";
+import { AdvisedError } from "./advice.js";
 import { batched } from "./batch.js";
 import { isForeign } from "./migrate.js";
-import { queryBuilder } from "./queries.js";
+import { databaseFault, queryBuilder, runWork } from "./queries.js";
 import { tokenFinder } from "./sqlite/checks.js";
 import Database from "./sqlite/driver.js";
-import { executor, runner, whenUnlocked } from "./sqlite/statements.js";
+import { type Lender, lendHere, lendThread } from "./sqlite/lender.js";
+import { executeHere, sqliteCodeOf, translate, whenUnlocked } from "./sqlite/statements.js";
 import { type QueueLimits, WriteQueue } from "./sqlite/write-queue.js";
-import { localWriter, threadedWriter } from "./sqlite/writer.js";
-import type { Store, StoreOptions } from "./store.js";
+import type { Db, Store, StoreOptions } from "./store.js";
+import { READ_LIMIT, SCAN_LIMIT } from "./store.js";
 
 const PRAGMAS = "pragma synchronous = full; pragma foreign_keys = on";
 /** The thread's transactions are small, so they need little room, and nothing reaches the disk before their commit. */
 const THREAD_PRAGMAS = `${PRAGMAS}; pragma temp_store = memory; pragma cache_size = -2000; pragma cache_spill = off`;
 
-const SERVER_LIMITS: QueueLimits = { patience: 3 * SECOND, mostWaiting: 4096 };
-const PATIENT_LIMITS: QueueLimits = { patience: MINUTE, mostWaiting: Infinity };
+const READER_PRAGMAS = "pragma cache_size = -2000";
+/** No read of a file of 4 MB takes more than a few milliseconds, so it is not worth a thread's memory. */
+const SMALL_FILE_PAGES = 1000;
+
+const SERVER_LIMITS: QueueLimits = { lockWait: 3 * SECOND, mostWaiting: 4096 };
+const COMMAND_LIMITS: QueueLimits = { lockWait: MINUTE, mostWaiting: Infinity };
 
 // A row in the narrow table proves that its token exists, which spares most uses a page of the wide one.
 const RECORD_USES = `insert into token_usage (token_id, last_used_at, written_at, abilities)
@@ -55,26 +61,69 @@ async function connect(path: string): Promise<{ local: Database.Database; reader
   }
 }
 
-export async function openSqlite(path: string, { patient, hosted = false }: StoreOptions): Promise<Store> {
-  const file = resolve(path);
-  const { local, reader } = await connect(file);
-  // A patient process answers no checks, and would only lose time to a thread.
-  const writer = patient
-    ? localWriter(executor(local))
-    : threadedWriter({ path: realpathSync(file), pragmas: THREAD_PRAGMAS, unbroken: hosted }, executor(local));
-  const queue = new WriteQueue(writer, patient ? PATIENT_LIMITS : SERVER_LIMITS);
+/** SQLite gives its two further files the database's mode when it makes them, so mending that alone is not enough. */
+function explainReadOnly(file: string, error: unknown): unknown {
+  if (!sqliteCodeOf(error).startsWith("SQLITE_READONLY")) return error;
+  const cause = `it is read-only. Let this user write to ${file}, ${file}-wal, ${file}-shm and their folder, and then restart`;
+  return databaseFault(new AdvisedError({ cause }));
+}
+
+function sizeTest(reader: Database.Database): () => boolean {
+  let small = true;
+  return () => {
+    try {
+      small &&= Number(reader.pragma("page_count", { simple: true })) < SMALL_FILE_PAGES;
+      return small;
+    } catch (error) {
+      throw translate(error);
+    }
+  };
+}
+
+/**
+ * Token checks run on the calling thread. In a server, all else runs on threads, so that it cannot hold them up. A
+ * command answers no checks, and would only lose time to threads.
+ */
+export async function openSqlite(path: string, options: StoreOptions): Promise<Store> {
+  const { noTimeLimits: isCommand, hosted, writerThread = !hosted, mustNotWait } = options;
+  const { local, reader } = await connect(resolve(path));
+  const file = realpathSync(path);
+
+  const [writeHere, readHere] = [executeHere(local), executeHere(reader)];
+  // A host that wrote to the same file amid a transaction would wait for a lock that only its own thread can give up.
+  const slice = hosted ? Infinity : 5;
+  const writer =
+    isCommand || !writerThread
+      ? lendHere(writeHere)
+      : lendThread({ path: file, pragmas: THREAD_PRAGMAS, readonly: false, slice, timeLimit: 5 * SECOND }, writeHere);
+  const queue = new WriteQueue(writer, isCommand ? COMMAND_LIMITS : { ...SERVER_LIMITS, hosted });
+  const enqueue: WriteQueue["add"] = (work, alone) =>
+    queue.add(work, alone).catch((error) => Promise.reject(explainReadOnly(file, error)));
+
+  const isSmall = isCommand ? () => true : sizeTest(reader);
+  const readers: Lender[] = [];
+  function readerWithin(timeLimit: number): Db {
+    const lender = lendThread({ path: file, pragmas: READER_PRAGMAS, readonly: true, slice: 0, timeLimit }, readHere);
+    readers.push(lender);
+    return queryBuilder("sqlite", async (sql, parameters) => {
+      if (isSmall()) return readHere({ sql, parameters, alone: true });
+      const startBy = process.hrtime.bigint() + BigInt(timeLimit) * 1_000_000n;
+      return lender.lend((execute) => execute({ sql, parameters, alone: true, startBy }));
+    });
+  }
 
   return {
     dialect: "sqlite",
-    read: queryBuilder("sqlite", runner(reader)),
-    scan: queryBuilder("sqlite", runner(reader)),
-    write: (work) => queue.add((run) => work(queryBuilder("sqlite", run))),
+    read: readerWithin(READ_LIMIT),
+    scan: readerWithin(SCAN_LIMIT),
+    write: (work) => enqueue((run) => runWork("sqlite", run, work, mustNotWait)),
     findToken: batched(tokenFinder(reader), 1),
     async recordUses(uses, now) {
-      await queue.add((run) => run(RECORD_USES, [now, JSON.stringify(uses)]), true);
+      await enqueue((run) => run(RECORD_USES, [now, JSON.stringify(uses)]), true);
     },
     async close() {
       await queue.close();
+      await Promise.all(readers.map((lender) => lender.close()));
       // The connection that closes last folds the log into the file, which only one that writes can do.
       await writer.close(() => {
         reader.close();

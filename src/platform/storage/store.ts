@@ -1,4 +1,5 @@
 import type { Kysely } from "kysely";
+import { SECOND } from "../time.js";
 import type { CheckRow } from "./check-row.js";
 import type { Schema } from "./schema.js";
 
@@ -13,10 +14,14 @@ export interface TokenKey {
 
 export type TokenUse = [tokenId: number, usedAt: number, newAbilities: string];
 
+/** How long one statement may take. */
+export const READ_LIMIT = 2.5 * SECOND;
+export const SCAN_LIMIT = 30 * SECOND;
+
 /** A fault of the database rejects with the code `UNAVAILABLE`, from every member. */
 export interface Store {
   readonly dialect: Dialect;
-  /** For queries that change nothing. Never use it inside `write`, where it would not see the transaction. */
+  /** For look-ups by key. Never use it inside `write`, where it would not see the transaction. */
   readonly read: Db;
   /**
    * As `read`, for lists, counts and searches, whose cost may grow with the data. They have more time, and wait only
@@ -38,8 +43,12 @@ export interface Store {
 export interface StoreOptions {
   /** Set in a host program, whose own code runs on the same thread. */
   readonly hosted?: boolean;
+  /** Whether SQLite is written on a thread. Default: unless `hosted`, since a host may write to the same file. */
+  readonly writerThread?: boolean | undefined;
+  /** For tests: fails a write that waits for anything but its own statements. */
+  readonly mustNotWait?: boolean;
   /** The PostgreSQL schema of the tables. Unset: the first of the search path. */
   readonly schema?: string | null;
   /** Lifts the time limits that keep a server responsive, for work such as an import. */
-  readonly patient?: boolean;
+  readonly noTimeLimits?: boolean;
 }

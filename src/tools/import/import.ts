@@ -37,7 +37,7 @@ async function write(
 ): Promise<Report> {
   const { settings } = parts;
   const { databaseUrl } = settings;
-  const store = await openStore(databaseUrl, { patient: true, schema: settings.databaseSchema });
+  const store = await openStore(databaseUrl, { noTimeLimits: true, schema: settings.databaseSchema });
   const { dialect } = store;
   try {
     return await store.write(async (tx) => {

@@ -22,7 +22,7 @@ function isSameFile(a: string, b: string): boolean {
 async function peek({ databaseUrl, databaseSchema }: Settings): Promise<Peek | undefined> {
   if (isPostgresUrl(databaseUrl)) {
     return (await import("../../platform/storage/postgres.js")).openPostgres(databaseUrl, {
-      patient: true,
+      noTimeLimits: true,
       schema: databaseSchema,
     });
   }

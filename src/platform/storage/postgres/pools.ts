@@ -3,7 +3,8 @@ import { codeOf, messageOf } from "../../errors.js";
 import { SECOND } from "../../time.js";
 import { AdvisedError, adviceOn } from "../advice.js";
 import type { StoreOptions } from "../store.js";
-import { IS_STANDBY, QUERY_LIMIT, requirePrimary } from "./preamble.js";
+import { READ_LIMIT, SCAN_LIMIT } from "../store.js";
+import { IS_STANDBY, requirePrimary } from "./preamble.js";
 import { connectionStrings, unreadableUrl } from "./url.js";
 
 function explained(error: unknown): Error {
@@ -38,10 +39,13 @@ const SEARCH_LIMIT = SECOND / 2;
 /** A name can move to a new primary while the old one still answers, and only a new connection looks it up again. */
 const LIFETIME_SECONDS = 60;
 
-/** Token checks have their own connections, so writers that wait for a lock cannot starve them. */
-export const POOL_SIZES = { queries: 10, checks: 2 };
-
-export type Purpose = keyof typeof POOL_SIZES;
+/** Each purpose has its own connections, so neither writers that wait for a lock nor long lists can starve the others. */
+export const POOLS = {
+  checks: { max: 2, timeLimit: READ_LIMIT },
+  queries: { max: 10, timeLimit: READ_LIMIT },
+  scans: { max: 4, timeLimit: SCAN_LIMIT },
+};
+export type Purpose = keyof typeof POOLS;
 
 const types = new pg.TypeOverrides();
 types.setTypeParser(pg.types.builtins.INT8, Number);
@@ -49,9 +53,10 @@ types.setTypeParser(pg.types.builtins.INT8, Number);
 /** A lost connection fails its query, or is dropped if idle. An unheard event would end the process. */
 function ignore(): void {}
 
-function createPool(connectionString: string, max: number, { patient }: StoreOptions): pg.Pool {
-  const connectLimit = patient ? 15 * SECOND : CONNECT_LIMIT;
-  // A pooler lets clients in while its database is down, so even the patient must not wait for ever here.
+function createPool(connectionString: string, purpose: Purpose, { noTimeLimits }: StoreOptions): pg.Pool {
+  const { max, timeLimit } = POOLS[purpose];
+  const connectLimit = noTimeLimits ? 15 * SECOND : CONNECT_LIMIT;
+  // A pooler lets clients in while its database is down, so even a command must not wait for ever here.
   const greeting = { text: `select ${IS_STANDBY}`, query_timeout: connectLimit };
   const pool = new pg.Pool({
     Client,
@@ -63,7 +68,7 @@ function createPool(connectionString: string, max: number, { patient }: StoreOpt
     maxLifetimeSeconds: LIFETIME_SECONDS,
     fallback_application_name: "narthex",
     connectionTimeoutMillis: connectLimit,
-    ...(!patient && { query_timeout: QUERY_LIMIT }),
+    ...(!noTimeLimits && { query_timeout: timeLimit }),
     async onConnect(client) {
       client.on("error", ignore);
       requirePrimary(await client.query(greeting));
@@ -89,8 +94,9 @@ export class Pools {
     private readonly options: StoreOptions,
   ) {
     this.#hosts = connectionStrings(url).map((host) => ({
-      queries: createPool(host, POOL_SIZES.queries, options),
-      checks: createPool(host, POOL_SIZES.checks, options),
+      queries: createPool(host, "queries", options),
+      scans: createPool(host, "scans", options),
+      checks: createPool(host, "checks", options),
     }));
   }
 
@@ -103,7 +109,7 @@ export class Pools {
       try {
         const client = await (this.#hosts[index] as Record<Purpose, pg.Pool>)[purpose].connect();
         this.#current = index;
-        this.#hurried = !this.options.patient;
+        this.#hurried = !this.options.noTimeLimits;
         return client;
       } catch (error) {
         if (isBusy(error)) throw error;

@@ -2,23 +2,19 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { QueryResult } from "kysely";
 import { SECOND } from "../../time.js";
 import { databaseFault } from "../queries.js";
+import { THREAD_PROGRAM } from "./connection.generated.js";
+import { BEGIN, CLOSE, COMMIT, OPEN, type Reply, ROLLBACK, type Statement, type ThreadData } from "./connection.js";
 import Database from "./driver.js";
-import { BEGIN, COMMIT, type Execute, ROLLBACK, translate } from "./statements.js";
-import { CLOSE, OPEN, type Reply, type Request, THREAD_SOURCE, type ThreadData } from "./thread-source.js";
-
-/** In milliseconds, how long a server's transaction goes on before the event loop gets a turn. */
-const SLICE = 20;
-/** A disk that has not answered by then is taken to hang. */
-const STALL_LIMIT = 5 * SECOND;
+import { type Execute, queryResultOf, translate } from "./statements.js";
 
 export interface ThreadOptions {
   readonly path: string;
   readonly pragmas: string;
-  /**
-   * Gives the event loop no turn amid a transaction. A host may write to the same file synchronously, and would
-   * then wait for a lock that only its own thread can give up.
-   */
-  readonly unbroken: boolean;
+  readonly readonly: boolean;
+  /** For how many milliseconds on end the caller waits for a transaction's statements, before its event loop gets a turn. */
+  readonly slice: number;
+  /** A thread that has not answered for this long is taken to hang. */
+  readonly timeLimit: number;
 }
 
 interface Awaited {
@@ -41,15 +37,15 @@ function driverFile(): string {
 /**
  * A connection on a thread of its own.
  *
- * A statement takes microseconds, but a turn of a busy event loop takes milliseconds, and all writes stand in one
- * line. So the caller waits for a statement's reply on the spot. It never does for what ends a transaction.
+ * A statement takes microseconds, but a turn of a busy event loop takes milliseconds, and all writes wait for
+ * each other. So within a transaction the caller waits for a reply on the spot, though never for a commit.
  */
-export class WriterThread {
-  static readonly #running = new Set<WriterThread>();
+export class SqliteThread {
+  static readonly #running = new Set<SqliteThread>();
 
   readonly #channel = new threads.MessageChannel();
   readonly #replies = new Int32Array(new SharedArrayBuffer(4));
-  readonly #slice: number;
+
   readonly #awaited: Awaited[] = [];
   #received = 0;
   #sliceEnd = 0;
@@ -59,10 +55,10 @@ export class WriterThread {
   #fault: Error | undefined;
   #ended = false;
 
-  static async start({ path, pragmas, unbroken }: ThreadOptions): Promise<WriterThread> {
-    const thread = new WriterThread(path, unbroken ? Infinity : SLICE);
+  static async start(options: ThreadOptions): Promise<SqliteThread> {
+    const thread = new SqliteThread(options);
     try {
-      await thread.execute(OPEN, [pragmas]);
+      await thread.execute({ sql: OPEN, parameters: [options.pragmas] });
       return thread;
     } catch (error) {
       await thread.close();
@@ -72,25 +68,26 @@ export class WriterThread {
 
   /** `process.exit` stops threads where they are, and better-sqlite3 aborts the process if that is amid an error. */
   static #finishAll(): void {
-    for (const thread of WriterThread.#running) {
+    for (const thread of SqliteThread.#running) {
       const sent = (thread.#received + thread.#awaited.length) | 0;
       for (let count = Atomics.load(thread.#replies, 0); count !== sent; count = Atomics.load(thread.#replies, 0)) {
-        if (Atomics.wait(thread.#replies, 0, count, STALL_LIMIT) === "timed-out") break;
+        if (Atomics.wait(thread.#replies, 0, count, thread.options.timeLimit) === "timed-out") break;
       }
     }
   }
 
-  private constructor(path: string, slice: number) {
-    this.#slice = slice;
+  private constructor(private readonly options: ThreadOptions) {
+    const { path, readonly } = options;
     const { port1, port2 } = this.#channel;
     const workerData: ThreadData = {
       driver: driverFile(),
       path,
+      readonly,
       port: port2,
       replies: this.#replies,
     };
-    let cause: unknown = new Error("the writer thread has ended");
-    new threads.Worker(THREAD_SOURCE, {
+    let cause: unknown = new Error("its thread has ended");
+    new threads.Worker(THREAD_PROGRAM, {
       eval: true,
       workerData,
       transferList: [port2],
@@ -106,21 +103,23 @@ export class WriterThread {
       .unref();
     // Node empties a port in one go, so a reply that led straight to the next statement could starve all else.
     port1.on("message", (reply: Reply) => nextTurn().then(() => this.#resume(reply))).unref();
-    if (WriterThread.#running.add(this).size === 1) process.on("exit", WriterThread.#finishAll);
+    if (SqliteThread.#running.add(this).size === 1) process.on("exit", SqliteThread.#finishAll);
   }
 
   get ended(): boolean {
     return this.#ended;
   }
 
-  readonly execute: Execute = (sql, parameters, alone) =>
+  readonly execute: Execute = (statement) =>
     new Promise((resolve, reject) => {
       if (this.#fault) throw this.#fault;
-      if (sql === BEGIN) this.#sliceEnd = performance.now() + this.#slice;
+      const { sql, alone } = statement;
+      if (sql === BEGIN) this.#sliceEnd = performance.now() + this.options.slice;
       const ends = alone || sql === COMMIT || sql === ROLLBACK;
       const left = ends || sql === OPEN ? 0 : this.#sliceEnd - performance.now();
-      this.#send([sql, parameters, alone], { resolve, reject });
-      const reply = left > 0 && this.#awaited.length === 1 ? this.#waitHere(Math.min(left, STALL_LIMIT)) : undefined;
+      this.#send(statement, { resolve, reject });
+      const reply =
+        left > 0 && this.#awaited.length === 1 ? this.#waitHere(Math.min(left, this.options.timeLimit)) : undefined;
       if (reply === undefined) this.#watch();
       else this.#settle(reply);
     });
@@ -129,14 +128,14 @@ export class WriterThread {
   close(): Promise<unknown> {
     this.#ended = true;
     return new Promise((resolve) => {
-      this.#send([CLOSE, undefined], { resolve, reject: resolve });
+      this.#send({ sql: CLOSE }, { resolve, reject: resolve });
       if (this.#fault) resolve(undefined);
       else this.#watch();
     });
   }
 
-  #send(request: Request, awaited: Awaited): void {
-    this.#channel.port1.postMessage(request);
+  #send(statement: Statement, awaited: Awaited): void {
+    this.#channel.port1.postMessage(statement);
     this.#awaited.push(awaited);
   }
 
@@ -153,7 +152,7 @@ export class WriterThread {
   }
 
   #resume(reply: Reply): void {
-    this.#sliceEnd = performance.now() + this.#slice;
+    this.#sliceEnd = performance.now() + this.options.slice;
     this.#unwatch();
     this.#settle(reply);
     if (this.#awaited.length > 0 && !this.#fault) this.#watch();
@@ -162,8 +161,7 @@ export class WriterThread {
   #settle(reply: Reply): void {
     this.#received = (this.#received + 1) | 0;
     const awaited = this.#awaited.shift();
-    if (Array.isArray(reply)) awaited?.resolve({ rows: reply });
-    else if (typeof reply === "number") awaited?.resolve({ rows: [], numAffectedRows: BigInt(reply) });
+    if (Array.isArray(reply) || typeof reply === "number") awaited?.resolve(queryResultOf(reply));
     else awaited?.reject(translate(Object.assign(new Error(reply.message), { code: reply.code })));
   }
 
@@ -174,7 +172,7 @@ export class WriterThread {
       // It may be this thread that stood still, with the reply at its door.
       if (Atomics.load(this.#replies, 0) === received) this.#giveUp();
       else this.#watchdog?.refresh();
-    }, STALL_LIMIT);
+    }, this.options.timeLimit);
   }
 
   #unwatch(): void {
@@ -191,17 +189,21 @@ export class WriterThread {
 
   /** Refuses all work until the thread has come to, and has dropped what was left of its transaction. */
   #giveUp(): void {
-    this.#fail(new Error(`the disk has not answered for ${STALL_LIMIT / SECOND} seconds`));
+    this.#fail(
+      new Error(
+        `one statement has taken over ${this.options.timeLimit / SECOND} seconds: it covers too many rows, or the disk hangs`,
+      ),
+    );
     const recover = (): void => {
       if (!this.#ended) this.#fault = undefined;
     };
-    this.#send([ROLLBACK, undefined], { resolve: recover, reject: recover });
+    this.#send({ sql: ROLLBACK }, { resolve: recover, reject: recover });
   }
 
   #end(cause: unknown): void {
     this.#ended = true;
     this.#fail(cause);
-    WriterThread.#running.delete(this);
-    if (WriterThread.#running.size === 0) process.off("exit", WriterThread.#finishAll);
+    SqliteThread.#running.delete(this);
+    if (SqliteThread.#running.size === 0) process.off("exit", SqliteThread.#finishAll);
   }
 }

@@ -1,8 +1,10 @@
 import { AsyncResource } from "node:async_hooks";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { codeOf } from "../../errors.js";
 import { databaseFault, type Run } from "../queries.js";
-import { BEGIN, COMMIT, type Execute, ROLLBACK, whenUnlocked } from "./statements.js";
-import type { Writer } from "./writer.js";
+import { BEGIN, COMMIT, ROLLBACK } from "./connection.js";
+import type { Lender } from "./lender.js";
+import { type Execute, whenUnlocked } from "./statements.js";
 
 /** In milliseconds. A group takes no more writes after that, since token checks wait while it is filled. */
 const LONGEST_GROUP = 10;
@@ -12,8 +14,10 @@ const FIND_DEFERRED = "select 1 from sqlite_schema where type = 'table' and sql 
 
 export interface QueueLimits {
   /** How many milliseconds a write waits for another process's lock. */
-  readonly patience: number;
+  readonly lockWait: number;
   readonly mostWaiting: number;
+  /** Starts each transaction in a turn of its own, or the rest of a host's code, or its promises, would run amid it. */
+  readonly hosted?: boolean | undefined;
 }
 
 interface Write {
@@ -29,7 +33,7 @@ interface Write {
 async function attempt({ work }: Write, execute: Execute): Promise<PromiseSettledResult<unknown>> {
   let over = false;
   const run: Run = (sql, parameters) =>
-    over ? Promise.reject(new Error("This transaction has ended.")) : execute(sql, parameters);
+    over ? Promise.reject(new Error("This transaction has ended.")) : execute({ sql, parameters });
   try {
     return { status: "fulfilled", value: await work(run) };
   } catch (reason) {
@@ -50,19 +54,19 @@ export class WriteQueue {
   #closed = false;
 
   constructor(
-    private readonly writer: Writer,
+    private readonly writer: Lender,
     private readonly limits: QueueLimits,
   ) {}
 
   add<T>(work: (run: Run) => Promise<T>, alone = false): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.#closed) throw databaseFault(new Error("it has been closed"));
-      const { patience, mostWaiting } = this.limits;
+      const { lockWait, mostWaiting } = this.limits;
       if (this.#waiting.length >= mostWaiting) throw databaseFault(new Error(`${mostWaiting} writes are waiting`));
       // Or the work would see the AsyncLocalStorage of whoever began its group.
       const caller = new AsyncResource("NarthexWrite");
       this.#waiting.push({
-        deadline: performance.now() + patience,
+        deadline: performance.now() + lockWait,
         alone,
         work: (run) => caller.runInAsyncScope(work, undefined, run),
         resolve,
@@ -80,38 +84,40 @@ export class WriteQueue {
 
   async #drain(): Promise<void> {
     while (this.#waiting.length > 0) {
-      await this.writer.lend((execute) =>
-        this.#waiting[0]?.alone ? this.#runAlone(execute) : this.#transact(execute),
-      );
+      await this.writer.lend(async (execute) => {
+        if (this.limits.hosted) await nextTurn();
+        await (this.#waiting[0]?.alone ? this.#runAlone(execute) : this.#transact(execute));
+      });
     }
     this.#draining = undefined;
   }
 
   async #runAlone(execute: Execute): Promise<void> {
     const { work, deadline, resolve, reject } = this.#waiting.shift() as Write;
-    const run = async (): Promise<void> => resolve(await work((sql, parameters) => execute(sql, parameters, true)));
+    const run = async (): Promise<void> =>
+      resolve(await work((sql, parameters) => execute({ sql, parameters, alone: true })));
     await whenUnlocked(run, () => performance.now() < deadline).catch(reject);
   }
 
   async #transact(execute: Execute): Promise<void> {
     try {
       await whenUnlocked(
-        () => execute(BEGIN),
+        () => execute({ sql: BEGIN, parameters: [] }),
         (error) => this.#refuseOverdue(error),
       );
     } catch (error) {
       for (const { reject } of this.#waiting.splice(0)) reject(error);
       // In case that the last rollback failed.
-      return void (await execute(ROLLBACK).catch(() => undefined));
+      return void (await execute({ sql: ROLLBACK, parameters: [] }).catch(() => undefined));
     }
 
     const group: Write[] = [];
     try {
       const answers = await this.#fill(group, execute);
-      await execute(COMMIT);
+      await execute({ sql: COMMIT, parameters: [] });
       for (const answer of answers) answer();
     } catch (error) {
-      await execute(ROLLBACK).catch(() => undefined);
+      await execute({ sql: ROLLBACK, parameters: [] }).catch(() => undefined);
       for (const { reject } of group) reject(error);
     }
   }
@@ -131,7 +137,7 @@ export class WriteQueue {
       const { resolve, reject } = write;
       const isFirst = group.push(write) === 1;
       // The first does without, since a savepoint copies every page that changes and an import changes many.
-      if (!isFirst) await execute(group.length > 2 ? "release work; savepoint work" : "savepoint work");
+      if (!isFirst) await execute({ sql: group.length > 2 ? "release work; savepoint work" : "savepoint work" });
 
       const outcome = await attempt(write, execute);
       if (outcome.status === "fulfilled") {
@@ -139,14 +145,14 @@ export class WriteQueue {
       } else {
         const { reason } = outcome;
         if (isFirst) throw reason;
-        await execute("rollback to work").catch((error: unknown) => {
+        await execute({ sql: "rollback to work" }).catch((error: unknown) => {
           throw codeOf(reason) === "UNAVAILABLE" ? databaseFault((reason as Error).cause) : error;
         });
         answers.push(() => reject(reason));
       }
 
       if (this.#waiting[0]?.alone !== false || performance.now() > closesAt) break;
-      if (isFirst && (await execute(FIND_DEFERRED, [])).rows.length > 0) break;
+      if (isFirst && (await execute({ sql: FIND_DEFERRED, parameters: [] })).rows.length > 0) break;
     }
     return answers;
   }
