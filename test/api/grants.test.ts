@@ -22,8 +22,8 @@ async function start(overrides = {}) {
     staff: (...tokens) => Promise.all(tokens.map(async (token) => (await ask(token, "/staff")).status)),
     logIn: async () => (await app.login(ann.email)).data.token,
     /** Makes a token look as an import or an earlier release left it. */
-    async leave(token, abilities, origin = "import") {
-      const columns = { abilities: JSON.stringify(abilities), origin };
+    async leave(token, abilities, kind = "import") {
+      const columns = { abilities: JSON.stringify(abilities), kind };
       await app.context.store.write((tx) =>
         tx.updateTable("tokens").set(columns).where("id", "=", idOf(token)).execute(),
       );

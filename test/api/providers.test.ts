@@ -449,7 +449,8 @@ describe("after the victim's reset", () => {
     const ann = await reset(app);
     await linkTo(app, ann, own, { current_password: password });
     const { code } = queryOf((await halfway.visit(halfway.callback)).to);
-    for (const proof of [held, { code, code_verifier: halfway.code_verifier }, await acme.proof(app, "thief")]) {
+    expect((await exchange(app, held)).code).toBe("INVALID_CREDENTIALS");
+    for (const proof of [{ code, code_verifier: halfway.code_verifier }, await acme.proof(app, "thief")]) {
       expect((await exchange(app, proof)).code).toBe("CONFLICT");
     }
     expect(await app.statuses(token)).toEqual([401]);

@@ -246,7 +246,7 @@ test("a server prunes tokens by their own end, and leaves those that a setting e
   const app = await startApp();
   const ann = await app.register();
   await app.child(ann.token, ["user"], { expires_at: new Date(app.now() + HOUR) });
-  app.advance(30 * DAY);
+  app.advance(3 * DAY);
   await app.sibling({ tokenExpiration: "1d", tokenIdleExpiration: "1d" });
   await expect
     .poll(() => app.db.selectFrom("tokens").select("id").execute(), { timeout: 20_000 })

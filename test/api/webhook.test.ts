@@ -1,7 +1,7 @@
-import { trustTime } from "../../src/core/pruning.js";
 import { Webhook } from "standardwebhooks";
 import { describe, expect, test } from "vitest";
 import { audit, pruneAudit } from "../../src/core/audit.js";
+import { trustTime } from "../../src/core/pruning.js";
 import { createUser } from "../../src/core/users/manage.js";
 import { eventFindings } from "../../src/features/events/findings.js";
 import { discardEvents, retryEvents } from "../../src/features/events/retry.js";
@@ -280,9 +280,9 @@ describe("the subscription", () => {
   test("is dropped after 30 days without a process, which is audited and reported", async () => {
     const { app, receiver } = await start(() => 500);
     await create(app, "ann");
+    await trustTime(app.context, app.now() + 30 * DAY);
     await app.close();
     app.advance(30 * DAY);
-    await trustTime(context, app.now());
     const plain = await app.sibling(WITHOUT);
     await eventually(() => stateOf(plain)).toMatchObject({ status: "dropped", waiting: 0 });
     await create(plain, "bob");

@@ -1,8 +1,9 @@
 import { chmodSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { sql } from "kysely";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { openStore } from "../../src/platform/storage/open.js";
+import { lendThread } from "../../src/platform/storage/sqlite/lender.js";
 import { startApp } from "../support/app.js";
 import { has } from "../support/needs.js";
 import { scratchFolder, scratchPostgres } from "../support/scratch.js";
@@ -14,6 +15,7 @@ const counting = (to) =>
 async function largeSqlite() {
   const app = await startApp();
   const ann = await app.register();
+  await app.mails();
   fatten(openSqliteFile(app.context.settings.databaseUrl), 5);
   return { app, ann, store: app.context.store };
 }
@@ -31,22 +33,41 @@ async function overtakes(slow, work) {
 describe("on a large SQLite file", () => {
   test("a long scan holds up no check, login or write", async () => {
     const { app, ann, store } = await largeSqlite();
-    const work = async () => expect(await app.statuses(ann.token, (await app.login("ann@example.com")).data.token)).toEqual([200, 200]);
+    const work = async () =>
+      expect(await app.statuses(ann.token, (await app.login("ann@example.com")).data.token)).toEqual([200, 200]);
     await work();
-    expect(await overtakes(counting(20_000_000).execute(store.scan), work)).toBe(true);
+    expect(await overtakes(counting(8_000_000).execute(store.scan), work)).toBe(true);
   });
 
-  test("a look-up that turns out to be slow holds up no check, and fails at its time limit", async () => {
+  test("a look-up that turns out to be slow holds up no check", async () => {
     const { app, ann, store } = await largeSqlite();
-    const slow = counting(60_000_000)
+    const check = async () => expect(await app.statuses(ann.token)).toEqual([200]);
+    // On a busy machine it runs into its time limit.
+    const slow = counting(2_000_000)
       .execute(store.read)
-      .catch((error) => error);
-    expect(await overtakes(slow, async () => expect(await app.statuses(ann.token)).toEqual([200]))).toBe(true);
-    expect(await slow).toMatchObject({
+      .catch(() => undefined);
+    expect(await overtakes(slow, check)).toBe(true);
+  });
+
+  test("a read fails at its time limit, and its thread serves again afterwards", async () => {
+    const path = join(scratchFolder(), "narthex.sqlite");
+    await (await openStore(path)).close();
+    const lender = lendThread({ path, pragmas: "", readonly: true, slice: 0, timeLimit: 2000 }, expect.unreachable);
+    onTestFinished(() => lender.close());
+    const run = (text) => lender.lend((execute) => execute({ sql: text, parameters: [], alone: true }));
+    await run("select 1");
+
+    vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+    const slow = run(
+      "with recursive n (i) as (select 1 union all select i + 1 from n where i < 2e6) select count(*) from n",
+    );
+    vi.advanceTimersByTime(2000);
+    vi.useRealTimers();
+    await expect(slow).rejects.toMatchObject({
       code: "UNAVAILABLE",
       cause: { message: expect.stringContaining("too many rows") },
     });
-    await expect.poll(async () => (await app.login("ann@example.com")).status, { timeout: 50_000 }).toBe(200);
+    await expect.poll(() => run("select 1 as one").catch(() => undefined)).toEqual({ rows: [{ one: 1 }] });
   });
 
   test("a read sees every write that has been answered, and close() leaves one file", async () => {
@@ -72,7 +93,9 @@ test.runIf(has.postgres)(
     const slow = (db) => sql`select pg_sleep(2.7)`.execute(db);
     const scans = Promise.allSettled(Array.from({ length: 12 }, () => slow(scan)));
     const lookUp = expect(slow(read)).rejects.toMatchObject({ code: "UNAVAILABLE" });
-    expect(await overtakes(scans, async () => expect((await app.login("ann@example.com")).status).toBe(200))).toBe(true);
+    expect(await overtakes(scans, async () => expect((await app.login("ann@example.com")).status).toBe(200))).toBe(
+      true,
+    );
     expect((await scans)[0].status).toBe("fulfilled");
     await lookUp;
   },

@@ -31,7 +31,7 @@ async function newChallenge(context: Context, purpose: string): Promise<string> 
 /** Uses a challenge up, whatever becomes of the answer to it. Gives false if it was not there to use. */
 async function spendChallenge(context: Context, purpose: string, challenge: string): Promise<boolean> {
   const found = await CHALLENGES.find(context, context.store.read, challenge);
- return found?.payload.purpose === purpose && context.store.write((tx) => CHALLENGES.use(tx, found));
+  return found?.payload.purpose === purpose && context.store.write((tx) => CHALLENGES.use(tx, found));
 }
 
 const TABLE = "console_passkeys";
