@@ -1,7 +1,8 @@
 // Narthex as the provider's client: the authorization code flow, with PKCE.
+
 import { hash } from "node:crypto";
 import type { Context } from "../../core/context.js";
-import { FRESH_FOR } from "../../core/tokens/find.js";
+import { FRESH_FOR } from "../../core/logins/fresh.js";
 import { GITHUB, type Provider } from "../../platform/settings/groups/providers.js";
 import { MINUTE, SECOND } from "../../platform/time.js";
 import { metadataOf, supported } from "./discovery.js";

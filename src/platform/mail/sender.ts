@@ -1,6 +1,5 @@
 import type { RawBuilder } from "kysely";
 import type { Platform } from "../platform.js";
-import { sha256 } from "../secrets.js";
 import { CLOCK_TOLERANCE, postponedTooFar } from "../storage/postponed.js";
 import type { LinkPurpose, MailRow } from "../storage/schema.js";
 import type { Db } from "../storage/store.js";
