@@ -31,7 +31,7 @@ function chosen({ clone = false, command = false, first = "", napi, copies }) {
     files[`node_modules/${name}/package.json`] = JSON.stringify({ version });
     files[`node_modules/${name}/index.js`] = `module.exports = class {
       static copy = "${name}@${version}";
-      constructor() { if (${version === BROKEN}) throw new Error("No native code.\\nTried: many places"); }
+      constructor() { if (${version === BROKEN}) throw new Error("No native code. Tried:\\n many places"); }
       close() {}
     };`;
   }

@@ -54,12 +54,12 @@ function load(): Driver {
       new driver(":memory:").close();
       return driver;
     } catch (error) {
-      causes.push(messageOf(error).replace(/\n.*/s, ""));
+      causes.push(messageOf(error).replace(/( Tried:)?\n.*/s, ""));
     }
   }
   const remedy = RUNS_13
     ? "Run npm install --ignore-scripts better-sqlite3@13"
-    : "Run npm install better-sqlite3@12, and allow its install script";
+    : "Run npm install better-sqlite3@12 && npm rebuild better-sqlite3, with its install script allowed";
   throw new SetupError(
     `The SQLite driver better-sqlite3 does not load on Node.js ${process.versions.node} (${causes.join("; ")}). ${remedy}.`,
   );
