@@ -38,10 +38,12 @@ async function start(secure, env = {}) {
 for (const secure of [false, true]) {
   describe.runIf(!secure || has.openssl)(secure ? "with TLS" : "without TLS", () => {
     // With TLS, those in which it makes a difference.
-    const kinds = secure ? ["a valid token", "large files", "bodies that never end"] : Object.keys(floods(""));
+    const kinds = secure ? ["a valid token", "large files"] : Object.keys(floods(""));
 
     test.for(kinds)("400 clients that send %s and read nothing take bounded memory", async (kind) => {
       const { server, ask, ca, token } = await start(secure);
+      // So that the server has read its files before the flood asks for them.
+      await ask(last(get("/docs")));
       const sockets = await flood(server.url, floods(token)[kind], 400, ca);
       onTestFinished(() => closeAll(sockets));
       // Each of these takes a turn of the server's event loop, in which the flood gets one too.
@@ -84,6 +86,20 @@ test("the metrics port is guarded too, and the log tells of dropped connections"
   closeAll(sockets);
   await server.stop();
   expect(logsOf(server).find(({ msg }) => msg === "Dropped connections").pipeline_too_deep).toBeGreaterThan(0);
+});
+
+test.for([
+  ["bodies that never end", 600, "memory_full"],
+  ["bodies in chunks of one byte", 20, "too_many_chunks"],
+])("clients that send %s are dropped once memory is short, and a login still works", async ([kind, count, reason]) => {
+  const { server, ask, token } = await start(false);
+  const sockets = (await flood(server.url, floods(token)[kind], count)).map((socket) => socket.resume());
+  onTestFinished(() => closeAll(sockets));
+  await eventually(() => sockets.some(({ destroyed }) => destroyed)).toBe(true);
+  expect(statusesIn(await ask(last(login("ann@example.com", PASSWORD))))).toEqual([200]);
+  closeAll(sockets);
+  await server.stop();
+  expect(logsOf(server).find(({ msg }) => msg === "Dropped connections")[reason]).toBeGreaterThan(0);
 });
 
 test.runIf(has.openssl)("past the limit on connections, idle ones make room, and one in use stays", async () => {
