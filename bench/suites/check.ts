@@ -11,10 +11,23 @@ type Ratio = readonly [these: Name, against: Name, of?: "p99"];
 const NARTHEX = "Narthex, SQLite, 10,000 tokens";
 const RELEASE = "The release, SQLite, 10,000 tokens";
 const BARE = "Bare node:http";
+const PLAIN = "Plain node:http, with the same hash, look-up and headers";
 
 /** What `check:NAME` measures. Only the contestants of the chosen rows are started. */
 export const CHECK_ROWS: Record<string, readonly Ratio[]> = {
   bare: [[NARTHEX, BARE]],
+  limit: [
+    [PLAIN, BARE],
+    [NARTHEX, PLAIN],
+  ],
+  "forward-auth": [
+    ["Narthex, SQLite, forward auth", BARE],
+    ["Narthex, SQLite, forward auth", NARTHEX],
+  ],
+  introspection: [
+    ["Narthex, SQLite, introspection", BARE],
+    ["Narthex, SQLite, introspection", NARTHEX],
+  ],
   release: [
     [NARTHEX, RELEASE],
     [RELEASE, BARE],
@@ -42,6 +55,9 @@ export const CHECK_ROWS: Record<string, readonly Ratio[]> = {
   "better-auth": [[NARTHEX, "Better Auth, SQLite"]],
   postgres: [["Narthex, PostgreSQL and Redis", "Better Auth, PostgreSQL"]],
 };
+
+/** These build the last release from git, so `check` alone leaves them out. */
+export const ON_REQUEST = ["release", "release-disk"];
 
 const CHARTED: readonly Name[] = [
   BARE,

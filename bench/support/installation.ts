@@ -31,11 +31,11 @@ export const SMALL: Size = { users: 10_000, tokens: 10_000 };
 export const LARGE: Size = { users: 100_000, tokens: 1_000_000 };
 
 /** Changes with whatever shapes a seeded database, so that a kept one is never stale. */
-function seedVersion(): string {
+export function seedVersion(seeder = new URL("seed.ts", import.meta.url)): string {
   const migrations = new URL("../../src/platform/storage/migrations/", import.meta.url);
   const files = readdirSync(migrations).map((name) => new URL(name, migrations));
   const hash = createHash("sha256");
-  for (const file of [...files, new URL("seed.ts", import.meta.url)]) hash.update(readFileSync(file));
+  for (const file of [...files, seeder]) hash.update(readFileSync(file));
   return hash.digest("hex").slice(0, 8);
 }
 

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { mkdirSync, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
 import { connect } from "node:net";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { isAbsolute, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { findProgram, freePort } from "../../scripts/services.js";
@@ -51,6 +51,13 @@ export function need(...programs: string[]): void {
     throw new Error(`The benchmark needs ${missing}. On Debian: apt-get install wrk gcc postgresql redis-server`);
 }
 
+/** The whole path of a program, which may be given as one. */
+export function findOrNeed(program: string): string {
+  if (isAbsolute(program)) return program;
+  need(program);
+  return findProgram(program) as string;
+}
+
 const prepared = { built: false, installed: false };
 
 /** Only Better Auth has to be installed, and only then can the peers' types be checked. */
@@ -90,7 +97,11 @@ export class Lab {
     return this.#serve([command, "serve"], env, cores);
   }
 
-  peer(name: "bare" | "bare-fastify" | "better-auth" | "express", env: Env = {}, cores = "0"): Promise<Server> {
+  peer(
+    name: "bare" | "bare-fastify" | "better-auth" | "express" | "plain",
+    env: Env = {},
+    cores = "0",
+  ): Promise<Server> {
     preparePeers(name === "better-auth");
     return this.#serve([join(PEERS, "dist", `${name}.js`)], { NODE_ENV: "production", ...env }, cores);
   }

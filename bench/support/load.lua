@@ -1,6 +1,6 @@
 -- Arguments: what to send, the statuses to expect, a file of "<user number> <token>" records of one width,
 -- that width, and the record to start at. Any answer that is not the expected one is counted as wrong.
--- PER_SECOND in the environment paces the requests.
+-- PER_SECOND in the environment paces the requests, and CALLER is the token of a service that introspects.
 
 local ffi = require("ffi")
 ffi.cdef("void *malloc(size_t); int clock_gettime(int, long *);")
@@ -28,6 +28,8 @@ end
 
 local function bearer(token) return "Authorization: Bearer " .. token .. "\r\n" end
 
+local caller = os.getenv("CALLER")
+
 local senders = {
   token = function(user, token) return get(wrk.path, bearer(token)), user end,
   cookie = function(user, token)
@@ -46,6 +48,11 @@ local senders = {
     local body = '{"name":"written","abilities":["user"]}'
     return "POST " .. wrk.path .. " HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n" .. bearer(token)
       .. "Content-Length: " .. #body .. "\r\n\r\n" .. body
+  end,
+  introspect = function(user, token)
+    local body = "token=" .. token:gsub("|", "%%7C")
+    return "POST " .. wrk.path .. " HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/x-www-form-urlencoded\r\n"
+      .. bearer(caller) .. "Content-Length: " .. #body .. "\r\n\r\n" .. body, user
   end,
   crowd = function(user, token)
     if position % 3 == 0 then return get("/api/v1/me", bearer(token) .. forwarded()), user end
@@ -87,8 +94,8 @@ function request()
 end
 
 -- wrk does not say which request an answer belongs to, so it must name a user whose request is in flight.
-function response(status, _, body)
-  local user = body:match('"email":"user(%d+)@')
+function response(status, headers, body)
+  local user = body:match('"email":"user(%d+)@') or body:match('"username":"user(%d+)@') or headers["x-auth-user-id"]
   local right = expected[status]
   if user then
     local waiting = awaited[user]

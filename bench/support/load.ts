@@ -19,10 +19,13 @@ export interface Load {
     | "login"
     | "guess"
     | "crowd"
-    | "write";
+    | "write"
+    | "introspect";
   readonly statuses: readonly number[];
   /** Written by `writeTokenFile`. */
   readonly tokens: string;
+  /** The token of the service that sends `introspect`. */
+  readonly caller?: string;
   readonly connections?: number;
   /** Sends this many requests a second, evenly and whatever their answers take. Unset: as many as are answered. */
   readonly perSecond?: number;
@@ -62,7 +65,7 @@ export async function runLoad(load: Load, seconds: number): Promise<Result> {
   const position = positions.get(load) ?? 0;
   const wrk = ["wrk", "-t1", `-c${connections}`, `-d${seconds}s`, "--timeout", "20s", "-s", SCRIPT, url];
   const script = [send, statuses.join(), tokens, String(RECORD_WIDTH), String(position)];
-  const env = { ...process.env, PER_SECOND: perSecond?.toString() };
+  const env = { ...process.env, PER_SECOND: perSecond?.toString(), CALLER: load.caller };
   const { stdout } = await promisify(execFile)("taskset", ["-c", cores, ...wrk, "--", ...script], { env });
 
   const [, json = "", example] = /^RESULT (.*)\n(.*)/m.exec(stdout) ?? [];

@@ -6,7 +6,8 @@ export const OPTIONS_HELP = `  --rounds N       turns for each contestant
   --keep FOLDER    keep seeded databases and the built release there, for the next run
   --profile FOLDER write each server's CPU profile there
   --chart FILE.svg draw the token check's rates
-  --tiny           a hundredth of the rows, only to see that the benchmark runs
+  --scale SHARE    this share of the rows, from 0.001 to 1, only to see that the benchmark runs
+  --tiny           the same as --scale 0.01
 BENCH_RELEASE names a built checkout of the release to compare with. Without it, one is built from git.`;
 
 export function stop(message: string): never {
@@ -19,7 +20,15 @@ function parse() {
   try {
     return parseArgs({
       allowPositionals: true,
-      options: { rounds: text, seconds: text, keep: text, profile: text, chart: text, tiny: { type: "boolean" } },
+      options: {
+        rounds: text,
+        seconds: text,
+        keep: text,
+        profile: text,
+        chart: text,
+        scale: text,
+        tiny: { type: "boolean" },
+      },
     });
   } catch (error) {
     return stop(`${(error as Error).message}\n${OPTIONS_HELP}`);
@@ -34,6 +43,9 @@ function count(name: "rounds" | "seconds"): number | undefined {
   return given === undefined ? undefined : Number(given);
 }
 
+const scale = Number(values.scale ?? (values.tiny ? 0.01 : 1));
+if (!(scale >= 0.001 && scale <= 1)) stop("--scale takes a number from 0.001 to 1.");
+
 export const options = {
   chosen: positionals,
   rounds: count("rounds"),
@@ -41,10 +53,10 @@ export const options = {
   keep: values.keep && resolve(values.keep),
   profile: values.profile && resolve(values.profile),
   chart: values.chart,
-  tiny: values.tiny ?? false,
+  tiny: scale < 1,
 };
 
-/** A number of rows, as `--tiny` leaves it. */
+/** A number of rows, as `--scale` leaves it. */
 export function sized(rows: number): number {
-  return options.tiny ? Math.ceil(rows / 100) : rows;
+  return Math.ceil(rows * scale);
 }

@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import Database from "better-sqlite3";
 import type { Lab } from "./lab.js";
 
-const RELEASE = "d98b382";
+const RELEASE = "745b694";
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const COMMAND = "dist/cli/main.js";
 
@@ -40,7 +40,9 @@ export function copyForRelease(lab: Lab, from: string, to: string): void {
   const database = new Database(to);
   database.prepare("attach ? as seeded").run(from);
   for (const table of ["users", "tokens"]) {
-    const columns = database.prepare("select name from pragma_table_info(?, 'main')").pluck().all(table).join();
+    const shared =
+      "select name from pragma_table_info(?, 'main') intersect select name from pragma_table_info(?, 'seeded')";
+    const columns = database.prepare(shared).pluck().all(table, table).join();
     database.exec(`insert into main.${table} (${columns}) select ${columns} from seeded.${table}`);
   }
   database.close();

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { startPostgres, startRedis } from "../../../scripts/services.js";
 import { lazy } from "../../../src/platform/lazy.js";
+import { CHECK_COLUMNS, CHECK_TABLES } from "../../../src/platform/storage/store.js";
 import { install, LARGE, SMALL } from "../../support/installation.js";
 import { type Lab, need, RAISED_LIMITS, type Server } from "../../support/lab.js";
 import { readTokenFile, writeTokenFile } from "../../support/load.js";
@@ -88,6 +89,30 @@ async function inExpress(lab: Lab): Promise<Contestant> {
   return checks({ server, tokens });
 }
 
+/** The most that this design can do. Its answers must be those of the Narthex that it is compared with. */
+async function plainServer(lab: Lab, { server, tokens }: Running): Promise<Contestant> {
+  const [token] = readTokenFile(tokens);
+  const model = await fetch(`${server.url}/api/v1/me`, { headers: { authorization: `Bearer ${token}` } });
+  const byNode = ["date", "connection", "keep-alive", "content-length"];
+  const peer = await lab.peer("plain", {
+    DATABASE: (await install(lab)).env.NARTHEX_DATABASE_URL,
+    LOOK_UP: `select ${CHECK_COLUMNS} from ${CHECK_TABLES} where t.id = ? and t.hash = ?`,
+    HEADERS: JSON.stringify([...model.headers].filter(([name]) => !byNode.includes(name)).flat()),
+  });
+  const [expected, given] = [await model.text(), await getProfile(peer, token)];
+  if (given !== expected) throw new Error(`The plain server answers ${given}, and Narthex ${expected}.`);
+  return contestant(peer, { send: "token", statuses: [200], tokens }, { rests: false });
+}
+
+/** A service asks about each user's token, so every request checks two. */
+async function introspection(lab: Lab): Promise<Contestant> {
+  const { env, tokens } = await install(lab);
+  await lab.command(["service", "create", "bench"], env);
+  const caller = (await lab.command(["token", "create", "--service", "bench", "--name", "bench"], env)).stdout.trim();
+  const server = await lab.narthex({ ...RAISED_LIMITS, ...env });
+  return contestant(server, { send: "introspect", statuses: [200], tokens, caller }, { path: "/oauth/introspect" });
+}
+
 function overLimit({ server, tokens }: Running): Contestant {
   const refused = contestant(server, { send: "refused", statuses: [429], tokens });
   return async () => {
@@ -127,7 +152,13 @@ export function contestants(lab: Lab) {
     "Narthex, SQLite, in production": () => inProduction(lab),
     "Narthex, SQLite, with all features on": () => withFeatures(lab),
     "Bare node:http": () => constant("bare"),
+    "Plain node:http, with the same hash, look-up and headers": async () => plainServer(lab, await small()),
     "Narthex, SQLite, 10,000 tokens": async () => checks(await small()),
+    async "Narthex, SQLite, forward auth"() {
+      const { server, tokens } = await small();
+      return contestant(server, { send: "token", statuses: [200], tokens }, { path: "/forward-auth/user" });
+    },
+    "Narthex, SQLite, introspection": () => introspection(lab),
     "Narthex, SQLite, by cookie": () => byCookie(lab),
     "The release, SQLite, 10,000 tokens": async () => checks(await release(lab)),
     "Narthex, SQLite, 1,000,000 tokens": async () => checks(await narthex(lab, {}, LARGE)),
