@@ -1,3 +1,4 @@
+import { type SqlBool, sql } from "kysely";
 import type { Context } from "../../../core/context.js";
 import { notFound } from "../../../platform/errors.js";
 import * as shape from "../../../platform/shapes/shape.js";
@@ -80,11 +81,15 @@ async function countPublished({ clock, store }: Context): Promise<number> {
 
 export function listPublished(context: Context, page: PageRequest): Promise<Page<Summary>> {
   const { scan } = context.store;
+  // Of two upper bounds SQLite may start at the present, and walk to the cursor. It cannot start at a sum.
+  const matching = page.cursor
+    ? site(scan).selectFrom("posts").where(sql<SqlBool>`posted_at + 0 <= ${context.clock()}`)
+    : publishedPosts(context, scan);
   return readPage(
     {
       table: "posts",
       sortedBy: "posted_at",
-      matching: publishedPosts(context, scan),
+      matching,
       rows: summaries(scan),
       present,
       count: () => countPublished(context),
