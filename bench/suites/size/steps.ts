@@ -15,8 +15,14 @@ function simply(work: (subject: Subject) => Promise<unknown>): Step {
 /** A server prunes when it starts, so this comes first. */
 export const AT_START: Steps = {
   "The server prunes 1 in 200 audit entries, and 1 in 300 tokens": simply(({ db }) => {
-    const old = db.selectFrom("audit_log").select("id").where("created_at", "<", Date.now() - AUDIT_DAYS * DAY);
-    const expired = db.selectFrom("tokens").select("id").where("expires_at", "<", Date.now() - DAY);
+    const old = db
+      .selectFrom("audit_log")
+      .select("id")
+      .where("created_at", "<", Date.now() - AUDIT_DAYS * DAY);
+    const expired = db
+      .selectFrom("tokens")
+      .select("id")
+      .where("expires_at", "<", Date.now() - DAY);
     // Ordered, so that looking is the work of an index.
     const due = [old.orderBy("created_at").limit(1), expired.orderBy("expires_at").limit(1)];
     return until("Pruning", async () => (await Promise.all(due.map((rows) => rows.execute()))).flat().length === 0);
@@ -101,6 +107,8 @@ const CONSOLE = [
   ...["b", "fiba", "fiba+la", "mail.example", "firm7.example", "plain@example.com", "42", "nobody"].map(
     (words) => `/users?cursor=&q=${words}`,
   ),
+  "/users?cursor=&banned=true",
+  "/users?cursor=&grant=staff",
   `/users/${changes}`,
   "/tokens?cursor=",
   ...["l", "deploy", "work+lap", "plain@example.com", "42", "nothing"].map((words) => `/tokens?cursor=&q=${words}`),
