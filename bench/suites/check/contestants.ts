@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { startPostgres, startRedis } from "../../../scripts/services.js";
 import { lazy } from "../../../src/platform/lazy.js";
-import { CHECK_COLUMNS, CHECK_TABLES } from "../../../src/platform/storage/store.js";
+import { CHECK_COLUMNS, CHECK_TABLES } from "../../../src/platform/storage/check-row.js";
 import { install, LARGE, SMALL } from "../../support/installation.js";
 import { type Lab, need, RAISED_LIMITS, type Server } from "../../support/lab.js";
 import { readTokenFile, writeTokenFile } from "../../support/load.js";

@@ -92,7 +92,7 @@ async function fill(tx: Db, dialect: Dialect, users: number): Promise<void> {
     // Findings for the doctor.
     abilities: `case when n % 3000 = 15 then '["user","comments:write"]' else '["user"]' end`,
     is_admin: 0,
-    origin: "'login'",
+    kind: "'login'",
     logged_in_at: created,
     created_at: created,
     expires_at: `case when n % 300 = 3 then ${ago(2)} end`,
