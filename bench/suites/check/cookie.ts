@@ -10,7 +10,7 @@ export async function byCookie(lab: Lab): Promise<Contestant> {
   const database = new Database(env.NARTHEX_DATABASE_URL);
   database.function("session_hash", sessionHash);
   database
-    .exec(`update tokens set hash = session_hash(hash), origin = 'login', logged_in_at = created_at,
+    .exec(`update tokens set hash = session_hash(hash), kind = 'session', logged_in_at = created_at,
         expires_at = ${Date.now()} + 30 * 86400000;
       vacuum`)
     .close();

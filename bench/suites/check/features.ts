@@ -14,7 +14,7 @@ export async function withFeatures(lab: Lab): Promise<Contestant> {
   const { env, tokens } = await install(lab);
   new Database(env.NARTHEX_DATABASE_URL)
     .exec(`update users set granted_abilities = '["staff"]';
-      update tokens set origin = 'login', logged_in_at = created_at, abilities = '["user","orders:read","staff"]';
+      update tokens set kind = 'login', logged_in_at = created_at, abilities = '["user","orders:read","staff"]';
       vacuum`)
     .close();
 

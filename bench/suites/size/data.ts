@@ -171,7 +171,7 @@ function slowToKeep(dialect: Dialect): RawBuilder<{ remove: string; restore: str
 
 /** Fills a new database with so many users, and three times as many tokens and audit entries. */
 export async function build(databaseUrl: string, users: number): Promise<void> {
-  const store = await openStore(databaseUrl, { patient: true });
+  const store = await openStore(databaseUrl, { noTimeLimits: true });
   const { dialect } = store;
   try {
     await store.write(async (tx) => {

@@ -54,7 +54,7 @@ export async function openSubject(lab: Lab, dialect: Dialect, users: number): Pr
     NARTHEX_AUDIT_RETENTION: `${AUDIT_DAYS}d`,
     NARTHEX_GRANTABLE_ABILITIES: "staff",
   };
-  const store = await openStore(database.url, { patient: true });
+  const store = await openStore(database.url, { noTimeLimits: true });
   // Both cores, since the server has threads for writing and for long reads.
   const { url, stop } = await lab.narthex(env, "0,1");
   let cookie = "";
