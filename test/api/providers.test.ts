@@ -11,6 +11,7 @@ import { auditOf } from "../console/support.js";
 import { SERVER, startApp } from "../support/app.js";
 import { startGitHub } from "../support/github.js";
 import { idOf, PASSWORD, tally, times } from "../support/http.js";
+import { ago, startOddProvider } from "../support/odd-provider.js";
 import {
   linkTo,
   NATIVE,
@@ -329,6 +330,84 @@ describe("the exchange", () => {
     for (const url of [acme.startUrl(limited), `${limited.url}/api/v1/auth/providers/acme/callback`]) {
       expect(await visit(url)).toMatchObject({ status: 429, text: expect.stringContaining("<h1>") });
     }
+  });
+});
+
+describe("an email that the provider does not call verified", () => {
+  const ALLOWED = { "providers.acme.unverifiedEmail": "true", "providers.acme.trustEmail": "true" };
+
+  test("signs up where the owner allows it, unverified whatever the trust, and gets a link", async () => {
+    const { app, acme } = await start(ALLOWED);
+    for (const [email, email_verified] of [
+      ["entra@example.com", undefined],
+      ["authentik@example.com", false],
+    ]) {
+      acme.people[email] = { email_verified };
+      const { user, token } = (await acme.login(app, email)).data;
+      expect(user).toMatchObject({ email, email_verified: false });
+      // A reset page would show it, and the email's holder would take a stranger's identity for their own.
+      expect((await app.get("/me/identities", { token })).data).toMatchObject([{ email: null }]);
+      await app.post("/auth/verify-email", { token: (await app.mail(/Verify/, email)).secret });
+      expect((await acme.login(app, email)).data.user).toMatchObject({ id: user.id, email_verified: true });
+    }
+    expect((await acme.login(app, PAT)).data.user.email_verified).toBe(true);
+    acme.people.nobody = { email: undefined };
+    expect((await acme.login(app, "nobody")).json.message).toBe("The provider acme gave no email for you.");
+  });
+
+  test("opens no account that has it, and with registration closed does not say that one does", async () => {
+    const { app, acme } = await start(ALLOWED);
+    await app.verified(ANN);
+    acme.people.thief = { email: ANN, email_verified: false };
+    expect((await acme.login(app, "thief")).code).toBe("CONFLICT");
+    expect((await acme.login(await app.sibling({ registration: "closed" }), "thief")).code).toBe(
+      "REGISTRATION_DISABLED",
+    );
+    expect(await rows(app, "identities")).toEqual([]);
+  });
+
+  test("may come in Azure AD B2C's list, or be GitHub's primary one", async () => {
+    const b2c = await startOddProvider({ claims: { emails: [PAT] }, metadata: { userinfo_endpoint: undefined } });
+    const github = await startGitHub();
+    github.people.octo = { user: { id: 7 }, emails: [{ email: ANN, primary: true, verified: false }] };
+    const app = await startApp({ ...settingsOf(b2c, github), ...ALLOWED, "providers.github.unverifiedEmail": "true" });
+    expect((await b2c.login(app, PAT)).data.user).toMatchObject({ email: PAT, email_verified: false });
+    expect((await github.login(app, "octo")).data.user).toMatchObject({ email: ANN, email_verified: false });
+  });
+});
+
+describe("a provider that ignores prompt=login", () => {
+  const ORIGIN = "https://app.example.com";
+  const LOGIN_NEEDED = { current_password: [{ code: "login_needed" }] };
+  const MONTH = 30 * 24 * 3600;
+
+  test("gives a sign-up and a login that work and can become a session, but are not fresh", async () => {
+    const acme = await startOddProvider({ claims: { auth_time: ago(MONTH) } });
+    const app = await startApp({ ...acme.settings, sessionOrigins: ORIGIN });
+    for (const _ of ["a sign-up", "a login"]) {
+      const { token } = (await acme.login(app, PAT)).data;
+      expect(await app.statuses(token)).toEqual([200]);
+      expect((await app.delete("/me", {}, { token })).json.errors?.reasons).toEqual(LOGIN_NEEDED);
+
+      const traded = await app.post("/auth/session", undefined, { token, headers: { origin: ORIGIN } });
+      const headers = { origin: ORIGIN, cookie: traded.headers.get("set-cookie").split(";")[0] };
+      expect((await app.delete("/me", {}, { headers })).json.errors?.reasons).toEqual(LOGIN_NEEDED);
+    }
+  });
+
+  test.each([
+    ["a minute old", "login", () => ({ auth_time: ago(60) }), 200],
+    ["missing", "login", () => ({}), 200],
+    ["new by a clock that is behind", "login", () => ({ auth_time: ago(400), iat: ago(399) }), 200],
+    ["old, where no login was asked for", "select_account", () => ({ auth_time: ago(MONTH) }), 200],
+    ["six minutes old", "login", () => ({ auth_time: ago(360) }), 422],
+    ["old, without an iat", "login", () => ({ auth_time: ago(MONTH), iat: undefined }), 422],
+    ["old, in milliseconds", "login", () => ({ auth_time: ago(MONTH) * 1000 }), 422],
+    ["unreadable", "login", () => ({ auth_time: "yesterday" }), 422],
+  ])("decides on freshness by an auth_time that is %s", async (_name, prompt, claims, status) => {
+    const acme = await startOddProvider({ claims: claims(), option: { prompt } });
+    const app = await startApp(acme.settings);
+    expect((await app.delete("/me", {}, (await acme.login(app, PAT)).data)).status).toBe(status);
   });
 });
 

@@ -37,7 +37,7 @@ async function logIn(
   const outcome = await context.store.write(async (tx) => {
     const holds = async (): Promise<boolean> =>
       (await findIdentity(tx, code))?.id === identity.id && CODES.hold(tx, code);
-    const proof: Proof = { method: "provider", details, userId, holds };
+    const proof: Proof = { method: "provider", details, userId, holds, remembered: code.remembered };
     const result = await finishLogin(context, tx, proof, request);
     if (typeof result !== "string") {
       await CODES.use(tx, code);

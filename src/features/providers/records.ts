@@ -36,6 +36,10 @@ export interface Proved {
   readonly email: string | null;
   /** Whether that word verifies it here too. */
   readonly email_trusted: 0 | 1;
+  /** Any other, where the owner allows that. It is for a sign-up alone, and never names the identity. */
+  readonly unverified_email?: string | null;
+  /** Whether the provider took an old login, though it was asked for a new one. */
+  readonly remembered?: boolean;
 }
 
 /** `userId` is whose the identity was when the code was made. */

@@ -136,6 +136,8 @@ export async function acceptAnswer(
     name: person.name,
     email: person.email,
     email_trusted: person.hostsEmail || provider.trustEmail ? 1 : 0,
+    unverified_email: provider.unverifiedEmail ? person.unverifiedEmail : null,
+    remembered: person.remembered,
   });
   const location = backTo(attempt, { code });
   if (!mustAsk(context.settings, attempt.redirect_uri)) return { location };

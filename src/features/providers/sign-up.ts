@@ -1,6 +1,6 @@
 import { audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
-import { finishLogin, type LoginAnswer, type LoginRequest } from "../../core/logins/finish.js";
+import { finishLogin, type LoginAnswer, type LoginRequest, type Proof } from "../../core/logins/finish.js";
 import { insertUser } from "../../core/users/manage.js";
 import { findAccountByEmail, updateUser } from "../../core/users/user.js";
 import { NarthexError } from "../../platform/errors.js";
@@ -8,6 +8,7 @@ import { askHost } from "../../platform/hooks.js";
 import { networkOf } from "../../platform/limits/address.js";
 import { rateLimitError } from "../../platform/limits/limiter.js";
 import { queueMail } from "../../platform/mail/queue.js";
+import { providerNamed } from "../../platform/settings/groups/providers.js";
 import { insertIdentity, noteUse } from "./identities.js";
 import { CODES, type Code } from "./records.js";
 
@@ -19,11 +20,16 @@ function emailHasAccount(): NarthexError {
   );
 }
 
-async function emailFor({ settings, store }: Context, { email, provider }: Code): Promise<string> {
+async function emailFor({ settings, store }: Context, code: Code): Promise<string> {
+  const isClosed = settings.registration === "closed";
+  // Anybody can claim an unverified email, so that must not tell them more than registering would.
+  const email = code.email ?? (isClosed ? null : (code.unverified_email ?? null));
   if (email !== null && (await findAccountByEmail(store.read, email))) throw emailHasAccount();
-  if (settings.registration === "closed") throw new NarthexError("REGISTRATION_DISABLED", "Registration is closed.");
+  if (isClosed) throw new NarthexError("REGISTRATION_DISABLED", "Registration is closed.");
   if (email === null) {
-    throw new NarthexError("FORBIDDEN", `The provider ${provider} has no verified email for you. Verify one there.`);
+    const takesAny = providerNamed(settings, code.provider)?.unverifiedEmail;
+    const lack = takesAny ? "gave no email for you." : "has no verified email for you. Verify one there.";
+    throw new NarthexError("FORBIDDEN", `The provider ${code.provider} ${lack}`);
   }
   return email;
 }
@@ -39,7 +45,7 @@ export async function signUp(
   const verdict = await context.limiter.take("register", networkOf(request.address));
   if (!verdict.allowed) throw rateLimitError(verdict.wait);
   const name = code.name ?? email.slice(0, email.indexOf("@"));
-  const email_verified = code.email_trusted === 1;
+  const email_verified = code.email !== null && code.email_trusted === 1;
   await askHost(context.hooks.beforeRegister, { name, email, method: "provider", email_verified });
 
   return context.store.write(async (tx) => {
@@ -54,7 +60,15 @@ export async function signUp(
     else await queueMail(context, tx, { kind: "verify-email", to: email, userId: user.id });
 
     const details = { provider: code.provider };
-    const proof = { method: "provider", details, userId: user.id, holds: () => true, registering: true } as const;
+    const { remembered } = code;
+    const proof: Proof = {
+      method: "provider",
+      details,
+      userId: user.id,
+      holds: () => true,
+      remembered,
+      registering: true,
+    };
     const answer = await finishLogin(context, tx, proof, request);
     if (typeof answer === "string") throw new Error(`A new account could not log in: ${answer}.`);
     if (email_verified) {
