@@ -22,6 +22,7 @@ export default defineConfig({
   test: {
     // Three keep two cores busy, since tests also wait for servers.
     maxWorkers: 3,
+    globalSetup: "test/support/templates.ts",
     reporters: ["default", new SkipReporter()],
     projects: [
       { test: { ...common, name: "main", include: ["test/**/*.test.ts"], exclude: ALONE } },

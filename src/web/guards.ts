@@ -51,7 +51,7 @@ export function checkFloor(path: string, guard: Guard): void {
   if (isUnder("/admin", path)) {
     if (!abilities?.includes("admin") || limit !== "admin") refuse("must have the guard ADMIN");
   } else if (isUnder("/me", path)) {
-    if (!abilities?.length || limit !== "me" || checkAccount !== onlyPeople) {
+    if (!abilities?.length || limit !== "me" || !checkAccount) {
       refuse("must declare the ability that it needs, with userWith");
     }
   } else if (abilities?.length) {

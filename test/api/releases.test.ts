@@ -6,8 +6,10 @@ import { expect, test } from "vitest";
 import { pruneTokens } from "../../src/core/tokens/prune.js";
 import { revokeToken } from "../../src/core/tokens/revoke.js";
 import { findUserByEmail } from "../../src/core/users/user.js";
+import { challengeOf } from "../../src/features/providers/protocol.js";
 import { sha256 } from "../../src/platform/secrets.js";
 import { HOUR } from "../../src/platform/time.js";
+import { visitor } from "../console/support.js";
 import { SERVER, START, startApp } from "../support/app.js";
 import { softwareAuthenticator } from "../support/authenticator.js";
 import { dialect } from "../support/needs.js";
@@ -42,7 +44,7 @@ async function open(release, hooks = {}) {
   return { stored, app: await startApp({ ...settings, hooks }, START + HOUR) };
 }
 
-test("an upgrade finds the lines and ancestors of 0.1.0's tokens, and frees an address from its look-alike", async () => {
+test("an upgrade finds the rotations and ancestors of 0.1.0's tokens, and frees an address from its look-alike", async () => {
   const token = (id, { parent = null, successor = null, seed = null } = {}) =>
     `(${id}, 900, ${parent}, ${successor}, ${seed && "'seed:'"}, 'old', '${sha256(`secret${id}`)}', '["user"]', 0, ${START}, ${successor && 0})`;
   const tokens = [
@@ -70,6 +72,28 @@ test("an upgrade finds the lines and ancestors of 0.1.0's tokens, and frees an a
   expect(await app.statuses("secret904", "secret913", "secret915", "secret916")).toEqual([401, 401, 200, 200]);
   await app.register("mark@example.com");
   expect((await findUserByEmail(app.db, "mar\u212A@example.com")).id).toBe(900);
+});
+
+test("links and codes that 0.2.0 handed out still work after the upgrade, once", async () => {
+  const stored = JSON.parse(readFileSync(join(FOLDER, "0.2.0.json"), "utf8"));
+  const { user, subject } = stored.features;
+  const [until, code_verifier] = [START + HOUR + 1000, "v".repeat(43)];
+  const databaseUrl = await restoreWith(
+    "0.2.0",
+    `insert into links values ('${sha256("reset")}', ${user.id}, 'reset-password', '${user.email}', ${START}, ${until});
+    insert into console_links values ('${sha256("console")}', ${user.id}, ${until});
+    insert into provider_codes (hash, challenge, provider, issuer, subject, email_trusted, expires_at)
+      select '${sha256("code")}', '${challengeOf(code_verifier)}', provider, issuer, subject, 0, ${until} from identities
+      where subject = '${subject}'`,
+  );
+  const app = await startApp({ ...stored.settings, databaseUrl, secretKey: stored.secretKey }, START + HOUR);
+  for (const use of [
+    () => app.post("/auth/providers/exchange", { code: "code", code_verifier }),
+    () => visitor(app).useLink("http://localhost/#console"),
+    () => app.post("/auth/reset-password", { token: "reset", password: "another horse battery" }),
+  ]) {
+    expect([(await use()).status === 200, (await use()).status === 200], String(use)).toEqual([true, false]);
+  }
 });
 
 test.each(RELEASES)("a database of %s opens whole", async (release) => {

@@ -16,7 +16,9 @@ async function largeSqlite() {
   const app = await startApp();
   const ann = await app.register();
   await app.mails();
-  fatten(openSqliteFile(app.context.settings.databaseUrl), 5);
+  const file = openSqliteFile(app.context.settings.databaseUrl);
+  fatten(file, 5);
+  file.close();
   return { app, ann, store: app.context.store };
 }
 

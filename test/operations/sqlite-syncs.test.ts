@@ -27,20 +27,22 @@ function expectUnavailable(answers) {
 
 describe.runIf(canFakeDisk)("the syncs of a SQLite server", () => {
   test("are shared by concurrent writes, and never made by the thread that checks tokens", async () => {
-    const { disk, database, create, named } = await serveOnFakeDisk();
+    const { disk, server, ann, database, create, named } = await serveOnFakeDisk();
     // A log this long makes the next commit fold it into the file.
     database.pragma("wal_autocheckpoint = 0");
     fatten(database, 5);
     disk.set("hang");
     const answers = times(64, () => create());
     await eventually(disk.syncs).not.toBe("");
+    // The others have reached the queue by the time that these later requests have been answered.
+    for (let n = 0; n < 5; n++) await server.statuses(ann.token);
     disk.set("slow");
     disk.clear("hang");
 
     expect(new Set((await answers).map(({ status }) => status))).toEqual(new Set([201]));
     expect(named("new")).toBe(64);
-    // How many fewer than the writes depends on the machine's speed, and is the benchmark's to show.
-    expect(disk.syncs()).toMatch(/^w{2,63}$/);
+    // Eight groups of eight at the most, the one that hung, and a few for folding the log and writing the use.
+    expect(disk.syncs()).toMatch(/^w{2,15}$/);
   });
 
   test("come before a write is answered or seen", async () => {

@@ -13,5 +13,5 @@ test("the process that migrates an earlier release's database says so, and no ot
   const first = await startApp({ databaseUrl });
   expect(notices(first)).toEqual([expect.stringMatching(/^Migrating the database/), "Migrated the database"]);
   expect(notices(await first.sibling())).toEqual([]);
-  expect(notices(await startApp())).toEqual([]);
+  expect(notices(await startApp({ databaseUrl: join(scratchFolder(), "new.sqlite") }))).toEqual([]);
 });

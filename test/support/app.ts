@@ -8,7 +8,7 @@ import { openCore } from "../../src/wiring/core.js";
 import { startServer } from "../../src/wiring/server/start.js";
 import { httpClient } from "./http.js";
 import { mailsIn } from "./mail.js";
-import { scratchDatabase, scratchFolder } from "./scratch.js";
+import { migratedDatabase, scratchFolder } from "./scratch.js";
 
 export const START = Date.parse("2030-01-01T00:00:00Z");
 export const SERVER = { type: "library" };
@@ -36,7 +36,7 @@ export async function startApp(
   const folder = scratchFolder();
   const given = {
     port: "0",
-    databaseUrl: overrides.databaseUrl ?? (await scratchDatabase(folder)),
+    databaseUrl: overrides.databaseUrl ?? (await migratedDatabase(folder)),
     mailDir: join(folder, "mail"),
     trustedProxies: "127.0.0.1",
     secretKey: "a key that is long enough for the tests",

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import pg from "pg";
 import { onTestFinished } from "vitest";
 import { dialect, postgresUrl } from "./needs.js";
@@ -24,10 +24,10 @@ export async function queryPostgres(url, text, values = undefined) {
   }
 }
 
-/** The URL of a new, empty PostgreSQL database. */
-export async function scratchPostgres() {
+/** The URL of a new PostgreSQL database, which is empty unless it is a copy of a template. */
+export async function scratchPostgres(template = "template1") {
   const name = `test_${randomBytes(6).toString("hex")}`;
-  await queryPostgres(postgresUrl, `create database ${name}`);
+  await queryPostgres(postgresUrl, `create database ${name} template ${template}`);
   onTestFinished(() => queryPostgres(postgresUrl, `drop database ${name} with (force)`));
   return new URL(`/${name}`, postgresUrl).href;
 }
@@ -35,6 +35,15 @@ export async function scratchPostgres() {
 /** A new database of the kind that this run of the suite is for. */
 export async function scratchDatabase(folder, kind = dialect) {
   return kind === "postgres" ? scratchPostgres() : join(folder, "data", "narthex.sqlite");
+}
+
+/** The same, with its tables made already. */
+export async function migratedDatabase(folder, kind = dialect) {
+  if (kind === "postgres") return scratchPostgres(process.env.TEST_POSTGRES_TEMPLATE);
+  const path = await scratchDatabase(folder, kind);
+  mkdirSync(dirname(path), { mode: 0o700 });
+  copyFileSync(process.env.TEST_SQLITE_TEMPLATE, path);
+  return path;
 }
 
 export function readFolder(folder, extension) {

@@ -65,7 +65,7 @@ export async function pruneExpiredTokens(context: Parts, stopped: AbortSignal): 
   const { tokenIdleExpiration, pruneIdleTokens } = context.settings;
   const expiry = {
     tokenExpiration: null,
-    tokenIdleExpiration: pruneIdleTokens === "true" ? tokenIdleExpiration : null,
+    tokenIdleExpiration: pruneIdleTokens ? tokenIdleExpiration : null,
   };
   await prune(context, expiredBy(expiry, context.clock() - DAY), undefined, stopped);
   await forgetRetired(context, stopped);

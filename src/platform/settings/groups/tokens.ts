@@ -24,7 +24,7 @@ export const settings = {
   tokenExpiration: unset(kind.duration, "The age at which every token ends, existing ones too."),
   tokenIdleExpiration: unset(kind.duration, "How long a token may go unused."),
   pruneIdleTokens: preset(
-    kind.choice(["true", "false"]),
+    kind.flag,
     "false",
     "Has the server delete tokens a day after they have gone idle, so that no later setting revives them.",
   ),

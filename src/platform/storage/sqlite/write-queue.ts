@@ -6,8 +6,10 @@ import { BEGIN, COMMIT, ROLLBACK } from "./connection.js";
 import type { Lender } from "./lender.js";
 import { type Execute, whenUnlocked } from "./statements.js";
 
-/** In milliseconds. A group takes no more writes after that, since token checks wait while it is filled. */
+/** In milliseconds. A group takes no more writes after that, since its first write and token checks wait meanwhile. */
 const LONGEST_GROUP = 10;
+/** It takes this many all the same, or a busy machine would pay for a sync with every write. */
+const SMALLEST_GROUP = 8;
 
 /** A host's table may have a foreign key that only the commit checks, and one write would then fail its group. */
 const FIND_DEFERRED = "select 1 from sqlite_schema where type = 'table' and sql like '%initially%deferred%' limit 1";
@@ -151,7 +153,7 @@ export class WriteQueue {
         answers.push(() => reject(reason));
       }
 
-      if (this.#waiting[0]?.alone !== false || performance.now() > closesAt) break;
+      if (this.#waiting[0]?.alone !== false || (group.length >= SMALLEST_GROUP && performance.now() > closesAt)) break;
       if (isFirst && (await execute({ sql: FIND_DEFERRED, parameters: [] })).rows.length > 0) break;
     }
     return answers;
