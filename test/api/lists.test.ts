@@ -182,6 +182,35 @@ test("with idle expiry, the count and both kinds of page agree on which tokens a
   expect(last).toMatchObject({ data: [{ id: live[2] }], pagination: { total: live.length } });
 });
 
+test.for([{}, { tokenIdleExpiration: "30d" }, { tokenExpiration: "30d" }])(
+  "with %o, tokens that were revoked all at once leave the count and the list before their rows go",
+  async (settings) => {
+    const app = await startApp(settings);
+    const admin = await app.admin();
+    const token = { user_id: admin.id, name: "T", abilities: "[]", is_admin: 0, created_at: START };
+    // The first is both expired and revoked, the third is spared, and the last two came later.
+    await insert(
+      app,
+      "tokens",
+      seven((at) => ({ ...token, hash: `h${at}`, expires_at: at === 0 || at === 6 ? START : null })),
+    );
+    // Or the job that deletes their rows might run first.
+    const write = app.context.store.write.bind(app.context.store);
+    vi.spyOn(app.context.store, "write").mockResolvedValue(undefined);
+    const revocation = { user_id: admin.id, through_id: 6, spared_id: 4, with_admin: 0, created_at: START };
+    await write((tx) => tx.insertInto("mass_revocations").values(revocation).execute());
+
+    for (const query of ["page=1", "cursor=", `user_id=${admin.id}`]) {
+      const { data, pagination } = (await app.get(`/admin/tokens?${query}`, admin)).json;
+      expect([data.map(({ id }) => id), pagination.total], query).toEqual([
+        [7, 4, 1],
+        query === "cursor=" ? undefined : 3,
+      ]);
+    }
+    vi.restoreAllMocks();
+  },
+);
+
 test("a post with many comments is hidden at once, and deleted in transactions of a bounded size", async () => {
   const { app, ann, admin, get } = await filled();
   const comment = { post_id: 1, user_id: ann.id, body: "B", created_at: START };

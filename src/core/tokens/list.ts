@@ -1,10 +1,11 @@
-import { type SqlBool, sql } from "kysely";
-import { countRows, eachBatch, type Page, type PageRequest, readPage } from "../../platform/storage/page.js";
+import { type Expression, type SqlBool, sql } from "kysely";
+import { eachBatch, type Page, type PageRequest, readPage } from "../../platform/storage/page.js";
+import { massRevoked } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import { parseUsedAbilities } from "../../platform/storage/usage.js";
 import type { Context } from "../context.js";
 import { lockUser } from "../users/user.js";
-import { endedBy, liveAt } from "./expiry.js";
+import { expiredBy, liveAt, NOT_MASS_REVOKED, ownEndBy } from "./expiry.js";
 import { endedParents, IS_SERVER_ROTATED, settleFamilies, shownParent } from "./family.js";
 import { among } from "./remove.js";
 import { presentListed, type TokenDetails } from "./token.js";
@@ -31,31 +32,33 @@ function matching(db: Db, { userId, withoutAdmin, narrow }: TokenFilter): Tokens
 }
 
 /**
- * As `liveAt`, for reading many rows: that looks up each token's last use, where this lets the database join the two
- * tables. Not for a page by cursor, since PostgreSQL would read the uses from the newest on to get to its place.
+ * The tokens that have not expired, for reading many: `expiredBy` looks up each one's last use, where this lets the
+ * database join the two tables. Not for a page by cursor, since PostgreSQL would read the uses from the newest on.
  */
-function liveInBulk({ settings, clock }: Parts, tokens: Tokens): Tokens {
-  const now = clock();
-  const unexpired = tokens.where(liveAt({ ...settings, tokenIdleExpiration: null }, now));
-  if (settings.tokenIdleExpiration === null) return unexpired;
-  return unexpired
-    .leftJoin(sql`(select token_id, last_used_at from token_usage)`.as("uses"), (on) =>
-      on.on(sql<SqlBool>`uses.token_id = tokens.id`),
-    )
-    .where(
-      sql<SqlBool>`coalesce(uses.last_used_at, tokens.created_at) > ${now - settings.tokenIdleExpiration}`,
-    ) as Tokens;
+function unexpired({ settings }: Parts, tokens: Tokens, now: number): Tokens {
+  const { tokenIdleExpiration } = settings;
+  const inTime = tokens.where(sql<SqlBool>`not ${expiredBy({ ...settings, tokenIdleExpiration: null }, now)}`);
+  if (tokenIdleExpiration === null) return inTime;
+  const uses = sql`(select token_id, last_used_at from token_usage)`.as("uses");
+  return inTime
+    .leftJoin(uses, (join) => join.on(sql<SqlBool>`uses.token_id = tokens.id`))
+    .where(sql<SqlBool>`coalesce(uses.last_used_at, tokens.created_at) > ${now - tokenIdleExpiration}`) as Tokens;
 }
 
+/** It subtracts what an index can find. That is one statement, so it is exact even while rows are being deleted. */
 export async function countLiveTokens(context: Parts, filter: TokenFilter = {}): Promise<number> {
   const { settings, clock, store } = context;
-  const tokens = matching(store.scan, filter);
-  if (settings.tokenIdleExpiration !== null || settings.tokenExpiration !== null) {
-    return countRows(liveInBulk(context, tokens));
-  }
-  // All less the ended ones, because an index finds those, and nothing finds the live ones but reading each.
-  const ended = await countRows(tokens.where(endedBy(settings, clock())));
-  return Math.max(0, (await countRows(tokens)) - ended);
+  const now = clock();
+  const count = (rows: Tokens): Expression<unknown> => rows.select(sql`count(*)`.as("total"));
+  const all = matching(store.scan, filter);
+  const kept = unexpired(context, all, now);
+  const hasOwnEndsOnly = settings.tokenIdleExpiration === null && settings.tokenExpiration === null;
+  const keptCount = hasOwnEndsOnly ? sql`${count(all)} - ${count(all.where(ownEndBy(now)))}` : count(kept);
+  const revoked = kept
+    .where("tokens.user_id", "in", store.scan.selectFrom("mass_revocations").select("user_id"))
+    .where(sql.raw<SqlBool>(massRevoked("tokens")));
+  const total = sql<number>`${keptCount} - ${count(revoked)}`.as("total");
+  return (await store.scan.selectNoFrom(total).executeTakeFirstOrThrow()).total;
 }
 
 function readTokens(context: Parts, filter: TokenFilter, page: PageRequest): Promise<Page<TokenDetails>> {
@@ -64,7 +67,10 @@ function readTokens(context: Parts, filter: TokenFilter, page: PageRequest): Pro
   return readPage(
     {
       table: "tokens",
-      matching: page.cursor === undefined ? liveInBulk(context, tokens) : tokens.where(liveAt(settings, clock())),
+      matching:
+        page.cursor === undefined
+          ? unexpired(context, tokens, clock()).where(NOT_MASS_REVOKED)
+          : tokens.where(liveAt(settings, clock())),
       rows: allTokens(store.scan)
         .leftJoin("users", "users.id", "tokens.user_id")
         .leftJoin("token_usage as uses", "uses.token_id", "tokens.id")
