@@ -1,8 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { pruneAll } from "../../src/core/pruning.js";
 import { createService } from "../../src/core/users/services.js";
-import { exchangeCode } from "../../src/features/providers/exchange.js";
-import { linkIdentity } from "../../src/features/providers/link.js";
+import { exchangeCode, linkIdentity } from "../../src/features/providers/exchange.js";
 import { MOST_RECORDS } from "../../src/features/providers/records.js";
 import { GOOGLE } from "../../src/platform/settings/groups/providers.js";
 import { MINUTE } from "../../src/platform/time.js";

@@ -274,6 +274,10 @@ test("the log has the provider's description of an error, bounded, on one line a
   expect((await acme.trip(app, PAT)).error).toBe("server_error");
   expect(said(app)).toMatch(/said invalid_scope \("No x{297}…"\)$/);
 
+  acme.quirk = { refuse: () => answer(500, { error: "server_error", error_description: "The directory is down" }) };
+  expect((await acme.trip(app, PAT)).error).toBe("temporarily_unavailable");
+  expect(said(app)).toContain("The directory is down");
+
   // Auth0's answer to a wrong secret, which is not the user's refusal.
   acme.quirk = { refuse: () => answer(401, { error: "access_denied", error_description: "Unauthorized" }) };
   expect((await acme.trip(app, PAT)).error).toBe("server_error");

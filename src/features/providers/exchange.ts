@@ -1,6 +1,10 @@
+// What an app trades a code for: a login, or a link to the account that it is logged in to.
+
 import { audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
 import { BANNED } from "../../core/gate/check.js";
+import type { OwnerProof } from "../../core/logins/confirm.js";
+import { confirmOwner } from "../../core/logins/confirm.js";
 import {
   counted,
   type Device,
@@ -10,10 +14,13 @@ import {
   type LoginRequest,
   type Proof,
 } from "../../core/logins/finish.js";
+import { noteWayIn } from "../../core/logins/ways-in.js";
+import type { Caller } from "../../core/tokens/caller.js";
 import { languageAtSignUp, wishedLanguage } from "../../core/users/language.js";
-import { errorOf, NarthexError } from "../../platform/errors.js";
+import { errorOf, invalidField, NarthexError } from "../../platform/errors.js";
 import * as field from "../../platform/shapes/fields.js";
-import { codeFields, DEAD_CODE, noteUse } from "./identities.js";
+import type { LinkedIdentity } from "./identities.js";
+import { codeFields, DEAD_CODE, IDENTITIES, insertIdentity, noteUse } from "./identities.js";
 import { CODES, type Code, findCode, findIdentity } from "./records.js";
 import { signUp } from "./sign-up.js";
 
@@ -73,5 +80,23 @@ export function exchangeCode(context: Context, device: Device, input: Exchange):
     const answer = await redeem(context, device, input);
     if (!answer) throw new NarthexError("INVALID_CREDENTIALS", DEAD_CODE);
     return answer;
+  });
+}
+
+/** Adds the identity that a code stands for to the caller's account. A refusal leaves the code good. */
+export async function linkIdentity(
+  context: Context,
+  caller: Caller,
+  input: field.Values<typeof codeFields> & OwnerProof,
+): Promise<LinkedIdentity> {
+  const change = await confirmOwner(context, caller, input);
+  const code = await findCode(context, input.code, input.code_verifier);
+  if (!code) throw invalidField("code", DEAD_CODE);
+  return change(async (tx, user) => {
+    if (!(await CODES.use(tx, code))) throw invalidField("code", DEAD_CODE);
+    const id = await insertIdentity(context, tx, user.id, code);
+    if (id !== undefined) return noteWayIn(context, tx, caller, user, IDENTITIES, id);
+    const isOwn = (await findIdentity(tx, code))?.user_id === user.id;
+    throw new NarthexError("CONFLICT", `This identity is linked to ${isOwn ? "your" : "another"} account already.`);
   });
 }

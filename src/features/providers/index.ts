@@ -13,11 +13,10 @@ import { anybody, PUBLIC, USER } from "../../web/guards.js";
 import { API_PREFIX, ok, type Route, route } from "../../web/route.js";
 import { wayInRoutes } from "../../web/way-in-routes.js";
 import { browserCookie, isAt, readBrowser } from "./browser.js";
-import { exchangeCode, exchangeFields } from "./exchange.js";
+import { exchangeCode, exchangeFields, linkIdentity } from "./exchange.js";
 import { providerFindings } from "./findings.js";
 import { loadVerifier } from "./id-token.js";
 import { codeFields, IDENTITIES, identityShape } from "./identities.js";
-import { linkIdentity } from "./link.js";
 import { askBeforeReturn, showLoginRefusal } from "./pages.js";
 import { acceptAnswer, answerFields, queryOf, startFields, startLogin, type Trip } from "./round-trip.js";
 

@@ -59,7 +59,7 @@ export interface Answer {
   readonly text: string;
 }
 
-/** A GET, or with a form a POST. Rejects with a `ProviderFailure`. */
+/** A GET, or with a form a POST. Rejects with a `ProviderFailure` if no answer comes. */
 export type Ask = (url: string, headers?: Record<string, string>, form?: Record<string, string>) => Promise<Answer>;
 
 async function textOf({ body }: Response): Promise<string> {
@@ -87,9 +87,7 @@ export function startAsking(settings: NetworkSettings): Ask {
         redirect: "manual",
       });
       const { ok, status } = response;
-      const text = await textOf(response);
-      if (status < 500 && status !== 429) return { ok, status, text };
-      throw new ProviderFailure(`answered with the status ${status}`, "temporarily_unavailable");
+      return { ok, status, text: await textOf(response) };
     } catch (error) {
       if (error instanceof ProviderFailure) throw error;
       const [cause, way] = [rootCause(error), proxied ? " through the proxy" : ""];
@@ -101,8 +99,14 @@ export function startAsking(settings: NetworkSettings): Ask {
   };
 }
 
+export function isOutage({ status }: Answer): boolean {
+  return status >= 500 || status === 429;
+}
+
 /** Never quotes the answer, which may hold tokens. */
-export function invalidAnswer(what: string, { status }: Pick<Answer, "status">): ProviderFailure {
+export function invalidAnswer(what: string, answer: Answer): ProviderFailure {
+  const { status } = answer;
+  if (isOutage(answer)) return new ProviderFailure(`answered with the status ${status}`, "temporarily_unavailable");
   return new ProviderFailure(`gave an answer that is not valid (no ${what}, with the status ${status})`);
 }
 

@@ -7,7 +7,16 @@ import { GITHUB, type Provider } from "../../platform/settings/groups/providers.
 import { MINUTE, SECOND } from "../../platform/time.js";
 import { metadataOf, supported } from "./discovery.js";
 import { idTokenClaims, isIssuer, type Peer, timeOf } from "./id-token.js";
-import { invalidAnswer, isObject, type Json, ProviderFailure, parseJson, quoted, startAsking } from "./network.js";
+import {
+  invalidAnswer,
+  isObject,
+  isOutage,
+  type Json,
+  ProviderFailure,
+  parseJson,
+  quoted,
+  startAsking,
+} from "./network.js";
 import { gitHubPerson, openIdPerson, type Person } from "./person.js";
 
 type Parts = Pick<Context, "settings" | "clock">;
@@ -113,6 +122,7 @@ async function tokensFor(peer: Peer, code: string, checks: Checks, needed: strin
       json.error || (isRefusal && json.message)
         ? refusalOf(json, [...sent, clientSecret, code, checks.verifier])
         : invalidAnswer(needed, answer);
+    if (isOutage(answer)) throw new ProviderFailure(message, "temporarily_unavailable");
     // With 401 it is the client that is denied, and not the user.
     if (kind !== "server_error" && answer.status !== 401) throw new ProviderFailure(message, kind);
     refusals.add(message);
