@@ -2,10 +2,13 @@ import { once } from "node:events";
 import { chmodSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
+import { sql } from "kysely";
 import { expect, onTestFinished, test } from "vitest";
+import { grantAbilities } from "../../src/core/users/grants.js";
+import { createService } from "../../src/core/users/services.js";
 import { DAY } from "../../src/platform/time.js";
 import { diagnose } from "../../src/tools/doctor/diagnose.js";
-import { DEFAULT_LIMITS, startApp } from "../support/app.js";
+import { DEFAULT_LIMITS, SERVER, startApp } from "../support/app.js";
 import { installation } from "../support/command.js";
 import { startSmtp } from "../support/mail.js";
 import { dialect } from "../support/needs.js";
@@ -65,6 +68,64 @@ test("unused abilities count from 30 days after a token was made or imported", a
   expect(await summary(app)).toEqual(["unused_abilities: narthex token revoke 2 --keep-children"]);
   app.advance(20 * DAY);
   expect(await summary(app)).toContain("unused_abilities: narthex token restrict 1 --abilities tickets:write");
+});
+
+test("a granted ability counts from its grant, and a restriction keeps one that is too new to judge", async () => {
+  const app = await startApp({ ...DEFAULT_LIMITS, grantableAbilities: "staff,editor" });
+  const { id, token } = await app.register();
+  const grant = (ability) => grantAbilities(app.context, SERVER, id, [ability], { unverified: true });
+  const after = async (days) => {
+    app.advance(days * DAY);
+    await app.statuses(token);
+    await app.context.usage.flush();
+    return diagnose(app.context);
+  };
+  await after(40);
+  await grant("staff");
+  expect(await after(0)).toEqual([]);
+  await after(31);
+  await grant("editor");
+  expect(await after(0)).toMatchObject([
+    { message: expect.stringContaining("has never used staff in 31 days"), fix: { abilities: ["user", "editor"] } },
+  ]);
+
+  // A log that keeps a week cannot tell an old grant from one of last month.
+  await app.context.store.write((tx) => tx.deleteFrom("audit_log").execute());
+  expect(await diagnose({ ...app.context, settings: { ...app.context.settings, auditRetention: 7 * DAY } })).toEqual(
+    [],
+  );
+});
+
+test("no ability is called unused once a service has been given the token's whole list", async () => {
+  const app = await startApp(DEFAULT_LIMITS);
+  const { id } = await createService(app.context, SERVER, { name: "billing" });
+  const issue = () => app.issue(id, ["user", "tickets:write"]);
+  const [asker, introspected, forwarded, checked] = [await issue(), await issue(), await issue(), await issue()];
+  app.advance(40 * DAY);
+  for (const token of [introspected, forwarded, checked]) await app.get(`${app.url}/forward-auth/user`, { token });
+  await app.context.usage.flush();
+  const { json } = await app.post(`${app.url}/oauth/introspect`, { token: introspected }, { token: asker });
+  expect([json.active, (await app.get(`${app.url}/forward-auth`, { token: forwarded })).status]).toEqual([true, 200]);
+  await app.context.usage.flush(Infinity);
+  expect((await diagnose(app.context)).map(({ message }) => message)).toEqual([
+    'Token 4 ("issued" of the service billing) has never used tickets:write in 40 days.',
+  ]);
+});
+
+test("findings are complete where few tokens among many have one", async () => {
+  const app = await startApp(DEFAULT_LIMITS);
+  const { id } = await app.register();
+  // Those at the edges of what one query looks through, and more in a row than one query returns.
+  const isOld = "i between 20000 and 20002 or i between 30000 and 31100 or i = 45000";
+  await app.context.store.write((tx) =>
+    sql
+      .raw(`insert into tokens (id, user_id, name, hash, abilities, is_admin, created_at)
+        with recursive numbers (i) as (select 2 union all select i + 1 from numbers where i < 45000)
+        select i, ${id}, 'many', 'hash' || i, '["user"]', 0, case when ${isOld} then 0 else ${app.now()} end from numbers`)
+      .execute(tx),
+  );
+  const ids = (await diagnose(app.context, Infinity)).map(({ fix }) => fix.token_id);
+  expect(ids).toEqual([20000, 20001, 20002, ...Array.from({ length: 1101 }, (_, at) => 30000 + at), 45000]);
 });
 
 test.each([

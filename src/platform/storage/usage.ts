@@ -34,6 +34,18 @@ function lists(column: string, entry: string): boolean {
   return column.startsWith(entry) || column.includes(`,${entry}`);
 }
 
+/**
+ * A check that asks for no ability leaves an empty entry. Its caller gets the token's whole list, as introspection's
+ * does, and may go by any ability in it.
+ */
+const WHOLE_LIST = ",";
+
+/** Whether a token's abilities have been used in a way that Narthex cannot see. */
+export function wasReadWhole(column: string): boolean {
+  // Earlier releases left no entry for such a check.
+  return column === "" || lists(column, WHOLE_LIST);
+}
+
 /** Collects the uses of tokens, and writes them in batches: a first use within seconds, later ones once a minute. */
 export class Usage {
   readonly #unwritten = new Map<number, Unwritten>();
@@ -57,6 +69,9 @@ export class Usage {
       this.#unwritten.set(id, use);
     }
     use.usedAt = now;
+    if (used.length === 0 && !lists(writtenAbilities ?? "", WHOLE_LIST) && !lists(use.abilities, WHOLE_LIST)) {
+      use.abilities += WHOLE_LIST;
+    }
     for (const ability of used) {
       const entry = `${ability},`;
       if (lists(writtenAbilities ?? "", entry) || lists(use.abilities, entry)) continue;
