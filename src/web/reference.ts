@@ -28,13 +28,32 @@ const FILES = {
   "swagger-ui.css": builtFile("swagger-ui.css"),
 };
 
-// Requests go to where the page came from, and neither send nor store a cookie.
+// A table of answers is as wide as its longest line, which pushes a phone's page sideways.
+const STYLE = `
+.swagger-ui .responses-table, .swagger-ui table.headers { table-layout: fixed; }
+.swagger-ui .responses-table .response-col_status { width: 4em; }
+.swagger-ui .responses-table .response-col_links { display: none; }
+.swagger-ui .responses-table td { min-width: 0; }
+.swagger-ui .opblock-body, .swagger-ui .microlight { overflow-wrap: anywhere; }
+`;
+
+// Requests go to where the page came from, and neither send nor store a cookie. Swagger UI fills in every field of a
+// form, whatever the example says, so the page offers JSON alone. It also puts "Bearer" before what was pasted.
 const START = `
+function send(request) {
+  const { Authorization } = request.headers;
+  if (Authorization) request.headers.Authorization = Authorization.replace(/^Bearer (\\s*authorization:)?(\\s*bearer\\s)?\\s*/i, "Bearer ");
+  return Object.assign(request, { credentials: "omit" });
+}
 const root = location.origin + location.pathname.replace(/\\/docs\\/?$/, "");
 fetch(root + "/api/v1/openapi.json", { credentials: "omit" }).then(async (answer) => {
   const spec = await answer.json();
   if (!answer.ok) return document.body.append(spec.message);
   delete spec.components.securitySchemes.session;
+  for (const { requestBody } of Object.values(spec.paths).flatMap(Object.values)) {
+    const json = requestBody?.content["application/json"];
+    if (json) requestBody.content = { "application/json": json };
+  }
   SwaggerUIBundle({
     dom_id: "main",
     spec: { ...spec, servers: [{ url: root }] },
@@ -43,7 +62,7 @@ fetch(root + "/api/v1/openapi.json", { credentials: "omit" }).then(async (answer
     tryItOutEnabled: true,
     defaultModelsExpandDepth: -1,
     validatorUrl: null,
-    requestInterceptor: (request) => Object.assign(request, { credentials: "omit" }),
+    requestInterceptor: send,
   });
 });
 `;
@@ -55,7 +74,7 @@ fetch(root + "/api/v1/openapi.json", { credentials: "omit" }).then(async (answer
 function policyOf(nonce: string, prefix: string): string {
   const paths = [...new Set(["", prefix])].flatMap((root) => [`*:*${root}/api/v1/`, `*:*${root}/oauth/introspect`]);
   return (
-    `default-src 'none'; script-src 'nonce-${nonce}'; style-src 'self'; img-src data:; connect-src 'self'; ` +
+    `default-src 'none'; script-src 'nonce-${nonce}'; style-src 'self' 'nonce-${nonce}'; img-src data:; connect-src 'self'; ` +
     "form-action 'none'; base-uri 'none'; frame-ancestors 'none'; " +
     `sandbox allow-scripts allow-same-origin allow-forms allow-downloads, connect-src ${paths.join(" ")}`
   );
@@ -85,6 +104,7 @@ export function mountReference(app: FastifyInstance, { settings }: Pick<Context,
 <link rel="icon" href="data:,">
 <title>Narthex API</title>
 <link rel="stylesheet" href="${up + style.path}">
+<style nonce="${nonce}">${new Html(STYLE)}</style>
 </head>
 <body>
 <main></main>

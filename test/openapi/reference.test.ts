@@ -1,7 +1,39 @@
 import { describe, expect, test } from "vitest";
-import { heading, press, sees, useBrowser } from "../console/browser.js";
+import { heading, PHONE, press, sees, useBrowser } from "../console/browser.js";
 import { DEFAULT_LIMITS, startApp } from "../support/app.js";
 import { has } from "../support/needs.js";
+
+const ALL = ["user", "comments:write", "tickets:write"];
+
+test("every example body is accepted, unless it needs a secret that only a mail or a device has", async () => {
+  const app = await startApp();
+  const { paths } = (await app.get("/openapi.json")).json;
+  const admin = await app.admin();
+  const exampleOf = (operation) => operation.requestBody?.content["application/json"].example;
+  const registered = await app.post("/auth/register", exampleOf(paths["/api/v1/auth/register"].post));
+  expect(registered.status).toBe(201);
+  const post = await app.post("/admin/posts", { title: "First", body: "Text" }, admin);
+  await app.post(`/admin/posts/${post.data.id}/publish`, {}, admin);
+
+  const operations = Object.entries(paths)
+    .flatMap(([path, methods]) =>
+      Object.entries(methods).map(([method, operation]) => ({ path, method, ...operation })),
+    )
+    .filter(({ requestBody, operationId }) => requestBody && operationId !== "register")
+    .sort((a, b) => (a.operationId === "deleteAccount") - (b.operationId === "deleteAccount"));
+  const refused = {};
+  for (const { path, method, ...operation } of operations) {
+    const login = await app.post("/auth/login", exampleOf(paths["/api/v1/auth/login"].post));
+    const token = path.includes("/admin/")
+      ? await app.issue(admin.id, ["admin"])
+      : await app.issue(login.data.user.id, ALL);
+    const body = exampleOf(operation);
+    expect(body, path).toBeDefined();
+    const answer = await app.request(method.toUpperCase(), app.url + path.replace("{id}", "99"), { body, token });
+    if (answer.status === 422) refused[operation.operationId] = Object.keys(answer.fields);
+  }
+  expect(refused).toEqual({ resetPassword: ["token"], verifyEmail: ["token"] });
+});
 
 describe.runIf(has.chromium)("/docs", () => {
   const { newPage, openConsole } = useBrowser();
@@ -30,6 +62,27 @@ describe.runIf(has.chromium)("/docs", () => {
     await sees((await tryProfile(page)).result, ann.email);
     expect([...origins]).toEqual([app.url]);
     expect(await page.evaluate("localStorage.length + sessionStorage.length")).toBe(0);
+  });
+
+  test("on a phone, the prefilled body registers, a token works with Bearer before it, and nothing scrolls sideways", async () => {
+    const app = await startApp();
+    const page = await newPage(PHONE);
+    await page.goto(`${app.url}/docs`);
+    const register = page.locator("#operations-auth-register");
+    await register.locator(".opblock-summary-control").first().click();
+    const [answer] = await Promise.all([page.waitForResponse("**/auth/register"), press(register, "Execute")]);
+    expect(answer.status()).toBe(201);
+    const { token, user } = (await answer.json()).data;
+    await sees(register.locator(".live-responses-table"), token);
+    const width = () => page.evaluate("document.documentElement.scrollWidth");
+    expect(await width()).toBeLessThanOrEqual(PHONE.viewport.width);
+
+    await page.getByRole("button", { name: "Authorize", exact: true }).click();
+    await page.locator("#auth-bearer-value").fill(`Bearer ${token}`);
+    await press(page, "Apply credentials");
+    await page.locator(".modal-ux .close-modal").click();
+    await sees((await tryProfile(page)).result, user.email);
+    expect(await width()).toBeLessThanOrEqual(PHONE.viewport.width);
   });
 
   test("sends no cookie, and no script in it reaches the console", async () => {

@@ -8,6 +8,7 @@ import { PUBLIC } from "../guards.js";
 import { INTROSPECTION_PATH } from "../introspection.js";
 import { API_PREFIX, type Route, route } from "../route.js";
 import { Components } from "./components.js";
+import { withExample } from "./examples.js";
 import { introspectionOperation } from "./introspection.js";
 import { operationOf, TAGS } from "./operation.js";
 import type { Document } from "./types.js";
@@ -34,14 +35,14 @@ export function buildDocument(settings: Settings, routes: readonly Route[]): Doc
   const paths: Document["paths"] = {};
   for (const route of routes) {
     const path = API_PREFIX + route.path.replace(/:(\w+)/g, "{$1}");
-    const operation = operationOf(route, limits, components);
+    const operation = withExample(operationOf(route, limits, components));
     const abilities = operation.security[0]?.token;
     if (hasSessions(settings) && abilities && !BEARER_ONLY.test(route.path))
       operation.security.push({ session: abilities });
     paths[path] = { ...paths[path], [route.method.toLowerCase()]: operation };
   }
   if (hasSessions(settings)) components.listed.securitySchemes.session = sessionScheme(settings);
-  paths[INTROSPECTION_PATH] = { post: introspectionOperation(components) };
+  paths[INTROSPECTION_PATH] = { post: withExample(introspectionOperation(components)) };
   return {
     openapi: "3.1.0",
     info: { title: "Narthex API", version: "v1", description: ABOUT },
