@@ -3,7 +3,12 @@ import type { Finding } from "../core/finding.js";
 import type { WaysIn } from "../core/logins/ways-in.js";
 import type { TokenDetails } from "../core/tokens/token.js";
 import type { UserDetails } from "../core/users/list.js";
+import type { FailedEvent, ReceiverState } from "../features/events/state.js";
+// These two add their lists to `WaysIn`, which the app would otherwise not know of.
+import type {} from "../features/passkeys/stored.js";
+import type {} from "../features/providers/identities.js";
 import type { User } from "../platform/hooks.js";
+import type { Page } from "../platform/storage/page.js";
 
 // What the console's routes give its app, beyond what the rules return themselves.
 
@@ -38,26 +43,53 @@ export interface Findings {
   more: boolean;
 }
 
+/** A page of a list that can be searched. */
+export type SearchPage<T> = Page<T> & {
+  /** Set while names are still being indexed, so that a search by name may miss some. */
+  readonly indexing?: true;
+};
+
 export interface UserProfile extends Omit<UserDetails, keyof WaysIn>, WaysIn {
   console_passkeys: number;
+  /** Whether they have a passkey, a sign-in or an unused link for the console. */
+  console_access: boolean;
 }
 
-export interface ServiceLine extends UserDetails {
+export interface ServiceWithCount extends UserDetails {
   /** How many are live. */
   tokens: number;
 }
 
-export interface TokenLine extends TokenDetails {
+export interface TokenWithAccount extends TokenDetails {
   /** While it is, the token does not work. */
   user_banned: boolean;
   /** The name of its account, if that is a service. */
   service: string | null;
 }
 
-/** An email is null where there is no such user, or no longer. */
-export interface AuditLine extends AuditEntry {
+/** The other live tokens that end with one, oldest first. */
+export interface Ending {
+  tokens: (Pick<TokenDetails, "id" | "name" | "successor_id"> & {
+    /** Whether it is an earlier token in its grace time, which ends even if the token's children are kept. */
+    predecessor: boolean;
+  })[];
+  /** Whether there are too many to list them all. */
+  more: boolean;
+}
+
+/** How the account behind a `user_id` is shown. */
+export interface AccountNames {
+  /** Null where there is no such account, or no longer. */
   user_email: string | null;
-  actor_email: string | null;
-  /** The name of its account, if that is a service. */
+  /** Its name, if it is a service or was one. */
   service: string | null;
+}
+
+export interface AuditEntryWithAccounts extends AuditEntry, AccountNames {
+  actor_email: string | null;
+  actor_service: string | null;
+}
+
+export interface Receiver extends ReceiverState {
+  failures: (FailedEvent & AccountNames)[];
 }

@@ -4,9 +4,8 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Context } from "../core/context.js";
 import { notFound, unavailable } from "../platform/errors.js";
 import { answerWithFile, type BuiltFile } from "../web/built-file.js";
-import { UNCOUNTED } from "../web/guards.js";
 import { html } from "../web/pages/html.js";
-import { consoleUrlOf } from "./address.js";
+import { consoleUrlOf, openTo } from "./guard.js";
 import { screenOf } from "./screens.js";
 
 // The same folder from src/console and from dist/console.
@@ -41,7 +40,7 @@ async function readBuild(): Promise<Build> {
 
 /** Serves the built app from memory. No path that a request names ever reaches the file system. */
 export function mountFiles(app: FastifyInstance, { settings }: Context): void {
-  const options = { config: { door: { guard: UNCOUNTED } } };
+  const options = { config: openTo("anybody") };
   let build: Build | undefined;
 
   async function sendApp(request: FastifyRequest, reply: FastifyReply): Promise<string> {

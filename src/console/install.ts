@@ -3,8 +3,8 @@ import type { Context } from "../core/context.js";
 import { notFound } from "../platform/errors.js";
 import { mountFiles } from "./files.js";
 import { installConsoleGuard } from "./guard.js";
-import { callOf, mountActions, ownerCallOf, type Routes } from "./route.js";
-import { accessRoutes, signInRoutes } from "./routes/access.js";
+import { mountRoutes, ownerRoute } from "./route.js";
+import { accessRoutes } from "./routes/access.js";
 import { auditRoutes } from "./routes/audit.js";
 import { eventRoutes } from "./routes/events.js";
 import { overviewRoutes } from "./routes/overview.js";
@@ -12,16 +12,24 @@ import { serviceRoutes } from "./routes/services.js";
 import { tokenRoutes } from "./routes/tokens.js";
 import { userRoutes } from "./routes/users.js";
 
-const unknown = (): Promise<never> => Promise.reject(notFound("Route"));
+const ROUTES = {
+  ...accessRoutes,
+  ...overviewRoutes,
+  ...tokenRoutes,
+  ...userRoutes,
+  ...serviceRoutes,
+  ...eventRoutes,
+  ...auditRoutes,
+};
 
-/** Guarded like their neighbours, so that strangers cannot tell which routes exist. */
-const unknownRoutes: Routes = { "GET /*": unknown, "POST /*": unknown, "DELETE /*": unknown };
+/** All that the console's app can call. */
+export type ConsoleRoutes = typeof ROUTES;
 
-const OWNER_ROUTES = [accessRoutes, overviewRoutes, tokenRoutes, userRoutes, serviceRoutes, eventRoutes, auditRoutes];
+/** Guarded like its neighbours, so that strangers cannot tell which routes exist. */
+const unknown = ownerRoute({ action: () => Promise.reject(notFound("Route")) });
 
 export function mountConsole(app: FastifyInstance, context: Context): void {
   installConsoleGuard(app, context);
   mountFiles(app, context);
-  mountActions(app, context, signInRoutes, callOf);
-  for (const routes of [...OWNER_ROUTES, unknownRoutes]) mountActions(app, context, routes, ownerCallOf);
+  mountRoutes(app, context, { ...ROUTES, "GET /*": unknown, "POST /*": unknown, "DELETE /*": unknown });
 }

@@ -5,6 +5,7 @@ import { events } from "../features/events/index.js";
 import { passkeys } from "../features/passkeys/index.js";
 import { passwords } from "../features/passwords/index.js";
 import { providers } from "../features/providers/index.js";
+import { search } from "../features/search/index.js";
 import { sessions } from "../features/sessions/index.js";
 import { site } from "../features/site/index.js";
 import { tokens } from "../features/tokens/index.js";
@@ -23,4 +24,5 @@ export const FEATURES: readonly Feature[] = [
   consoleAccess,
   events,
   site,
+  search,
 ];

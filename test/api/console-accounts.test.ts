@@ -17,12 +17,27 @@ test("a service is made, given a token, banned and deleted, and is never counted
   expect((await owner.get("/services")).data).toMatchObject([{ id, name: "billing", banned: true, tokens: 1 }]);
   expect((await owner.get("/tokens")).data.items).toMatchObject([{ service: "billing", user_banned: true }]);
   expect((await owner.get("/counts")).data).toMatchObject({ users: 1, banned_users: 0 });
-  expect((await owner.get("/users")).data).toMatchObject({ total: 1, items: [{ id: user.id }] });
-  expect((await owner.get("/users?q=billing")).data.total).toBe(0);
+  expect((await owner.get("/users?page=1")).data).toMatchObject({ total: 1, items: [{ id: user.id }] });
+  expect((await owner.get("/users?q=billing")).data.items).toEqual([]);
 
   await owner.delete(`/services/${id}`);
   expect(await status()).toBe(401);
   expect(await auditOf(app, "service.deleted")).toMatchObject([{ actor_type: "console", actor_user_id: user.id }]);
+});
+
+test("a service is named in the audit log, as an actor too, and after it is deleted", async () => {
+  const { app, owner } = await startConsole();
+  const ann = await addUser(app, "ann@example.com");
+  const { id } = (await owner.post("/services", { name: "billing" })).data;
+  const { token } = (await owner.post(`/services/${id}/tokens`, TOKEN)).data;
+  expect((await app.post(`/admin/users/${ann.id}/ban`, undefined, { token })).status).toBe(200);
+  const entries = async (query) => (await owner.get(`/audit?${query}`)).data.items;
+  expect(await entries("user=billing&event=service.created")).toMatchObject([{ service: "billing" }]);
+  expect(await entries("event=user.banned")).toMatchObject([{ service: null, actor_service: "billing" }]);
+
+  await owner.delete(`/services/${id}`);
+  expect(await entries("event=token.created")).toMatchObject([{ user_email: null, service: "billing" }]);
+  expect(await entries("event=user.banned")).toMatchObject([{ actor_email: null, actor_service: "billing" }]);
 });
 
 test("what is for a service does not reach a person, nor the other way round, and nobody deletes themselves", async () => {
@@ -58,8 +73,11 @@ test("a user is found by their whole external id", async () => {
   await app.context.store.write((tx) =>
     tx.updateTable("users").set({ external_id: "01HZX" }).where("id", "=", id).execute(),
   );
-  expect((await owner.get("/users?q=01HZX")).data).toMatchObject({ total: 1, items: [{ id, external_id: "01HZX" }] });
-  expect((await owner.get("/users?q=01H")).data.total).toBe(0);
+  const items = [{ id, external_id: "01HZX" }];
+  expect((await owner.get("/users?q=01HZX")).data).toMatchObject({ items });
+  expect((await owner.get("/users?q=01HZX&page=1")).data).toMatchObject({ total: 1, items });
+  expect((await owner.get("/users?q=01H")).data.items).toEqual([]);
+  expect((await owner.get("/users?q=01H&page=1")).data.total).toBe(0);
 });
 
 test("failed events are shown without the webhook's URL or secret, and retried in the owner's name", async () => {
@@ -68,6 +86,9 @@ test("failed events are shown without the webhook's URL or secret, and retried i
   await eventually(() => stateOf(app)).toMatchObject({ failing: 1 });
   const { data, text } = await owner.get("/events");
   expect(data).toMatchObject([{ name: "webhook", failures: [{ event: "user.created", user_id: user.id }] }]);
+  expect(data).toMatchObject([
+    { origin: new URL(receiver.settings.webhookUrl).origin, failures: [{ user_email: user.email }] },
+  ]);
   expect(text).not.toMatch(/whsec_|\/hook/);
 
   receiver.answer = () => 200;

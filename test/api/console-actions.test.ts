@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { DAY, HOUR } from "../../src/platform/time.js";
-import { addUser, auditOf, signedIn, startConsole } from "../console/support.js";
+import { HOUR } from "../../src/platform/time.js";
+import { addUser, auditOf, startConsole } from "../console/support.js";
 import { idOf } from "../support/http.js";
 
 test("a token is made, rotated and revoked, in the owner's name", async () => {
@@ -47,13 +47,13 @@ test("bad input is refused with its cause", async () => {
   expect((await owner.post("/tokens/1/restrict", {})).status).toBe(422);
 });
 
-test("tokens are found by id, and by the start of a name or an email", async () => {
+test("on a numbered page, tokens are found by id, and by the start of a name or an email", async () => {
   const { app, owner, user } = await startConsole();
   await app.register("ann@example.com", { device_name: "Phone" });
   await app.register("bob@example.com", { device_name: "Ann's Äpp 100%" });
   await owner.post("/tokens", { email: user.email, name: "x".repeat(255), abilities: ["admin"] });
   const found = async (query) => {
-    const { items, total } = (await owner.get(`/tokens?${new URLSearchParams(query)}`)).data;
+    const { items, total } = (await owner.get(`/tokens?${new URLSearchParams({ ...query, page: 1 })}`)).data;
     expect(total).toBe(items.length);
     return items.map((token) => token.id);
   };
@@ -87,7 +87,7 @@ test("the audit log is filtered by event, and by a user's email or id", async ()
   const { app, owner, user } = await startConsole();
   const ann = await app.register();
   await owner.post(`/users/${ann.id}/ban`);
-  const events = async (query) => (await owner.get(`/audit?${query}`)).data.items.map((line) => line.event);
+  const events = async (query) => (await owner.get(`/audit?${query}`)).data.items.map((entry) => entry.event);
   expect(await events("user=ann@example.com")).toEqual(["user.banned", "token.created", "user.registered"]);
   expect(await events(`user=${ann.id}&event=token.created`)).toEqual(["token.created"]);
   expect(await events("user=nobody@example.com")).toEqual([]);
@@ -116,17 +116,33 @@ test("logins are counted by the hour or by the owner's day", async () => {
   ]);
 });
 
-test("a token that only ever had to be valid can be left with no ability, and none can be added", async () => {
-  const { app, user } = await startConsole();
+test("a token can be left with no ability, and none can be added", async () => {
+  const { app, user, owner } = await startConsole();
   const token = await app.issue(user.id, ["user"]);
-  app.advance(31 * DAY);
-  expect((await app.get(`${app.url}/forward-auth`, { token })).status).toBe(200);
-  await app.context.usage.flush();
-
-  const owner = await signedIn(app, user);
-  const { fix } = (await owner.get("/findings")).data.findings.at(-1);
-  expect(fix).toEqual({ action: "restrict", token_id: idOf(token), abilities: [] });
-  expect((await owner.post(`/tokens/${fix.token_id}/restrict`, { abilities: ["admin"] })).status).toBe(422);
-  expect((await owner.post(`/tokens/${fix.token_id}/restrict`, fix)).status).toBe(200);
+  expect((await owner.post(`/tokens/${idOf(token)}/restrict`, { abilities: ["admin"] })).status).toBe(422);
+  expect((await owner.post(`/tokens/${idOf(token)}/restrict`, { abilities: [] })).status).toBe(200);
   expect(await app.statuses(token)).toEqual([403]);
+});
+
+test("what would end with a token is what its revocation then ends", async () => {
+  const { app, owner } = await startConsole();
+  const first = await app.register();
+  const child = await app.child(first.token);
+  const rotate = async ({ token }, grace_seconds) =>
+    (await app.post("/auth/rotate", { grace_seconds }, { token })).data;
+  // The first token's grace time runs out, which leaves its child to its successor.
+  const second = await rotate(first, 60);
+  app.advance(HOUR);
+  const third = await rotate(second, 3600);
+  await app.login(first.email);
+
+  expect((await owner.get(`/tokens/${third.id}/ending`)).data).toMatchObject({
+    more: false,
+    tokens: [
+      { id: child.id, name: child.name, predecessor: false },
+      { id: second.id, successor_id: third.id, predecessor: true },
+    ],
+  });
+  expect((await owner.delete(`/tokens/${third.id}`)).data).toEqual({ revoked: 3 });
+  expect((await owner.get(`/tokens/${third.id}/ending`)).status).toBe(404);
 });

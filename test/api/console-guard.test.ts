@@ -2,6 +2,7 @@ import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { once } from "node:events";
 import { request } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
+import { openTo } from "../../src/console/guard.js";
 import { setBanned } from "../../src/core/users/manage.js";
 import { revokeAccess } from "../../src/features/console-access/index.js";
 import { UNCOUNTED } from "../../src/web/guards.js";
@@ -66,6 +67,12 @@ test("a route that is added later is guarded without asking for it", async () =>
   server.get("/console/export", { config: { door: { guard: UNCOUNTED } } }, async () => "all the data");
   expect((await server.inject("/console/export")).statusCode).toBe(401);
   expect((await server.inject({ url: "/console/export", headers: { cookie: owner.cookie } })).statusCode).toBe(200);
+});
+
+test("a route that takes writes cannot be open to anybody", async () => {
+  const server = createServerApp((await startConsole()).app.context);
+  onTestFinished(() => server.close());
+  expect(() => server.post("/console/export", { config: openTo("anybody") }, async () => "")).toThrow(/takes writes/);
 });
 
 test("the cookie opens nothing outside the console, and no other origin may read the console", async () => {

@@ -94,7 +94,7 @@ describe.runIf(has.chromium)("the console's accounts and events", () => {
   test("a grant says when the user must log in again", async () => {
     const { app, page, visit } = await openConsole({ grantableAbilities: "staff" });
     const { id } = await app.verified();
-    await app.context.store.write((tx) => tx.updateTable("tokens").set({ origin: "import" }).execute());
+    await app.context.store.write((tx) => tx.updateTable("tokens").set({ kind: "import" }).execute());
     await visit(`/users/${id}`);
     await confirm(page, "Grant staff", "Grant");
     await heading(page, "They must log in again");
@@ -125,11 +125,28 @@ describe.runIf(has.chromium)("the console's accounts and events", () => {
     const page = await enter(app, user);
     await section(page, "Events");
     await sees(page.getByRole("row", { name: /user\.created.*answered 500/ }), "Set aside");
+    await sees(page.getByRole("row", { name: /user\.created/ }), user.email);
+    await sees(page, "Events set aside");
     receiver.answer = () => 200;
-    await confirm(page, "Retry for Webhook", "Retry");
+    await press(page, "Retry for Webhook");
+    await sees(page.getByRole("dialog"), `Webhook at ${new URL(receiver.settings.webhookUrl).origin}`);
+    await press(page, "Retry");
     await eventually(() => receiver.of(user)).toEqual(["user.created"]);
     await eventually(() => stateOf(app)).toMatchObject({ waiting: 0 });
-    await press(page, "Refresh");
+    await page.getByRole("table").waitFor({ state: "detached" });
+    await sees(page, "Delivering");
+  });
+
+  test("the events screen follows a retry that works, without being refreshed", async () => {
+    const receiver = await startReceiver(() => 500);
+    const { app, page } = await openConsole(receiver.settings);
+    await eventually(() => stateOf(app)).toMatchObject({ failing: 1 });
+    await section(page, "Events");
+    await page.locator(".tag", { hasText: "Failing" }).waitFor();
+    const shown = page.waitForResponse("**/api/events");
+    receiver.answer = () => shown.then(() => 200);
+    await confirm(page, "Retry for Webhook", "Retry");
+    await sees(page, "Delivering");
     await page.getByRole("table").waitFor({ state: "detached" });
   });
 

@@ -2,13 +2,14 @@ import { exec } from "node:child_process";
 import { promisify } from "node:util";
 import { TOTP } from "otpauth";
 import { describe, expect, test } from "vitest";
-import { createUser } from "../../src/core/users/manage.js";
+import { grantAbilities } from "../../src/core/users/grants.js";
+import { createUser, setBanned } from "../../src/core/users/manage.js";
 import { DAY } from "../../src/platform/time.js";
 import { DEFAULT_LIMITS, SERVER, startApp } from "../support/app.js";
 import { idOf, PASSWORD, times } from "../support/http.js";
 import { has } from "../support/needs.js";
 import { confirm, expectAccessible, heading, loaded, PHONE, press, sees, useBrowser } from "./browser.js";
-import { addUser } from "./support.js";
+import { addUser, linkFor } from "./support.js";
 
 const MARKUP = '<img src=x onerror="alert(1)"><b>Ann</b>';
 
@@ -43,7 +44,10 @@ describe.runIf(has.chromium)("the console's screens", () => {
     const { stdout } = await promisify(exec)(await copied(), { env: { PATH: process.env.PATH } });
     expect(JSON.parse(stdout).data).toMatchObject([{ email: "owner@example.com" }]);
 
-    await keys("Escape");
+    await keys("Escape", "Escape", "Escape");
+    await page.locator("dialog[open]").getByText(token).first().waitFor();
+    await page.getByRole("button", { name: "Done" }).focus();
+    await keys("Enter");
     await focusIsOn("New token");
     await sees(page.getByRole("row", { name: /deploy.*admin/ }), "in 30 days");
     expect(await page.content()).not.toContain(token);
@@ -148,10 +152,12 @@ describe.runIf(has.chromium)("the console's screens", () => {
     await visit("/users");
     await press(page, "Next page");
     await sees(page, "21–26 of 26");
+    await page.reload();
+    await sees(page, "21–26 of 26");
     await page.getByRole("searchbox").fill("user2");
     await sees(page, "1–6 of 6");
     await page.goBack();
-    await sees(page, "1–20 of 26");
+    await sees(page, /^1–20$/);
     await expect.poll(() => page.getByRole("searchbox").inputValue()).toBe("");
     await visit("/users?page=99");
     await sees(page, "21–26 of 26");
@@ -159,6 +165,115 @@ describe.runIf(has.chromium)("the console's screens", () => {
     await sees(page, "No such user");
     await visit("/nothing");
     await heading(page, "Page not found");
+  });
+
+  test("the next page opens at its top, and the way back leads through the same pages", async () => {
+    const { app, page, visit } = await openConsole({}, PHONE);
+    await times(60, (index) => createUser(app.context, SERVER, { name: "Many", email: `user${index}@example.com` }));
+    await visit("/users?q=many");
+    const emails = () => page.locator("tbody a").allTextContents();
+    await press(page, "Next page");
+    await sees(page, /^21–40$/);
+    expect(await page.evaluate("scrollY")).toBe(0);
+    const second = await emails();
+    await press(page, "Next page");
+    await sees(page, "41–60 of 60");
+    await press(page, "Previous page");
+    await sees(page, /^21–40$/);
+    expect(await emails()).toEqual(second);
+  });
+
+  test("a long email and an external id are searched as pasted, and the tile of banned users lists them", async () => {
+    const { app, page, visit } = await openConsole({ grantableAbilities: "staff" });
+    const long = await addUser(app, `${"a".repeat(45)}@example.org`, "Long");
+    const [banned, pardoned] = [await addUser(app, "bad@example.com"), await addUser(app, "good@example.com")];
+    for (const { id } of [banned, pardoned]) await setBanned(app.context, SERVER, id, true);
+    await setBanned(app.context, SERVER, pardoned.id, false);
+    await grantAbilities(app.context, SERVER, long.id, ["staff"], { unverified: true });
+    await app.context.store.write((tx) =>
+      tx.updateTable("users").set({ external_id: "auth0|77" }).where("id", "=", pardoned.id).execute(),
+    );
+    const shows = (user) => expect.poll(() => page.locator("tbody a").allTextContents()).toEqual([user.email]);
+
+    await visit("/users");
+    await page.getByRole("searchbox").fill(long.email);
+    await shows(long);
+    await page.getByRole("searchbox").fill("auth0|77");
+    await shows(pardoned);
+    await visit("");
+    await page.getByRole("link", { name: /Banned users/ }).click();
+    await shows(banned);
+    await press(page, "All");
+    await page.getByLabel("Grant").selectOption("staff");
+    await shows(long);
+  });
+
+  test("revoking and rotating name each token that will end, and the new secret outlasts the back button", async () => {
+    const { app, page } = await openConsole();
+    const old = await app.register("ann@example.com", { device_name: "Phone" });
+    const successor = (await app.post("/auth/rotate", { grace_seconds: 3600 }, old)).data;
+    const child = await app.child(successor.token);
+    await page.getByRole("navigation").getByRole("link", { name: "Tokens" }).click();
+    const ending = () => expect.poll(() => page.getByRole("dialog").getByRole("listitem").allTextContents());
+
+    await press(page, `Revoke token ${successor.id}`);
+    await ending().toEqual(["Phone #1, in its grace time", `${child.name} #${child.id}`]);
+    await expectAccessible(page);
+    await page.getByLabel("Also revoke").uncheck();
+    await ending().toEqual(["Phone #1, in its grace time"]);
+    await press(page, "Cancel");
+    await press(page, `Rotate token ${successor.id}`);
+    await ending().toEqual(["Phone #1, in its grace time"]);
+    await press(page, "Rotate");
+    await heading(page, "Copy your new token");
+    await page.goBack();
+    await page.locator("h1", { hasText: "Overview" }).waitFor();
+    expect(await app.statuses(await page.locator("dialog[open] code").first().textContent())).toEqual([200]);
+  });
+
+  test("a token that was revoked elsewhere leaves the list, before or after its dialog opens", async () => {
+    const { app, page, visit } = await openConsole();
+    const [ann, bob] = [await app.register(), await app.register("bob@example.com")];
+    await visit("/tokens");
+    await press(page, "Revoke token 2");
+    await page.locator('dialog [type="submit"][aria-disabled="false"]').waitFor();
+    await app.post("/auth/logout", undefined, bob);
+    await press(page, "Revoke");
+    await heading(page, "Token 2 has ended already");
+    await press(page, "Done");
+    await sees(page, "1–1 of 1");
+
+    await app.post("/auth/logout", undefined, ann);
+    await press(page, "Rotate token 1");
+    await heading(page, "Token 1 has ended already");
+    await sees(page, "No tokens yet");
+  });
+
+  test("a refused field is named by its label", async () => {
+    const { page, visit } = await openConsole();
+    await visit("/tokens");
+    await press(page, "New token");
+    await page.getByLabel("Name", { exact: true }).fill(" ");
+    await page.getByRole("checkbox").first().check();
+    await page.getByLabel("Expires").selectOption("On a date");
+    await page.getByLabel("Last day").fill("2020-01-01");
+    await press(page, "Create token");
+    await sees(page, "“Name” is required. “Last day” must be in the future.");
+  });
+
+  test("the delete dialog says what stays, and whether the account can open the console", async () => {
+    const { app, page, visit } = await openConsole();
+    const [plain, owner] = [await addUser(app, "ann@example.com"), await addUser(app, "bob@example.com")];
+    await linkFor(app, owner);
+    for (const [user, warnings] of [
+      [plain, 0],
+      [owner, 1],
+    ]) {
+      await visit(`/users/${user.id}`);
+      await press(page, "Delete");
+      await sees(page.getByRole("dialog"), /posts stay.*audit log/);
+      expect(await page.getByText("This account can open the console").count()).toBe(warnings);
+    }
   });
 
   test("each screen says that it is loading, that it failed, and recovers", async () => {

@@ -13,43 +13,57 @@ import { signOut } from "../../features/console-access/sign-ins.js";
 import * as field from "../../platform/shapes/fields.js";
 import { assertion, registration } from "../../platform/webauthn/answers.js";
 import type { Owner } from "../answers.js";
-import { setCookie } from "../cookie.js";
-import type { Call, Routes } from "../route.js";
+import { setCookie } from "../guard.js";
+import { ownerRoute, type Routes, signInRoute } from "../route.js";
 
-export const signInRoutes: Routes<Call> = {
-  async "POST /sign-in/link"({ context, address, consoleUrl, reply, body }) {
-    setCookie(reply, consoleUrl, await signInWithLink(context, address, body({ secret: linkSecret }).secret));
-  },
-
-  "POST /sign-in/challenge": ({ context, consoleUrl }) => beginPasskeySignIn(context, consoleUrl),
-
-  async "POST /sign-in/passkey"({ context, address, consoleUrl, reply, body }) {
-    const { credential } = body({ credential: assertion });
-    setCookie(reply, consoleUrl, await signInWithPasskey(context, address, consoleUrl, credential));
-  },
-};
-
-export const accessRoutes: Routes = {
-  "GET /owner": ({ context, signIn }): Owner => ({
-    user: signIn.user,
-    abilities: knownAbilities(context.settings),
-    grantable: context.settings.grantableAbilities,
-    families: context.settings.abilityFamilies,
+export const accessRoutes = {
+  "POST /sign-in/link": signInRoute({
+    body: { secret: linkSecret },
+    async action({ context, address, consoleUrl, reply, body }) {
+      setCookie(reply, consoleUrl, await signInWithLink(context, address, body.secret));
+    },
   }),
 
-  async "POST /sign-out"({ context, actor, signIn, consoleUrl, reply }) {
-    await signOut(context, actor, signIn);
-    setCookie(reply, consoleUrl, null);
-  },
+  "POST /sign-in/challenge": signInRoute({
+    action: ({ context, consoleUrl }) => beginPasskeySignIn(context, consoleUrl),
+  }),
 
-  "GET /passkeys": ({ context, signIn }) => listPasskeys(context, signIn),
+  "POST /sign-in/passkey": signInRoute({
+    body: { credential: assertion },
+    async action({ context, address, consoleUrl, reply, body }) {
+      setCookie(reply, consoleUrl, await signInWithPasskey(context, address, consoleUrl, body.credential));
+    },
+  }),
 
-  "POST /passkeys/challenge": ({ context, consoleUrl, signIn }) => beginAddingPasskey(context, consoleUrl, signIn),
+  "GET /owner": ownerRoute({
+    action: ({ context, signIn }): Owner => ({
+      user: signIn.user,
+      abilities: knownAbilities(context.settings),
+      grantable: context.settings.grantableAbilities,
+      families: context.settings.abilityFamilies,
+    }),
+  }),
 
-  "POST /passkeys"({ context, actor, consoleUrl, signIn, body }) {
-    const { name, credential } = body({ name: field.name, credential: registration });
-    return addPasskey(context, actor, consoleUrl, signIn, name, credential);
-  },
+  "POST /sign-out": ownerRoute({
+    async action({ context, actor, signIn, consoleUrl, reply }) {
+      await signOut(context, actor, signIn);
+      setCookie(reply, consoleUrl, null);
+    },
+  }),
 
-  "DELETE /passkeys/:id": ({ context, actor, signIn, id }) => removePasskey(context, actor, signIn, id()),
-};
+  "GET /passkeys": ownerRoute({ action: ({ context, signIn }) => listPasskeys(context, signIn) }),
+
+  "POST /passkeys/challenge": ownerRoute({
+    action: ({ context, consoleUrl, signIn }) => beginAddingPasskey(context, consoleUrl, signIn),
+  }),
+
+  "POST /passkeys": ownerRoute({
+    body: { name: field.name, credential: registration },
+    action: ({ context, actor, consoleUrl, signIn, body }) =>
+      addPasskey(context, actor, consoleUrl, signIn, body.name, body.credential),
+  }),
+
+  "DELETE /passkeys/:id": ownerRoute({
+    action: ({ context, actor, signIn, id }) => removePasskey(context, actor, signIn, id()),
+  }),
+} satisfies Routes;

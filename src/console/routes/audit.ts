@@ -1,20 +1,20 @@
-import { type AuditEntry, listAudit } from "../../core/audit.js";
+import { listAudit } from "../../core/audit.js";
+import type { Context } from "../../core/context.js";
+import { findService } from "../../core/users/services.js";
 import { findAccountByEmail } from "../../core/users/user.js";
 import type { Page } from "../../platform/storage/page.js";
 import type { Db } from "../../platform/storage/store.js";
-import { accountsOf, serviceNameOf } from "../accounts.js";
-import type { AuditLine } from "../answers.js";
-import { idIn, type Routes, searchText } from "../route.js";
+import { accountsOf } from "../accounts.js";
+import type { AuditEntryWithAccounts } from "../answers.js";
+import { idIn, listFields, ownerRoute, pageOf, type Routes, searchText } from "../route.js";
 
-async function withAccounts(db: Db, entries: AuditEntry[]): Promise<AuditLine[]> {
-  const ids = entries.flatMap((entry) => [entry.user_id, entry.actor.user_id]);
-  const accounts = await accountsOf(db, ids);
-  return entries.map((entry) => ({
-    ...entry,
-    user_email: accounts.get(entry.user_id)?.email ?? null,
-    actor_email: accounts.get(entry.actor.user_id)?.email ?? null,
-    service: serviceNameOf(accounts.get(entry.user_id)),
-  }));
+/** An id also finds the entries of an account that has been deleted. No account has the id -1. */
+async function accountIdOf(context: Context, typed: string): Promise<number> {
+  return (
+    idIn(typed) ??
+    ((await findAccountByEmail(context.store.read, typed)) ?? (await findService(context, typed)))?.id ??
+    -1
+  );
 }
 
 /** Hops through the index from one event to the next, where DISTINCT would read all of it. */
@@ -33,15 +33,21 @@ async function loggedEvents(db: Db): Promise<string[]> {
   }
 }
 
-export const auditRoutes: Routes = {
-  async "GET /audit"({ context, query, page }): Promise<Page<AuditLine>> {
-    const { read } = context.store;
-    const { event, user } = query({ event: searchText, user: searchText });
-    // An id also finds the entries of an account that has been deleted.
-    const userId = user ? (idIn(user) ?? (await findAccountByEmail(read, user))?.id ?? -1) : undefined;
-    const found = await listAudit(context, { userId, event }, page());
-    return { ...found, items: await withAccounts(read, found.items) };
-  },
+export const auditRoutes = {
+  "GET /audit": ownerRoute({
+    query: { ...listFields, event: searchText, user: searchText },
+    async action({ context, query }): Promise<Page<AuditEntryWithAccounts>> {
+      const userId = query.user ? await accountIdOf(context, query.user) : undefined;
+      const found = await listAudit(context, { userId, event: query.event }, pageOf(query));
+      const ids = found.items.flatMap((entry) => [entry.user_id, entry.actor.user_id]);
+      const accountOf = await accountsOf(context.store, ids);
+      const items = found.items.map((entry) => {
+        const [{ user_email, service }, actor] = [accountOf(entry.user_id), accountOf(entry.actor.user_id)];
+        return { ...entry, user_email, service, actor_email: actor.user_email, actor_service: actor.service };
+      });
+      return { ...found, items };
+    },
+  }),
 
-  "GET /audit/events": ({ context }) => loggedEvents(context.store.read),
-};
+  "GET /audit/events": ownerRoute({ action: ({ context }) => loggedEvents(context.store.scan) }),
+} satisfies Routes;

@@ -2,16 +2,35 @@ import { discardEvents, retryEvents } from "../../features/events/retry.js";
 import { receiverStates } from "../../features/events/state.js";
 import * as field from "../../platform/shapes/fields.js";
 import { RECEIVER_NAMES } from "../../platform/storage/event-tables.js";
-import type { Routes } from "../route.js";
+import { accountsOf } from "../accounts.js";
+import type { Receiver } from "../answers.js";
+import { ownerRoute, type Routes } from "../route.js";
 
 const receiverField = { receiver: field.choice(...RECEIVER_NAMES) };
 
-export const eventRoutes: Routes = {
-  "GET /events": ({ context }) => receiverStates(context),
-
-  "POST /events/retry": ({ context, actor, body }) => retryEvents(context, actor, body(receiverField).receiver),
-
-  "POST /events/discard": async ({ context, actor, body }) => ({
-    discarded: await discardEvents(context, actor, body(receiverField).receiver),
+export const eventRoutes = {
+  "GET /events": ownerRoute({
+    async action({ context }): Promise<Receiver[]> {
+      const states = await receiverStates(context);
+      const ids = states.flatMap((state) => state.failures.map((failure) => failure.user_id));
+      const accountOf = await accountsOf(context.store, ids);
+      return states.map((state) => ({
+        ...state,
+        failures: state.failures.map((failure) => {
+          const { user_email, service } = accountOf(failure.user_id);
+          return { ...failure, user_email, service };
+        }),
+      }));
+    },
   }),
-};
+
+  "POST /events/retry": ownerRoute({
+    body: receiverField,
+    action: ({ context, actor, body }) => retryEvents(context, actor, body.receiver),
+  }),
+
+  "POST /events/discard": ownerRoute({
+    body: receiverField,
+    action: async ({ context, actor, body }) => ({ discarded: await discardEvents(context, actor, body.receiver) }),
+  }),
+} satisfies Routes;

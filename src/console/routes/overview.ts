@@ -1,4 +1,3 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { sql } from "kysely";
 import type { Context } from "../../core/context.js";
 import { countLiveTokens } from "../../core/tokens/list.js";
@@ -8,7 +7,7 @@ import { countRows } from "../../platform/storage/page.js";
 import { DAY, formatTime, HOUR, MINUTE } from "../../platform/time.js";
 import { diagnose } from "../../tools/doctor/diagnose.js";
 import type { Counts, Findings, LoginCount } from "../answers.js";
-import type { Routes } from "../route.js";
+import { ownerRoute, type Routes } from "../route.js";
 import { IS_ADMIN } from "./tokens.js";
 
 const RANGES = { "24h": [24, HOUR], "7d": [7, DAY], "30d": [30, DAY] } as const;
@@ -24,7 +23,7 @@ async function countLogins(
   const latest = Math.floor((clock() + offset) / step) * step - offset;
   const counts: LoginCount[] = [];
   for (let from = latest - (steps - 1) * step; from <= latest; from += step) {
-    const during = store.read
+    const during = store.scan
       .selectFrom("audit_log")
       .where("created_at", ">=", from)
       .where("created_at", "<", from + step);
@@ -33,33 +32,32 @@ async function countLogins(
       succeeded: await countRows(during.where("event", "=", "login.succeeded")),
       failed: await countRows(during.where("event", "=", "login.failed")),
     });
-    // SQLite counts on the event loop, and token checks must get their turns between.
-    await nextTurn();
   }
   return counts;
 }
 
-export const overviewRoutes: Routes = {
-  async "GET /counts"({ context }): Promise<Counts> {
-    const { read } = context.store;
-    return {
-      users: await countPeople(read),
-      banned_users: await countPeople(read, sql`banned_at is not null`),
+export const overviewRoutes = {
+  "GET /counts": ownerRoute({
+    action: async ({ context }): Promise<Counts> => ({
+      users: await countPeople(context.store.scan),
+      banned_users: await countPeople(context.store.scan, sql`banned_at is not null`),
       tokens: await countLiveTokens(context),
       admin_tokens: await countLiveTokens(context, { narrow: (tokens) => tokens.where(IS_ADMIN) }),
-    };
-  },
+    }),
+  }),
 
-  "GET /logins"({ context, query }) {
-    const { range, utc_offset = 0 } = query({
+  "GET /logins": ownerRoute({
+    query: {
       range: field.choice("24h", "7d", "30d"),
       utc_offset: field.optional(field.integer({ min: -24 * 60, max: 24 * 60 })),
-    });
-    return countLogins(context, range, utc_offset * MINUTE);
-  },
+    },
+    action: ({ context, query: { range, utc_offset = 0 } }) => countLogins(context, range, utc_offset * MINUTE),
+  }),
 
-  async "GET /findings"({ context }): Promise<Findings> {
-    const found = await diagnose(context, MOST_FINDINGS + 1);
-    return { findings: found.slice(0, MOST_FINDINGS), more: found.length > MOST_FINDINGS };
-  },
-};
+  "GET /findings": ownerRoute({
+    async action({ context }): Promise<Findings> {
+      const found = await diagnose(context, MOST_FINDINGS + 1);
+      return { findings: found.slice(0, MOST_FINDINGS), more: found.length > MOST_FINDINGS };
+    },
+  }),
+} satisfies Routes;

@@ -1,28 +1,33 @@
 import { type Expression, type SqlBool, sql } from "kysely";
+import type { Context } from "../../core/context.js";
+import { liveAt } from "../../core/tokens/expiry.js";
+import { endedParents, settleFamilies, withDescendants, withPredecessors } from "../../core/tokens/family.js";
+import { findRevocable, originalOf } from "../../core/tokens/find.js";
 import { createToken, serverTokenFields } from "../../core/tokens/issue.js";
 import { listTokens } from "../../core/tokens/list.js";
 import { restrictToken } from "../../core/tokens/restrict.js";
 import { revokeToken } from "../../core/tokens/revoke.js";
 import { LONGEST_GRACE, rotateToken } from "../../core/tokens/rotate.js";
 import { emailStartsWith } from "../../core/users/list.js";
-import { findUserByEmail } from "../../core/users/user.js";
-import { invalidField } from "../../platform/errors.js";
+import { findUserByEmail, lockUser } from "../../core/users/user.js";
+import { nameKey } from "../../features/search/names.js";
+import { invalidField, notFound } from "../../platform/errors.js";
 import { knownEmail } from "../../platform/shapes/email.js";
 import * as field from "../../platform/shapes/fields.js";
-import type { Page } from "../../platform/storage/page.js";
+import { BATCH_ROWS } from "../../platform/storage/page.js";
 import type { Dialect } from "../../platform/storage/store.js";
 import { SECOND } from "../../platform/time.js";
-import { accountsOf, serviceNameOf } from "../accounts.js";
-import type { TokenLine } from "../answers.js";
-import { idIn, type Routes, searchText } from "../route.js";
+import { accountsOf } from "../accounts.js";
+import type { Ending, SearchPage, TokenWithAccount } from "../answers.js";
+import { idIn, listFields, ownerRoute, pageOf, type Routes, searchText } from "../route.js";
+import { searchList } from "../search.js";
 
 /** A literal, because neither database uses a partial index for a bound value. */
 export const IS_ADMIN = sql<SqlBool>`tokens.is_admin = 1`;
 
 /** By id, or by the start of the name or of the user's email. Each part of the union has an index. */
-function matches(dialect: Dialect, search: string): Expression<SqlBool> {
-  // The expression of the index tokens_name, which folds the case of ASCII letters alone.
-  const name = sql.raw(`lower(substr(name${dialect === "postgres" ? ' collate "C"' : ""}, 1, 64))`);
+function startsWith(dialect: Dialect, search: string): Expression<SqlBool> {
+  const name = nameKey(dialect, "tokens");
   const start = [...search.replace(/[A-Z]/g, (letter) => letter.toLowerCase())].slice(0, 64).join("");
   return sql`tokens.id in (
     select id from tokens where ${name} >= ${start} and ${name} < ${`${start}\u{10ffff}`}
@@ -38,45 +43,96 @@ const keptAbilities: field.Field<string[]> = {
   read: (value, source) => (Array.isArray(value) && value.length === 0 ? [] : someAbilities.read(value, source)),
 };
 
-export const tokenRoutes: Routes = {
-  async "GET /tokens"({ context, query, page }): Promise<Page<TokenLine>> {
-    const { q, admin, user_id } = query({
+/** The live tokens that a revocation of this one would end with it. */
+async function endingWith(context: Context, id: number): Promise<Ending> {
+  const { settings, clock, store } = context;
+  const token = await findRevocable(store.read, id);
+  if (!token) throw notFound("Token");
+  const userId = token.user_id;
+  // A revocation does this first, and it can give the token more children.
+  if (await endedParents(context, store.scan).where("user_id", "=", userId).limit(1).executeTakeFirst()) {
+    await store.write(async (tx) => (await lockUser(tx, userId)) && settleFamilies(context, tx, userId));
+  }
+  const predecessors = new Set(await withPredecessors(context, store.scan, id));
+  const ids = (await withDescendants(context, store.scan, id, originalOf(token))).filter((other) => other !== id);
+
+  const live = store.scan.selectFrom("tokens").select(["id", "name", "successor_id"]).where(liveAt(settings, clock()));
+  const tokens: Ending["tokens"] = [];
+  while (ids.length > 0 && tokens.length < BATCH_ROWS) {
+    const rows = await live.where("id", "in", ids.splice(0, BATCH_ROWS)).orderBy("id").execute();
+    tokens.push(...rows.map((row) => ({ ...row, predecessor: predecessors.has(row.id) })));
+  }
+  return { tokens, more: ids.length > 0 };
+}
+
+export const tokenRoutes = {
+  "GET /tokens": ownerRoute({
+    query: {
+      ...listFields,
       q: searchText,
       admin: field.optional(field.flag),
       user_id: field.optional(field.integer({ min: 0 })),
-    });
-    const conditions = [...(q ? [matches(context.store.dialect, q)] : []), ...(admin ? [IS_ADMIN] : [])];
-    const listed = await listTokens(
-      context,
-      { userId: user_id, narrow: (tokens) => conditions.reduce((found, condition) => found.where(condition), tokens) },
-      page(),
-    );
-    const ids = listed.items.map((token) => token.user_id);
-    const accounts = await accountsOf(context.store.read, ids);
-    const items = listed.items.map((token) => {
-      const account = accounts.get(token.user_id);
-      return { ...token, user_banned: (account?.banned_at ?? null) !== null, service: serviceNameOf(account) };
-    });
-    return { ...listed, items };
-  },
+    },
+    async action({ context, query }): Promise<SearchPage<TokenWithAccount>> {
+      const { settings, clock, store, usage } = context;
+      const { q, admin, user_id: userId } = query;
+      // A token whose last use is only in memory would look idle. The background job reports a failure.
+      if (q && settings.tokenIdleExpiration !== null) await usage.flush().catch(() => undefined);
+      const found = await searchList(
+        context,
+        {
+          kind: "tokens",
+          listed: liveAt(settings, clock()),
+          isFiltered: admin === true || userId !== undefined,
+          numbered: (search) => startsWith(store.dialect, search),
+          read(where, page) {
+            const conditions = admin ? [IS_ADMIN, ...where] : where;
+            if (conditions.length === 0) return listTokens(context, { userId }, page);
+            return listTokens(
+              context,
+              { userId, narrow: (tokens) => tokens.where(({ and }) => and(conditions)) },
+              page,
+            );
+          },
+        },
+        q,
+        pageOf(query),
+      );
+      const ids = found.items.map((token) => token.user_id);
+      const accountOf = await accountsOf(store, ids);
+      const items = found.items.map((token) => {
+        const { banned, service } = accountOf(token.user_id);
+        return { ...token, user_banned: banned, service };
+      });
+      return { ...found, items };
+    },
+  }),
 
-  async "POST /tokens"({ context, actor, body }) {
-    const { email, ...asked } = body({ email: knownEmail, ...serverTokenFields(context) });
-    const user = await findUserByEmail(context.store.read, email);
-    if (!user) throw invalidField("email", "No user has this email.");
-    return createToken(context, actor, user.id, asked);
-  },
+  "POST /tokens": ownerRoute({
+    body: (context: Context) => ({ email: knownEmail, ...serverTokenFields(context) }),
+    async action({ context, actor, body: { email, ...asked } }) {
+      const user = await findUserByEmail(context.store.read, email);
+      if (!user) throw invalidField("email", "No user has this email.");
+      return createToken(context, actor, user.id, asked);
+    },
+  }),
 
-  "POST /tokens/:id/rotate"({ context, actor, id, body }) {
-    const { grace_seconds } = body({ grace_seconds: field.integer({ min: 0, max: LONGEST_GRACE / SECOND }) });
-    return rotateToken(context, actor, id(), grace_seconds * SECOND);
-  },
+  "GET /tokens/:id/ending": ownerRoute({ action: ({ context, id }) => endingWith(context, id()) }),
 
-  "POST /tokens/:id/restrict": ({ context, actor, id, body }) =>
-    restrictToken(context, actor, id(), body({ abilities: keptAbilities }).abilities),
+  "POST /tokens/:id/rotate": ownerRoute({
+    body: { grace_seconds: field.integer({ min: 0, max: LONGEST_GRACE / SECOND }) },
+    action: ({ context, actor, id, body }) => rotateToken(context, actor, id(), body.grace_seconds * SECOND),
+  }),
 
-  async "DELETE /tokens/:id"({ context, actor, id, body }) {
-    const keepChildren = body({ keep_children: field.optional(field.flag) }).keep_children;
-    return { revoked: await revokeToken(context, actor, id(), { keepChildren }) };
-  },
-};
+  "POST /tokens/:id/restrict": ownerRoute({
+    body: { abilities: keptAbilities },
+    action: ({ context, actor, id, body }) => restrictToken(context, actor, id(), body.abilities),
+  }),
+
+  "DELETE /tokens/:id": ownerRoute({
+    body: { keep_children: field.optional(field.flag) },
+    action: async ({ context, actor, id, body }) => ({
+      revoked: await revokeToken(context, actor, id(), { keepChildren: body.keep_children }),
+    }),
+  }),
+} satisfies Routes;

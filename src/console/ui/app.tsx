@@ -2,12 +2,11 @@ import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
 import type { Owner } from "../answers.js";
 import { screenOf } from "../screens.js";
-import { CONSOLE_URL, ROOT } from "./address.js";
 import { identify, useAction, visitor } from "./api.js";
 import { Frame } from "./frame.js";
-import { Heading } from "./parts/heading.js";
+import { Heading } from "./parts/layout.js";
 import { Empty } from "./parts/states.js";
-import { go, Link, place } from "./router.js";
+import { CONSOLE_URL, go, Link, place, ROOT } from "./router.js";
 import { AuditScreen } from "./screens/audit.js";
 import { EventsScreen } from "./screens/events.js";
 import { OverviewScreen } from "./screens/overview.js";
@@ -44,7 +43,7 @@ function CurrentScreen({ owner }: { owner: Owner }): VNode | null {
     case "tokens":
       return <TokensScreen owner={owner} />;
     case "users":
-      return <UsersScreen />;
+      return <UsersScreen owner={owner} />;
     case "services":
       return <ServicesScreen />;
     case "user":

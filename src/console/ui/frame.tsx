@@ -1,9 +1,8 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { Owner } from "../answers.js";
 import { call, visitor } from "./api.js";
-import { DialogHost } from "./parts/dialog.js";
+import { DialogHost, ToastHost, toast } from "./parts/dialog.js";
 import { Icon, Logo } from "./parts/icon.js";
-import { ToastHost, toast } from "./parts/toast.js";
 import { Link, place } from "./router.js";
 
 const SECTIONS = [
@@ -17,7 +16,7 @@ const SECTIONS = [
 ] as const;
 
 function signOut(): void {
-  call("POST", "/sign-out").then(
+  call("POST /sign-out").then(
     () => visitor.set({ state: "out", notice: "You have signed out." }),
     (error: Error) => toast(`You are still signed in. ${error.message}`),
   );

@@ -1,4 +1,9 @@
-import { browserSupportsWebAuthn, startAuthentication, startRegistration } from "@simplewebauthn/browser";
+import {
+  browserSupportsWebAuthn,
+  type PublicKeyCredentialCreationOptionsJSON,
+  startAuthentication,
+  startRegistration,
+} from "@simplewebauthn/browser";
 import { call } from "./api.js";
 
 /** Why passkeys cannot work here, if they cannot. */
@@ -19,13 +24,13 @@ function explain(error: Error): never {
 }
 
 export async function addPasskey(name: string): Promise<void> {
-  const credential = await startRegistration({ optionsJSON: await call("POST", "/passkeys/challenge") }).catch(explain);
-  await call("POST", "/passkeys", { name, credential });
+  // The library's type differs only in that its lists are not read-only.
+  const optionsJSON = (await call("POST /passkeys/challenge")) as PublicKeyCredentialCreationOptionsJSON;
+  const credential = await startRegistration({ optionsJSON }).catch(explain);
+  await call("POST /passkeys", { name, credential });
 }
 
 export async function signInWithPasskey(): Promise<void> {
-  const credential = await startAuthentication({ optionsJSON: await call("POST", "/sign-in/challenge") }).catch(
-    explain,
-  );
-  await call("POST", "/sign-in/passkey", { credential });
+  const credential = await startAuthentication({ optionsJSON: await call("POST /sign-in/challenge") }).catch(explain);
+  await call("POST /sign-in/passkey", { credential });
 }

@@ -1,6 +1,25 @@
 import type { ComponentChildren, VNode } from "preact";
-import { type Query, ROOT, withQuery } from "./address.js";
 import { shared } from "./shared.js";
+
+/** Where this copy of the console is served: the script lies in its `assets` folder. */
+export const ROOT = new URL(import.meta.url).pathname.replace(/\/assets\/[^/]*$/, "");
+
+/** Where the server's settings say that the console is. */
+export const CONSOLE_URL = new URL(
+  document.querySelector<HTMLMetaElement>('meta[name="console-url"]')?.content ?? ROOT,
+  location.href,
+);
+
+export const PUBLIC_URL = CONSOLE_URL.href.replace(/\/console$/, "");
+
+export type Query = Record<string, string | number | boolean | null | undefined>;
+
+/** Leaves out what is empty. */
+export function withQuery(path: string, query: Query): string {
+  const given = Object.entries(query).filter(([, value]) => (value ?? "") !== "");
+  const search = String(new URLSearchParams(given.map(([name, value]) => [name, String(value)])));
+  return search ? `${path}?${search}` : path;
+}
 
 interface Place {
   /** Below the console's root. */
@@ -18,10 +37,11 @@ addEventListener("popstate", () => place.set(here()));
 
 export function go(to: string, how: "pushState" | "replaceState" = "pushState"): void {
   history[how](null, "", ROOT + to);
+  if (here().path !== place.get().path) scrollTo(0, 0);
   place.set(here());
 }
 
-/** Filters and page numbers live in the URL, so that a reload or a bookmark keeps them. */
+/** Filters and pages live in the URL, so that a reload or a bookmark keeps them. */
 export function setQuery(changes: Query, how: "pushState" | "replaceState" = "replaceState"): void {
   const { path, query } = place.get();
   go(withQuery(path, { ...query, ...changes }), how);

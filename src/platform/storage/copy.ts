@@ -106,11 +106,14 @@ export async function copyToPostgres({ connection, read }: Snapshot, to: Target,
     return await target.write(async (tx) => {
       const tables = await prepareTarget(tx, to, sourceTables);
       let rows = 0;
+      // What triggers would write is among the rows that are copied.
+      for (const table of tables) await sql`alter table ${sql.id(table)} disable trigger user`.execute(tx);
       for (const table of parentsFirst(connection, tables)) {
         rows += await copyTable(connection, tx, table, report).catch((error: unknown) => {
           throw error instanceof NarthexError ? error : new Error(`in the table ${table}, ${messageOf(error)}`);
         });
       }
+      for (const table of tables) await sql`alter table ${sql.id(table)} enable trigger user`.execute(tx);
       return { rows, leftOut: sourceTables.filter((table) => ![...tables, ...BOOKKEEPING].includes(table)) };
     });
   } catch (error) {

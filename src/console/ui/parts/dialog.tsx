@@ -3,10 +3,11 @@ import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 import { refresh, useAction } from "../api.js";
 import { shared } from "../shared.js";
 import { Failure } from "./states.js";
-import { toast } from "./toast.js";
 
 const shown = shared<{ key: number; dialog: VNode } | null>(null);
 let opened = 0;
+/** Set while a dialog is open that only its own button closes. */
+let isHeld = false;
 
 function openDialog(dialog: VNode): void {
   shown.set({ key: ++opened, dialog });
@@ -19,9 +20,10 @@ export function closeDialog(): void {
 export function DialogHost(): VNode | null {
   const current = shown.use();
   useEffect(() => {
-    addEventListener("popstate", closeDialog);
+    const leave = (): void => void (isHeld || closeDialog());
+    addEventListener("popstate", leave);
     return () => {
-      removeEventListener("popstate", closeDialog);
+      removeEventListener("popstate", leave);
       // A token that was on show must not come back for whoever signs in next.
       closeDialog();
     };
@@ -29,14 +31,27 @@ export function DialogHost(): VNode | null {
   return current && <Fragment key={current.key}>{current.dialog}</Fragment>;
 }
 
-export function Dialog({ title, children }: { title: string; children: ComponentChildren }): VNode {
+interface DialogProps {
+  title: string;
+  /** For what cannot be shown again: neither Esc nor the back button closes it. */
+  held?: boolean | undefined;
+  children: ComponentChildren;
+}
+
+function Dialog({ title, held = false, children }: DialogProps): VNode {
   const element = useRef<HTMLDialogElement>(null);
   useLayoutEffect(() => {
     const dialog = element.current;
     dialog?.showModal();
-    dialog?.addEventListener("close", closeDialog);
+    isHeld = held;
+    const cancel = (event: Event): void => void (held && event.preventDefault());
+    // Browsers let a page refuse only one Esc in a row, and close the dialog on the next.
+    const closed = (): void => (held ? dialog?.showModal() : closeDialog());
+    dialog?.addEventListener("cancel", cancel);
+    dialog?.addEventListener("close", closed);
     return () => {
-      dialog?.removeEventListener("close", closeDialog);
+      isHeld = false;
+      dialog?.removeEventListener("close", closed);
       // Closing, unlike removing, gives the focus back to the button that opened it.
       dialog?.close();
     };
@@ -50,9 +65,9 @@ export function Dialog({ title, children }: { title: string; children: Component
 }
 
 /** A dialog that only tells something, for what must not pass unread. */
-export function Told({ title, children }: { title: string; children: ComponentChildren }): VNode {
+export function Told({ children, ...dialog }: DialogProps): VNode {
   return (
-    <Dialog title={title}>
+    <Dialog {...dialog}>
       {children}
       <footer>
         <button type="button" onClick={closeDialog}>
@@ -68,17 +83,29 @@ interface AskProps {
   /** The label of the button that goes ahead. */
   verb: string;
   danger?: boolean;
+  /** Set until the dialog can say what the action will do. */
+  waiting?: boolean;
   /** Gives a message that tells of the result, or the dialog that comes next. */
   action(form: FormData): Promise<string | VNode>;
   children: ComponentChildren;
 }
 
+/** The server names a field as the API spells it, and the owner knows it by its label. */
+function withLabels(failure: Error | undefined, form: HTMLFormElement | null): Error | undefined {
+  const labelled = (phrase: string, field: string): string => {
+    const label = form?.querySelector(`[name="${field}"]`)?.closest("fieldset, label");
+    const text = (label?.querySelector("legend") ?? label)?.firstChild?.textContent?.trim();
+    return text ? `“${text}”` : phrase;
+  };
+  return failure && new Error(failure.message.replace(/The (\w+) field/g, labelled));
+}
+
 /** A dialog that asks before it acts, and stays open with the reason if the action fails. */
-export function Ask({ title, verb, danger, action, children }: AskProps): VNode {
+export function Ask({ title, verb, danger, waiting = false, action, children }: AskProps): VNode {
   const form = useRef<HTMLFormElement>(null);
   const { run, busy, failure } = useAction(async () => {
-    const result = await action(new FormData(form.current ?? undefined));
-    refresh();
+    // A failure too may mean that the screen is out of date, as when somebody else was quicker.
+    const result = await action(new FormData(form.current ?? undefined)).finally(refresh);
     if (typeof result !== "string") return openDialog(result);
     // The owner may have closed this dialog meanwhile, and opened another.
     if (form.current) closeDialog();
@@ -86,19 +113,19 @@ export function Ask({ title, verb, danger, action, children }: AskProps): VNode 
   });
   function submit(event: Event): void {
     event.preventDefault();
-    run();
+    if (!waiting) run();
   }
   return (
     <Dialog title={title}>
       <form ref={form} onSubmit={submit}>
         {children}
-        <Failure of={failure} />
+        <Failure of={withLabels(failure, form.current)} />
         <footer>
           {/* A second press of Enter must not destroy anything. */}
           <button type="button" class="plain" autofocus={danger} onClick={closeDialog}>
             Cancel
           </button>
-          <button type="submit" class={danger ? "danger" : undefined} aria-disabled={busy}>
+          <button type="submit" class={danger ? "danger" : undefined} aria-disabled={busy || waiting}>
             {verb}
           </button>
         </footer>
@@ -118,4 +145,19 @@ interface OpenerProps {
 /** A button that opens a dialog. */
 export function Opener({ dialog, ...rest }: OpenerProps): VNode {
   return <button type="button" aria-haspopup="dialog" onClick={() => openDialog(dialog)} {...rest} />;
+}
+
+const toasted = shared<{ message: string } | null>(null);
+
+export function toast(message: string): void {
+  toasted.set({ message });
+}
+
+export function ToastHost(): VNode {
+  const current = toasted.use();
+  useEffect(() => {
+    const timer = current && setTimeout(() => toasted.set(null), 5000);
+    return () => clearTimeout(timer ?? undefined);
+  }, [current]);
+  return <div role="status">{current && <p class="toast">{current.message}</p>}</div>;
 }

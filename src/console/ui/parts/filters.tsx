@@ -3,9 +3,19 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { place, setQuery } from "../router.js";
 import { Icon } from "./icon.js";
 
-/** A pasted token must not get into a URL, and from there into a history or a proxy's log. Its id finds it. */
-function withoutSecret(search: string): string {
-  return (/(\d+)(\||%7C)/i.exec(search)?.[1] ?? search.replace(/[a-z\d]{40,}/gi, "")).trim();
+/**
+ * A pasted token must not get into a URL, and from there into a history or a proxy's log. Its id finds it. An email
+ * is no token however long it is, and neither is an external id such as auth0|123.
+ */
+function withoutSecret(typed: string): string {
+  const search = typed.trim();
+  if (/^[^\s@:/|]*@[^\s@:/|]*$/.test(search)) return search;
+  return (/(?:\b|%20)(\d+)(\||%7C)/i.exec(search)?.[1] ?? search.replace(/[a-z\d]{40,}/gi, "")).trim();
+}
+
+/** Another filter makes another list, which starts at its first page. */
+function setFilter(name: string, value: string): void {
+  setQuery({ [name]: value, page: null, cursor: null });
 }
 
 /** Keeps a parameter of the URL in step with what is typed. */
@@ -24,7 +34,7 @@ export function Search({ name, label }: { name: string; label: string }): VNode 
     if (search === sent.current) return;
     const timer = setTimeout(() => {
       sent.current = search;
-      setQuery({ [name]: search, page: null });
+      setFilter(name, search);
     }, 250);
     return () => clearTimeout(timer);
   }, [name, typed]);
@@ -60,15 +70,32 @@ export function Switch({ name, label, choices, chosen }: SwitchProps): VNode {
   return (
     <fieldset class="switch" aria-label={label}>
       {choices.map(([value, text]) => (
-        <button
-          key={value}
-          type="button"
-          aria-pressed={value === chosen}
-          onClick={() => setQuery({ [name]: value, page: null })}
-        >
+        <button key={value} type="button" aria-pressed={value === chosen} onClick={() => setFilter(name, value)}>
           {text}
         </button>
       ))}
     </fieldset>
+  );
+}
+
+interface ChoiceProps {
+  name: string;
+  label: string;
+  /** The label for choosing none. */
+  any: string;
+  values: readonly string[];
+}
+
+/** Sets a parameter of the URL to one of many values. One that the URL has already is always among them. */
+export function Choice({ name, label, any, values }: ChoiceProps): VNode {
+  const chosen = place.use().query[name] ?? "";
+  return (
+    <select aria-label={label} value={chosen} onChange={(event) => setFilter(name, event.currentTarget.value)}>
+      {[...new Set(["", ...values, chosen])].map((value) => (
+        <option key={value} value={value}>
+          {value || any}
+        </option>
+      ))}
+    </select>
   );
 }

@@ -1,8 +1,8 @@
 import type { ComponentChildren, VNode } from "preact";
-import { useEffect } from "preact/hooks";
-import type { NumberedPage as Page } from "../../../platform/storage/page.js";
-import { type Query, withQuery } from "../address.js";
-import { useLoad } from "../api.js";
+import { useEffect, useRef } from "preact/hooks";
+import type { Page } from "../../../platform/storage/page.js";
+import type { AccountNames, SearchPage } from "../../answers.js";
+import { type Data, type Input, type Loaded, type ReadName, useFollow, useLoad } from "../api.js";
 import { exactTime, figure, relativeTime } from "../format.js";
 import { Link, place, setQuery } from "../router.js";
 import { Icon } from "./icon.js";
@@ -39,42 +39,74 @@ export function Table<T extends { id: number }>({ rows, columns }: { rows: reado
   );
 }
 
-function Pager({ of: { page, perPage, total, items }, param }: { of: Page<unknown>; param: string }): VNode {
-  const last = Math.max(1, Math.ceil(total / perPage));
+/** For each cursor that led to a page in this tab, the cursor of the page before. */
+const cursorsBefore = new Map<string, string>();
+
+interface PagerProps {
+  of: Page<unknown>;
+  /** The page's number and cursor, as the URL has them. */
+  at: Position;
+  move(to: Position, how?: "pushState"): void;
+}
+
+interface Position {
+  readonly page: number;
+  /** Empty on the first page, and on one that the URL names only by its number. */
+  readonly cursor: string;
+}
+
+const FIRST: Position = { page: 1, cursor: "" };
+
+function Pager({ of: { items, perPage, nextCursor, total }, at: { page, cursor }, move }: PagerProps): VNode {
+  const element = useRef<HTMLDivElement>(null);
   const before = (page - 1) * perPage;
+  const earlier = total === undefined ? cursorsBefore.get(cursor) : "";
+  const previous = page > 1 && (earlier === undefined ? FIRST : { page: page - 1, cursor: earlier });
+  const next = nextCursor !== null && { page: page + 1, cursor: total === undefined ? nextCursor : "" };
+  if (nextCursor !== null && total === undefined) cursorsBefore.set(nextCursor, cursor);
+  // Nothing is counted for a page by cursor, so the total is known only on the last.
+  const known = total ?? (next ? undefined : before + items.length);
+
   // The last row of the last page may just have been revoked.
   useEffect(() => {
-    if (page > last) setQuery({ [param]: last });
-  }, [page, last, param]);
+    if (items.length > 0 || next || !previous) return;
+    move(total === undefined ? previous : { page: Math.max(1, Math.ceil(total / perPage)), cursor: "" });
+  }, [items]);
 
-  const turn = (label: string, icon: "left" | "right", to: number): VNode => {
-    const exists = to >= 1 && to <= last;
-    return (
-      <button
-        type="button"
-        class="plain small square"
-        aria-label={label}
-        aria-disabled={!exists}
-        onClick={() => exists && setQuery({ [param]: to }, "pushState")}
-      >
-        <Icon name={icon} />
-      </button>
-    );
-  };
+  function turnTo(position: Position): void {
+    move(position, "pushState");
+    const section = element.current?.closest("section");
+    if (!section) scrollTo(0, 0);
+    else if (section.getBoundingClientRect().top < 0) section.scrollIntoView();
+  }
+  const button = (label: string, icon: "left" | "right", to: Position | false): VNode => (
+    <button
+      type="button"
+      class="plain small square"
+      aria-label={label}
+      aria-disabled={!to}
+      onClick={() => to && turnTo(to)}
+    >
+      <Icon name={icon} />
+    </button>
+  );
   return (
-    <div class="pager">
+    <div class="pager" ref={element}>
       <span role="status">
-        {items.length > 0 && `${figure(before + 1)}–${figure(before + items.length)} of ${figure(total)}`}
+        {items.length > 0 &&
+          `${figure(before + 1)}–${figure(before + items.length)}${known === undefined ? "" : ` of ${figure(known)}`}`}
       </span>
-      {last > 1 && [turn("Previous page", "left", page - 1), turn("Next page", "right", page + 1)]}
+      {(previous || next) && [button("Previous page", "left", previous), button("Next page", "right", next)]}
     </div>
   );
 }
 
-interface ListProps<T> {
-  path: string;
-  filters: Query;
-  columns: Columns<T>;
+type ListName = { [Name in ReadName]: Data<Name> extends Page<{ id: number }> ? Name : never }[ReadName];
+
+interface ListProps<Name extends ListName> {
+  route: Name;
+  filters: Input<Name>;
+  columns: Columns<Data<Name>["items"][number]>;
   empty: VNode;
   perPage?: number;
   /** The parameter of the URL that holds the page's number, for a screen with two lists. */
@@ -82,22 +114,45 @@ interface ListProps<T> {
 }
 
 /** A list that the server gives page by page. */
-export function List<T extends { id: number }>(props: ListProps<T>): VNode {
-  const { path, filters, columns, empty, perPage = 20, param = "page" } = props;
-  const page = /^[1-9]\d{0,8}$/.exec(place.use().query[param] ?? "")?.[0];
-  const load = useLoad<Page<T>>(withQuery(path, { ...filters, page, per_page: perPage }));
+export function List<Name extends ListName>(props: ListProps<Name>): VNode {
+  const { route, filters, columns, empty, perPage = 20, param = "page" } = props;
+  const cursorParam = param === "page" ? "cursor" : `${param}_cursor`;
+  const { query } = place.use();
+  const page = Number(/^[1-9]\d{0,8}$/.exec(query[param] ?? "")?.[0] ?? 1);
+  const cursor = query[cursorParam] ?? "";
+  const position = page > 1 && !cursor ? { page } : { cursor };
+  const load: Loaded<SearchPage<Data<Name>["items"][number]>> = useLoad<ListName>(route, {
+    ...filters,
+    ...position,
+    per_page: perPage,
+  });
+  useFollow(load, load.data?.indexing ? 1000 : null);
+
+  // The rows of the page before stay until the next has come, and so must their numbers.
+  const shown = useRef<Position>({ page, cursor });
+  if (!load.busy) shown.current = { page, cursor };
+  const move: PagerProps["move"] = (to, how) =>
+    setQuery({ [param]: to.page > 1 ? to.page : null, [cursorParam]: to.cursor }, how);
+
   return (
     <Await load={load}>
-      {(found) =>
-        found.total === 0 ? (
-          empty
-        ) : (
-          <>
-            <Table rows={found.items} columns={columns} />
-            <Pager of={found} param={param} />
-          </>
-        )
-      }
+      {(found) => (
+        <>
+          {found.indexing && (
+            <p class="notice" role="status">
+              New names are still being indexed, so this search may miss some. It updates by itself.
+            </p>
+          )}
+          {found.items.length === 0 && found.nextCursor === null && shown.current.page === 1 ? (
+            empty
+          ) : (
+            <>
+              <Table rows={found.items} columns={columns} />
+              <Pager of={found} at={shown.current} move={move} />
+            </>
+          )}
+        </>
+      )}
     </Await>
   );
 }
@@ -116,6 +171,21 @@ export function UserLink({ id, email, service }: { id: number; email: string; se
     <Link to={`${service ? "/services" : "/users"}/${id}`}>
       <Clipped>{service ? `${service} (service)` : email}</Clipped>
     </Link>
+  );
+}
+
+/** The account that an entry or an event concerns, which may be gone. */
+export function Account({
+  of: { user_id, user_email, service },
+}: {
+  of: AccountNames & { user_id: number | null };
+}): VNode {
+  if (user_id === null) return <span class="muted">None</span>;
+  if (user_email !== null) return <UserLink id={user_id} email={user_email} service={service} />;
+  return (
+    <span class="muted">
+      <Clipped>{service === null ? `Deleted user ${user_id}` : `${service} (deleted service)`}</Clipped>
+    </span>
   );
 }
 

@@ -1,18 +1,15 @@
 import type { VNode } from "preact";
-import type { Retried } from "../../../features/events/retry.js";
-import type { FailedEvent, ReceiverState } from "../../../features/events/state.js";
-import { call, refresh, useLoad } from "../api.js";
+import type { Receiver } from "../../answers.js";
+import { call, refresh, useFollow, useLoad } from "../api.js";
 import { exactTime, figure, plural } from "../format.js";
 import { Ask, Opener } from "../parts/dialog.js";
-import { Facts } from "../parts/facts.js";
-import { Heading, Section } from "../parts/heading.js";
+import { Facts, Heading, Section } from "../parts/layout.js";
 import { Await, Empty } from "../parts/states.js";
-import { type Columns, Table, When } from "../parts/table.js";
-import { Link } from "../router.js";
+import { Account, type Columns, Table, When } from "../parts/table.js";
 
 const TITLES = { webhook: "Webhook", onEvent: "onEvent" };
 
-const COLUMNS: Columns<FailedEvent> = {
+const COLUMNS: Columns<Receiver["failures"][number]> = {
   Event: ({ id, event, error }) => (
     <>
       <span class="line">
@@ -23,32 +20,36 @@ const COLUMNS: Columns<FailedEvent> = {
       </small>
     </>
   ),
-  User: ({ user_id }) =>
-    user_id === null ? <span class="muted">None</span> : <Link to={`/users/${user_id}`}>User {user_id}</Link>,
+  User: (failure) => <Account of={failure} />,
   Attempts: ({ attempts }) => figure(attempts),
   "First failed": (failure) => <When time={failure.first_failed_at} />,
   "Next try": ({ next_attempt_at }) =>
     next_attempt_at === null ? <span class="tag bad">Set aside</span> : <When time={next_attempt_at} />,
 };
 
-function Health({ of: { status, failing } }: { of: ReceiverState }): VNode {
-  if (status === "dropped") return <span class="tag bad">Dropped</span>;
-  if (status === "unattended") return <span class="tag warn">No process runs</span>;
-  return failing > 0 ? <span class="tag bad">Failing</span> : <span class="tag good">Delivering</span>;
-}
+const HEALTH: Record<Receiver["health"], [tone: string, label: string]> = {
+  dropped: ["bad", "Dropped"],
+  unattended: ["warn", "No process runs"],
+  failing: ["bad", "Failing"],
+  retrying: ["warn", "Retrying"],
+  set_aside: ["warn", "Events set aside"],
+  delivering: ["good", "Delivering"],
+};
 
-function Actions({ of: { name, failing, set_aside, dropped_at } }: { of: ReceiverState }): VNode {
+function Actions({ of: { name, origin, failing, set_aside, dropped_at } }: { of: Receiver }): VNode {
   async function retry(): Promise<string> {
-    const retried = await call<Retried>("POST", "/events/retry", { receiver: name });
+    const retried = await call("POST /events/retry", { receiver: name });
     return `Queued ${plural(retried.failing + retried.set_aside, "event")} again.`;
   }
   async function discard(): Promise<string> {
-    const { discarded } = await call<{ discarded: number }>("POST", "/events/discard", { receiver: name });
+    const { discarded } = await call("POST /events/discard", { receiver: name });
     return discarded > 0 ? `Discarded ${plural(discarded, "event")}.` : "The report is cleared.";
   }
   const verb = set_aside > 0 ? "Discard" : "Clear report";
+  const subject = <p class="subject">{origin ? `${TITLES[name]} at ${origin}` : TITLES[name]}</p>;
   const retrying = (
     <Ask title={`Retry ${plural(failing + set_aside, "event")}?`} verb="Retry" action={retry}>
+      {subject}
       <p>Those that are failing are tried now. Those that were set aside are queued again, and arrive out of order.</p>
     </Ask>
   );
@@ -59,6 +60,7 @@ function Actions({ of: { name, failing, set_aside, dropped_at } }: { of: Receive
       danger
       action={discard}
     >
+      {subject}
       {set_aside > 0 && <p>Those that were set aside will never be delivered. They stay in the audit log.</p>}
       {dropped_at !== null && <p>The dropped position is no longer reported.</p>}
     </Ask>
@@ -79,11 +81,13 @@ function Actions({ of: { name, failing, set_aside, dropped_at } }: { of: Receive
   );
 }
 
-function Receiver({ of: state }: { of: ReceiverState }): VNode {
+function ReceiverCard({ of: state }: { of: Receiver }): VNode {
   const { name, status, events, dropped_at, oldest_waiting_at, failures } = state;
   const failed = state.failing + state.set_aside;
+  const [tone, label] = HEALTH[state.health];
   const facts = {
-    Status: <Health of={state} />,
+    Status: <span class={`tag ${tone}`}>{label}</span>,
+    "Sent to": state.origin !== null && <code>{state.origin}</code>,
     "Last seen": status !== "attended" && <When time={state.attended_at} />,
     Waiting: figure(state.waiting),
     Oldest: oldest_waiting_at !== null && <When time={oldest_waiting_at} />,
@@ -112,7 +116,9 @@ function Receiver({ of: state }: { of: ReceiverState }): VNode {
 }
 
 export function EventsScreen(): VNode {
-  const load = useLoad<ReceiverState[]>("/events");
+  const load = useLoad("GET /events");
+  // A retry only queues events, and they are delivered a moment later.
+  useFollow(load, load.data?.some((receiver) => receiver.waiting > 0) ? 2000 : 10_000);
   return (
     <>
       <Heading title="Events" about="How your app is told of sign-ups and other changes.">
@@ -121,7 +127,7 @@ export function EventsScreen(): VNode {
         </button>
       </Heading>
       {load.data?.length ? (
-        load.data.map((state) => <Receiver key={state.name} of={state} />)
+        load.data.map((state) => <ReceiverCard key={state.name} of={state} />)
       ) : (
         <div class="card">
           <Await load={load}>

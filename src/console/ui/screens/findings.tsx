@@ -4,8 +4,8 @@ import type { Findings as Found } from "../../answers.js";
 import { useLoad } from "../api.js";
 import { Copyable } from "../parts/copyable.js";
 import { Opener } from "../parts/dialog.js";
-import { Section } from "../parts/heading.js";
 import { Icon } from "../parts/icon.js";
+import { Section } from "../parts/layout.js";
 import { Await, Empty } from "../parts/states.js";
 import { Link } from "../router.js";
 import { RestrictToken, RevokeToken, RotateToken } from "../tokens/change.js";
@@ -77,7 +77,7 @@ function FindingList({ findings, more }: Found): VNode {
 export function Findings(): VNode {
   return (
     <Section title="Findings" actions={<code class="muted">narthex doctor</code>}>
-      <Await load={useLoad<Found>("/findings")}>{FindingList}</Await>
+      <Await load={useLoad("GET /findings")}>{FindingList}</Await>
     </Section>
   );
 }

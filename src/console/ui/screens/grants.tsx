@@ -1,10 +1,9 @@
 import type { VNode } from "preact";
-import type { Granted } from "../../../core/users/grants.js";
 import type { UserProfile } from "../../answers.js";
 import { call } from "../api.js";
 import { labelOf } from "../format.js";
 import { Ask, Opener, Told } from "../parts/dialog.js";
-import { Section } from "../parts/heading.js";
+import { Section } from "../parts/layout.js";
 
 interface Props {
   user: UserProfile;
@@ -13,8 +12,8 @@ interface Props {
 
 function Grant({ user, ability }: Props): VNode {
   async function grant(form: FormData): Promise<string | VNode> {
-    const asked = { ability, unverified: form.has("unverified") };
-    const { must_log_in_again } = await call<Granted>("POST", `/users/${user.id}/grants`, asked);
+    const asked = { id: user.id, ability, unverified: form.has("unverified") };
+    const { must_log_in_again } = await call("POST /users/:id/grants", asked);
     if (!must_log_in_again) return `Granted ${ability}.`;
     return (
       <Told title="They must log in again">
@@ -47,7 +46,7 @@ function Grant({ user, ability }: Props): VNode {
 
 function Ungrant({ user, ability }: Props): VNode {
   const ungrant = (): Promise<string> =>
-    call("DELETE", `/users/${user.id}/grants`, { ability }).then(() => `Took ${ability} back.`);
+    call("DELETE /users/:id/grants", { id: user.id, ability }).then(() => `Took ${ability} back.`);
   return (
     <Ask title={`Take ${ability} back?`} verb="Take back" danger action={ungrant}>
       <p class="subject">{labelOf(user)}</p>

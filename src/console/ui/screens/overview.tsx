@@ -1,15 +1,14 @@
 import type { VNode } from "preact";
-import type { Counts, LoginCount, Passkey } from "../../answers.js";
-import { CONSOLE_URL, withQuery } from "../address.js";
+import type { Counts, LoginCount } from "../../answers.js";
 import { useLoad } from "../api.js";
 import { figure } from "../format.js";
 import { Opener } from "../parts/dialog.js";
 import { Switch } from "../parts/filters.js";
-import { Heading, Section } from "../parts/heading.js";
 import { Icon } from "../parts/icon.js";
+import { Heading, Section } from "../parts/layout.js";
 import { Await, Empty } from "../parts/states.js";
 import { passkeyObstacle } from "../passkey.js";
-import { Link, place } from "../router.js";
+import { CONSOLE_URL, Link, place } from "../router.js";
 import { Findings } from "./findings.js";
 import { LoginChart } from "./login-chart.js";
 import { AddPasskey } from "./passkeys.js";
@@ -21,7 +20,7 @@ const RANGES = [
 ] as const;
 
 function PasskeyHint(): VNode | null {
-  const { data: passkeys } = useLoad<Passkey[]>("/passkeys");
+  const { data: passkeys } = useLoad("GET /passkeys");
   if (passkeys?.length !== 0 || passkeyObstacle()) return null;
   return (
     <div class="hint">
@@ -39,7 +38,7 @@ function Totals(counts: Counts): VNode {
     ["Users", counts.users, "/users"],
     ["Live tokens", counts.tokens, "/tokens"],
     ["Admin tokens", counts.admin_tokens, "/tokens?admin=1"],
-    ["Banned users", counts.banned_users, "/audit?event=user.banned"],
+    ["Banned users", counts.banned_users, "/users?banned=1"],
   ] as const;
   return (
     <div class="totals">
@@ -79,13 +78,13 @@ function Logins(counts: LoginCount[]): VNode {
 export function OverviewScreen(): VNode {
   const { query } = place.use();
   const range = RANGES.find(([name]) => name === query.range)?.[0] ?? "30d";
-  const logins = useLoad<LoginCount[]>(withQuery("/logins", { range, utc_offset: -new Date().getTimezoneOffset() }));
+  const logins = useLoad("GET /logins", { range, utc_offset: -new Date().getTimezoneOffset() });
   return (
     <>
       <Heading title="Overview" about={CONSOLE_URL.host} />
       <PasskeyHint />
       <div class="card">
-        <Await load={useLoad<Counts>("/counts")}>{Totals}</Await>
+        <Await load={useLoad("GET /counts")}>{Totals}</Await>
       </div>
       <Section title="Logins" actions={<Switch name="range" label="Time shown" choices={RANGES} chosen={range} />}>
         <Await load={logins}>{Logins}</Await>

@@ -2,8 +2,8 @@ import type { VNode } from "preact";
 import type { Passkey } from "../../answers.js";
 import { call, useLoad } from "../api.js";
 import { Ask, Opener } from "../parts/dialog.js";
-import { Heading } from "../parts/heading.js";
 import { Icon } from "../parts/icon.js";
+import { Heading } from "../parts/layout.js";
 import { Await, Empty } from "../parts/states.js";
 import { Clipped, type Columns, Table, When } from "../parts/table.js";
 import { addPasskey, passkeyObstacle } from "../passkey.js";
@@ -22,7 +22,7 @@ export function AddPasskey(): VNode {
 }
 
 function RemovePasskey({ passkey: { id, name, current } }: { passkey: Passkey }): VNode {
-  const remove = (): Promise<string> => call("DELETE", `/passkeys/${id}`).then(() => "Passkey removed.");
+  const remove = (): Promise<string> => call("DELETE /passkeys/:id", { id }).then(() => "Passkey removed.");
   return (
     <Ask title="Remove this passkey?" verb="Remove" danger action={remove}>
       <p class="subject">{name}</p>
@@ -64,7 +64,7 @@ export function PasskeysScreen(): VNode {
       </Heading>
       {obstacle && <p class="notice">{obstacle}</p>}
       <div class="card">
-        <Await load={useLoad<Passkey[]>("/passkeys")}>
+        <Await load={useLoad("GET /passkeys")}>
           {(passkeys) =>
             passkeys.length > 0 ? (
               <Table rows={passkeys} columns={COLUMNS} />

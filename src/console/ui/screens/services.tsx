@@ -1,18 +1,17 @@
 import type { VNode } from "preact";
-import type { User } from "../../../platform/hooks.js";
-import type { ServiceLine } from "../../answers.js";
+import type { ServiceWithCount } from "../../answers.js";
 import { call, useLoad } from "../api.js";
 import { figure } from "../format.js";
 import { Ask, Opener } from "../parts/dialog.js";
-import { Heading } from "../parts/heading.js";
 import { Icon } from "../parts/icon.js";
+import { Heading } from "../parts/layout.js";
 import { Await, Empty } from "../parts/states.js";
 import { Clipped, type Columns, Table, When } from "../parts/table.js";
 import { go, Link } from "../router.js";
 import { Status } from "./users.js";
 
 async function create(form: FormData): Promise<string> {
-  const { id } = await call<User>("POST", "/services", { name: form.get("name") });
+  const { id } = await call("POST /services", { name: String(form.get("name")) });
   go(`/services/${id}`);
   return "Service created. Now make it a token.";
 }
@@ -29,7 +28,7 @@ function NewService(): VNode {
   );
 }
 
-const COLUMNS: Columns<ServiceLine> = {
+const COLUMNS: Columns<ServiceWithCount> = {
   Service: ({ id, name }) => (
     <strong>
       <Link to={`/services/${id}`}>
@@ -51,7 +50,7 @@ export function ServicesScreen(): VNode {
         </Opener>
       </Heading>
       <div class="card">
-        <Await load={useLoad<ServiceLine[]>("/services")}>
+        <Await load={useLoad("GET /services")}>
           {(services) =>
             services.length > 0 ? (
               <Table rows={services} columns={COLUMNS} />

@@ -1,12 +1,11 @@
 import type { ComponentChildren, VNode } from "preact";
-import { CONSOLE_URL, ROOT } from "../address.js";
 import { call, identify, type Refused, useAction } from "../api.js";
 import { Copyable } from "../parts/copyable.js";
-import { Title } from "../parts/heading.js";
 import { Icon, Logo } from "../parts/icon.js";
+import { Title } from "../parts/layout.js";
 import { Failure } from "../parts/states.js";
 import { passkeyObstacle, signInWithPasskey } from "../passkey.js";
-import { place } from "../router.js";
+import { CONSOLE_URL, place, ROOT } from "../router.js";
 import { shared } from "../shared.js";
 
 export const linkSecret = shared("");
@@ -67,7 +66,7 @@ export function SignIn({ notice }: { notice: string | undefined }): VNode {
 /** Opening a link uses nothing up, because chat programs and mail scanners open links too. */
 export function ConfirmLink({ secret }: { secret: string }): VNode {
   const { run, busy, failure } = useAction(async () => {
-    await call("POST", "/sign-in/link", { secret });
+    await call("POST /sign-in/link", { secret });
     await enter();
     linkSecret.set("");
   });

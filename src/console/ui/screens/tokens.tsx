@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import type { Owner } from "../../answers.js";
 import { Search, Switch } from "../parts/filters.js";
-import { Heading } from "../parts/heading.js";
+import { Heading } from "../parts/layout.js";
 import { Empty } from "../parts/states.js";
 import { List } from "../parts/table.js";
 import { place } from "../router.js";
@@ -15,11 +15,11 @@ const KINDS = [
 
 export function TokensScreen({ owner }: { owner: Owner }): VNode {
   const { query } = place.use();
-  const filters = { q: query.q, admin: query.admin ? "1" : "" };
+  const filters = { q: query.q, admin: query.admin ? true : undefined };
   const empty =
     filters.q || filters.admin ? (
       <Empty icon="search" title="No token matches">
-        Search by a token's id, or by the start of its name or its user's email.
+        Search by any word of a token's name, by its id, or by the start of its user's email.
       </Empty>
     ) : (
       <Empty icon="key" title="No tokens yet">
@@ -34,9 +34,9 @@ export function TokensScreen({ owner }: { owner: Owner }): VNode {
       <div class="card">
         <div class="bar">
           <Search name="q" label="Search by name, email or id" />
-          <Switch name="admin" label="Kind of token" choices={KINDS} chosen={filters.admin} />
+          <Switch name="admin" label="Kind of token" choices={KINDS} chosen={filters.admin ? "1" : ""} />
         </div>
-        <List path="/tokens" filters={filters} columns={tokenColumns(true)} empty={empty} />
+        <List route="GET /tokens" filters={filters} columns={tokenColumns(true)} empty={empty} />
       </div>
     </>
   );

@@ -4,12 +4,16 @@ import { call, identify } from "../api.js";
 import { labelOf } from "../format.js";
 import { Ask, Opener } from "../parts/dialog.js";
 import { go } from "../router.js";
-import { revoke } from "../tokens/change.js";
+import { revokedMessage } from "../tokens/change.js";
 
 interface Action {
   readonly verb: string;
   readonly question: string;
   readonly effect: string;
+  /** What it leaves in place, where the owner may expect otherwise. */
+  readonly stays?: string;
+  /** Said of an account that can open the console. */
+  readonly ofOwner?: string;
   readonly harmless?: true;
   /** Its button is red. */
   readonly grave?: true;
@@ -20,8 +24,9 @@ const BAN: Action = {
   verb: "Ban",
   question: "Ban this user?",
   effect: "Their tokens, logins and access to the console stop working at once. Lifting the ban restores them.",
+  ofOwner: "This account can open the console.",
   grave: true,
-  run: (id) => call("POST", `/users/${id}/ban`).then(() => "The user is banned."),
+  run: (id) => call("POST /users/:id/ban", { id }).then(() => "The user is banned."),
 };
 
 const UNBAN: Action = {
@@ -29,25 +34,26 @@ const UNBAN: Action = {
   question: "Lift the ban?",
   effect: "They can log in again, and the tokens that they had work again.",
   harmless: true,
-  run: (id) => call("POST", `/users/${id}/unban`).then(() => "The ban is lifted."),
+  run: (id) => call("POST /users/:id/unban", { id }).then(() => "The ban is lifted."),
 };
 
 const REVOKE_ALL: Action = {
   verb: "Revoke all tokens",
   question: "Revoke all of this user's tokens?",
   effect: "They are logged out everywhere, and their admin tokens end too. This cannot be undone.",
-  run: (id) => revoke(`/users/${id}/tokens`),
+  ofOwner: "This account can open the console, and revoking its tokens does not change that.",
+  run: (id) => call("DELETE /users/:id/tokens", { id }).then(revokedMessage),
 };
 
 const RESET_TWO_FACTOR: Action = {
   verb: "Reset two-factor",
   question: "Reset two-factor?",
   effect: "Their password alone will log them in, and they get a mail about it. Make sure that it is they who ask.",
-  run: (id) => call("DELETE", `/users/${id}/two-factor`).then(() => "Two-factor is off."),
+  run: (id) => call("DELETE /users/:id/two-factor", { id }).then(() => "Two-factor is off."),
 };
 
-async function remove(list: string, id: number, message: string): Promise<string> {
-  await call("DELETE", `${list}/${id}`);
+async function remove(list: "/users" | "/services", id: number, message: string): Promise<string> {
+  await call(`DELETE ${list}/:id`, { id });
   go(list);
   return message;
 }
@@ -56,7 +62,10 @@ const DELETE: Action = {
   verb: "Delete",
   question: "Delete this user?",
   effect:
-    "The account goes, with its tokens and all that belongs to it. Anybody can then register its email. This cannot be undone.",
+    "The account goes, with its tokens, passkeys, identities, comments, tickets and subscription. Anybody can then register its email. This cannot be undone.",
+  stays:
+    "Its posts stay, without an author. So do its entries in the audit log, with the names and addresses in them, until they reach the log's age limit.",
+  ofOwner: "This account can open the console. Deleting it ends that, but tokens that it made for others stay valid.",
   grave: true,
   run: (id) => remove("/users", id, "The user is deleted."),
 };
@@ -75,6 +84,7 @@ function serviceActions({ banned }: UserProfile): Action[] {
       ...DELETE,
       question: "Delete this service?",
       effect: "Its tokens end with it. This cannot be undone.",
+      stays: "Its entries in the audit log stay, with its name, until they reach the log's age limit.",
       run: (id) => remove("/services", id, "The service is deleted."),
     },
   ];
@@ -87,7 +97,7 @@ function personActions({ two_factor, banned }: UserProfile, isSelf: boolean): (A
 
 function Rename({ user, isSelf }: { user: UserProfile; isSelf: boolean }): VNode {
   async function rename(form: FormData): Promise<string> {
-    await call("POST", `/users/${user.id}/rename`, { name: form.get("name") });
+    await call("POST /users/:id/rename", { id: user.id, name: String(form.get("name")) });
     if (isSelf) await identify();
     return "The user is renamed.";
   }
@@ -124,6 +134,8 @@ export function UserActions({ user, isSelf }: { user: UserProfile; isSelf: boole
                 >
                   <p class="subject">{labelOf(user)}</p>
                   <p>{action.effect}</p>
+                  {action.stays && <p>{action.stays}</p>}
+                  {user.console_access && action.ofOwner && <p class="notice">{action.ofOwner}</p>}
                 </Ask>
               }
             >

@@ -3,15 +3,14 @@ import { useEffect } from "preact/hooks";
 import type { Owner, UserProfile } from "../../answers.js";
 import { useLoad } from "../api.js";
 import { plural } from "../format.js";
-import { Facts } from "../parts/facts.js";
-import { Heading, Section } from "../parts/heading.js";
 import { Icon } from "../parts/icon.js";
+import { Facts, Heading, Section } from "../parts/layout.js";
 import { Await, Empty } from "../parts/states.js";
 import { List, When } from "../parts/table.js";
 import { go, Link } from "../router.js";
 import { tokenColumns } from "../tokens/columns.js";
 import { NewTokenButton } from "../tokens/create.js";
-import { auditColumns } from "./audit-columns.js";
+import { auditColumns } from "./audit.js";
 import { Grants } from "./grants.js";
 import { UserActions } from "./user-actions.js";
 import { Status } from "./users.js";
@@ -24,7 +23,13 @@ function Profile({ user, owner }: { user: UserProfile; owner: Owner }): VNode {
     [person ? "Joined" : "Added"]: <When time={user.created_at} />,
     Banned: user.banned && <When time={user.banned_at} />,
     "Two-factor": person && (user.two_factor ? "On" : "Off"),
-    Console: person && (user.console_passkeys > 0 ? plural(user.console_passkeys, "passkey") : "No passkey"),
+    Console:
+      person &&
+      (user.console_passkeys > 0
+        ? plural(user.console_passkeys, "passkey")
+        : user.console_access
+          ? "By a link"
+          : "No access"),
     Id: user.id,
     "External id": user.external_id !== undefined && <code>{user.external_id}</code>,
   };
@@ -56,7 +61,7 @@ function Profile({ user, owner }: { user: UserProfile; owner: Owner }): VNode {
         actions={<NewTokenButton class="plain small" user={user} abilities={abilities} families={owner.families} />}
       >
         <List
-          path="/tokens"
+          route="GET /tokens"
           filters={{ user_id: user.id }}
           columns={tokenColumns(false)}
           empty={noTokens}
@@ -65,8 +70,8 @@ function Profile({ user, owner }: { user: UserProfile; owner: Owner }): VNode {
       </Section>
       <Section title="Activity" actions={<Link to={`/audit?user=${user.id}`}>Open in the audit log</Link>}>
         <List
-          path="/audit"
-          filters={{ user: user.id }}
+          route="GET /audit"
+          filters={{ user: String(user.id) }}
           columns={auditColumns(false)}
           empty={noActivity}
           perPage={10}
@@ -89,7 +94,7 @@ function Missing({ id, kind }: { id: number; kind: Kind }): VNode {
 
 /** Of a person or a service. The two share their ids, so a link need not know which it leads to. */
 export function UserScreen({ id, kind, owner }: { id: number; kind: Kind; owner: Owner }): VNode {
-  const load = useLoad<UserProfile>(`/users/${id}`);
+  const load = useLoad("GET /users/:id", { id });
   const found = load.data && (load.data.service ? "service" : "user");
   useEffect(() => {
     if (found && found !== kind) go(`/${found}s/${id}`, "replaceState");
@@ -103,7 +108,7 @@ export function UserScreen({ id, kind, owner }: { id: number; kind: Kind; owner:
         <Profile user={load.data} owner={owner} />
       ) : (
         <>
-          <Heading title={`${kind === "user" ? "User" : "Service"} ${id}`} />
+          <Heading title={kind === "user" ? "User" : "Service"} about={`Id ${id}`} />
           <div class="card">
             {load.error?.code === "NOT_FOUND" ? (
               <Missing id={id} kind={kind} />

@@ -1,7 +1,8 @@
 import type { VNode } from "preact";
 import type { UserDetails } from "../../../core/users/list.js";
-import { Search } from "../parts/filters.js";
-import { Heading } from "../parts/heading.js";
+import type { Owner } from "../../answers.js";
+import { Choice, Search, Switch } from "../parts/filters.js";
+import { Heading } from "../parts/layout.js";
 import { Empty } from "../parts/states.js";
 import { Clipped, type Columns, List, UserLink, When } from "../parts/table.js";
 import { place } from "../router.js";
@@ -34,10 +35,18 @@ const COLUMNS: Columns<UserDetails> = {
   Joined: (user) => <When time={user.created_at} />,
 };
 
-export function UsersScreen(): VNode {
+const STATES = [
+  ["", "All"],
+  ["1", "Banned"],
+] as const;
+
+export function UsersScreen({ owner }: { owner: Owner }): VNode {
+  const { q, banned, grant } = place.use().query;
   const empty = (
     <Empty icon="search" title="No user matches">
-      The search looks at the start of an email, and at the whole external id of an imported user.
+      {q
+        ? "Search by any word of a name, by the start of an email or its domain, or by a whole id or external id."
+        : `Nobody ${[banned && "is banned", grant && `has the grant ${grant}`].filter(Boolean).join(" and ") || "is here"}.`}
     </Empty>
   );
   return (
@@ -45,9 +54,20 @@ export function UsersScreen(): VNode {
       <Heading title="Users" about="Everybody who has an account, newest first." />
       <div class="card">
         <div class="bar">
-          <Search name="q" label="Search by email" />
+          <Search name="q" label="Name, email, domain or id" />
+          <div class="filters">
+            {(owner.grantable.length > 0 || grant) && (
+              <Choice name="grant" label="Grant" any="Any grant or none" values={owner.grantable} />
+            )}
+            <Switch name="banned" label="Which users" choices={STATES} chosen={banned ? "1" : ""} />
+          </div>
         </div>
-        <List path="/users" filters={{ q: place.use().query.q }} columns={COLUMNS} empty={empty} />
+        <List
+          route="GET /users"
+          filters={{ q, grant, banned: banned ? true : undefined }}
+          columns={COLUMNS}
+          empty={empty}
+        />
       </div>
     </>
   );

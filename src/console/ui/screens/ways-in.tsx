@@ -2,14 +2,23 @@ import type { VNode } from "preact";
 import type { UserProfile } from "../../answers.js";
 import { call } from "../api.js";
 import { Ask, Opener } from "../parts/dialog.js";
-import { Section } from "../parts/heading.js";
+import { Section } from "../parts/layout.js";
 import { Clipped, type Columns, Table, When } from "../parts/table.js";
 
 type Passkey = UserProfile["passkeys"][number];
 type Identity = UserProfile["identities"][number];
 
-function Remove({ path, noun, label }: { path: string; noun: string; label: string }): VNode {
-  const remove = (): Promise<string> => call("DELETE", path).then(() => `The ${noun} is removed.`);
+const REMOVALS = { passkey: "DELETE /users/:id/passkeys/:way", identity: "DELETE /users/:id/identities/:way" } as const;
+
+interface RemoveProps {
+  userId: number;
+  way: number;
+  noun: keyof typeof REMOVALS;
+  label: string;
+}
+
+function Remove({ userId, way, noun, label }: RemoveProps): VNode {
+  const remove = (): Promise<string> => call(REMOVALS[noun], { id: userId, way }).then(() => `The ${noun} is removed.`);
   const dialog = (
     <Ask title={`Remove this ${noun}?`} verb="Remove" danger action={remove}>
       <p class="subject">{label}</p>
@@ -37,7 +46,7 @@ export function WaysIn({ user: { id: userId, passkeys, identities } }: { user: U
       </strong>
     ),
     ...TIMES,
-    Actions: ({ id, name }) => <Remove path={`/users/${userId}/passkeys/${id}`} noun="passkey" label={name} />,
+    Actions: ({ id, name }) => <Remove userId={userId} way={id} noun="passkey" label={name} />,
   };
   const identityColumns: Columns<Identity> = {
     Provider: ({ provider, email }) => (
@@ -52,11 +61,7 @@ export function WaysIn({ user: { id: userId, passkeys, identities } }: { user: U
     ),
     ...TIMES,
     Actions: ({ id, provider, email }) => (
-      <Remove
-        path={`/users/${userId}/identities/${id}`}
-        noun="identity"
-        label={email ? `${email} at ${provider}` : provider}
-      />
+      <Remove userId={userId} way={id} noun="identity" label={email ? `${email} at ${provider}` : provider} />
     ),
   };
   return (

@@ -1,9 +1,12 @@
 import type { VNode } from "preact";
-import type { IssuedToken } from "../../../core/tokens/token.js";
-import { call } from "../api.js";
+import { useEffect, useState } from "preact/hooks";
+import type { Ending } from "../../answers.js";
+import { call, type Loaded, refresh, useLoad } from "../api.js";
 import { plural } from "../format.js";
-import { Ask } from "../parts/dialog.js";
-import { Issued } from "./issued.js";
+import { Ask, Told } from "../parts/dialog.js";
+import { Failure } from "../parts/states.js";
+import { Clipped } from "../parts/table.js";
+import { Issued } from "./create.js";
 
 interface Target {
   id: number;
@@ -11,50 +14,124 @@ interface Target {
   about: VNode | string;
 }
 
-/** Gives the message that tells how many tokens a request has revoked. */
-export async function revoke(path: string, body?: object): Promise<string> {
-  const { revoked } = await call<{ revoked: number }>("DELETE", path, body);
+export function revokedMessage({ revoked }: { revoked: number }): string {
   return `Revoked ${plural(revoked, "token")}.`;
 }
 
-export function RotateToken({ id, about, ofService }: Target & { ofService?: boolean }): VNode {
-  async function rotate(form: FormData): Promise<VNode> {
-    const asked = { grace_seconds: Number(form.get("grace")) };
-    return <Issued issued={await call<IssuedToken>("POST", `/tokens/${id}/rotate`, asked)} ofService={ofService} />;
-  }
+/** What would end with a token. `isGone` stays set if the token had ended before the dialog opened. */
+function useEnding(id: number): Loaded<Ending> & { isGone: boolean } {
+  const load = useLoad("GET /tokens/:id/ending", { id });
+  const [isGone, setGone] = useState(false);
+  const isMissing = load.error?.code === "NOT_FOUND";
+  useEffect(() => {
+    if (!isMissing || isGone) return;
+    setGone(true);
+    refresh();
+  }, [isMissing, isGone]);
+  return { ...load, isGone: isGone || isMissing };
+}
+
+function Gone({ id, about }: Target): VNode {
   return (
-    <Ask title={`Rotate token ${id}?`} verb="Rotate" action={rotate}>
+    <Told title={`Token ${id} has ended already`}>
+      <p class="subject">{about}</p>
+      <p>It was revoked or logged out after this screen was loaded.</p>
+    </Told>
+  );
+}
+
+function AlsoEnding({ lead, tokens, more }: Ending & { lead: string }): VNode | null {
+  if (tokens.length === 0) return null;
+  return (
+    <div class="notice ending">
+      <p id="ending">{lead}</p>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a long list scrolls, and the keyboard must reach it */}
+      <ul aria-labelledby="ending" tabIndex={0}>
+        {tokens.map(({ id, name, successor_id }) => (
+          <li key={id}>
+            <Clipped>{name}</Clipped>{" "}
+            <span>
+              #{id}
+              {successor_id !== null && ", in its grace time"}
+            </span>
+          </li>
+        ))}
+        {more && <li>More than can be listed here</li>}
+      </ul>
+    </div>
+  );
+}
+
+export function RotateToken({ id, about, ofService }: Target & { ofService?: boolean }): VNode {
+  const { data, error, isGone } = useEnding(id);
+  async function rotate(form: FormData): Promise<VNode> {
+    const issued = await call("POST /tokens/:id/rotate", { id, grace_seconds: Number(form.get("grace_seconds")) });
+    return <Issued issued={issued} ofService={ofService} />;
+  }
+  if (isGone) return <Gone id={id} about={about} />;
+  const earlier = data?.tokens.filter((token) => token.predecessor) ?? [];
+  return (
+    <Ask title={`Rotate token ${id}?`} verb="Rotate" waiting={!data} action={rotate}>
       <p class="subject">{about}</p>
       <p>You get a new token with the same name, abilities and lifetime.</p>
       <label>
         The old token stops working
-        <select name="grace">
+        <select name="grace_seconds">
           <option value="3600">In an hour</option>
           <option value="86400">In a day</option>
           <option value="0">At once</option>
         </select>
       </label>
+      <AlsoEnding
+        lead={`This also ends ${plural(earlier.length, "earlier token")} by then:`}
+        tokens={earlier}
+        more={false}
+      />
+      <Failure of={error} />
     </Ask>
   );
 }
 
-export function RevokeToken({ id, about, keepChildren = false }: Target & { keepChildren?: boolean }): VNode {
-  const action = (form: FormData): Promise<string> => revoke(`/tokens/${id}`, { keep_children: !form.has("children") });
+export function RevokeToken({
+  id,
+  about,
+  keepChildren: suggested = false,
+}: Target & { keepChildren?: boolean }): VNode {
+  const { data, error, isGone } = useEnding(id);
+  const [keepChildren, setKeepChildren] = useState(suggested);
+  const revoke = (): Promise<string> =>
+    call("DELETE /tokens/:id", { id, keep_children: keepChildren }).then(revokedMessage);
+  if (isGone) return <Gone id={id} about={about} />;
+  const others = data?.tokens.filter((token) => token.predecessor || !keepChildren) ?? [];
+  const more = !keepChildren && data?.more === true;
+  // If the list cannot be loaded, a leaked token must still be revocable.
   return (
-    <Ask title={`Revoke token ${id}?`} verb="Revoke" danger action={action}>
+    <Ask title={`Revoke token ${id}?`} verb="Revoke" danger waiting={!data && !error} action={revoke}>
       <p class="subject">{about}</p>
       <p>Whatever uses it loses access at once. This cannot be undone.</p>
       <label class="choice">
-        <input type="checkbox" name="children" defaultChecked={!keepChildren} />
+        <input
+          type="checkbox"
+          checked={!keepChildren}
+          onChange={(event) => setKeepChildren(!event.currentTarget.checked)}
+        />
         Also revoke the tokens that were made with it
       </label>
+      <AlsoEnding
+        lead={`This also ends ${more ? "at least " : ""}${plural(others.length, "other token")}:`}
+        tokens={others}
+        more={more}
+      />
+      <Failure
+        of={error && new Error(`Other tokens may end with it, but they could not be listed. ${error.message}`)}
+      />
     </Ask>
   );
 }
 
 export function RestrictToken({ id, about, abilities }: Target & { abilities: readonly string[] }): VNode {
   async function restrict(): Promise<string> {
-    await call("POST", `/tokens/${id}/restrict`, { abilities });
+    await call("POST /tokens/:id/restrict", { id, abilities });
     return `Restricted token ${id}.`;
   }
   return (

@@ -1,9 +1,50 @@
 import type { VNode } from "preact";
-import type { TokenLine } from "../../answers.js";
+import type { TokenWithAccount } from "../../answers.js";
 import { Opener } from "../parts/dialog.js";
 import { Clipped, type Columns, UserLink, When } from "../parts/table.js";
 import { RevokeToken, RotateToken } from "./change.js";
-import { Device } from "./device.js";
+
+// The first match counts: most browsers also name those that they descend from.
+const BROWSERS = {
+  Edge: /Edg(A|iOS)?\//,
+  Opera: /OPR\//,
+  Firefox: /Firefox\/|FxiOS\//,
+  Chrome: /Chrome\/|CriOS\//,
+  Safari: /Safari\//,
+};
+const SYSTEMS = {
+  iOS: /iPhone|iPad/,
+  Android: /Android/,
+  Windows: /Windows/,
+  macOS: /Macintosh/,
+  ChromeOS: /CrOS/,
+  Linux: /Linux/,
+};
+
+function nameOf(agent: string): string {
+  const [browser, system] = [BROWSERS, SYSTEMS].map(
+    (known) => Object.entries(known).find(([, mark]) => mark.test(agent))?.[0],
+  );
+  return browser && system ? `${browser} on ${system}` : agent;
+}
+
+/** Where a token was made. */
+function Device({ token: { user_agent, address } }: { token: TokenWithAccount }): VNode {
+  return (
+    <>
+      {user_agent && (
+        <small>
+          <Clipped>{nameOf(user_agent)}</Clipped>
+        </small>
+      )}
+      {address && (
+        <small>
+          <Clipped>{address}</Clipped>
+        </small>
+      )}
+    </>
+  );
+}
 
 const ORIGINS = {
   login: "From a login",
@@ -13,7 +54,7 @@ const ORIGINS = {
 };
 
 /** A token of an earlier release knows no origin. */
-function originOf({ parent_id, origin, session }: TokenLine): string | null | undefined {
+function originOf({ parent_id, origin, session }: TokenWithAccount): string | null | undefined {
   if (session) return "Browser session";
   return parent_id === null ? origin && ORIGINS[origin] : `Made with #${parent_id}`;
 }
@@ -31,7 +72,11 @@ function Abilities({ names, used }: { names: readonly string[]; used?: boolean }
   );
 }
 
-function Actions({ token: { id, name, user_email, service, successor_id, session } }: { token: TokenLine }): VNode {
+function Actions({
+  token: { id, name, user_email, service, successor_id, session },
+}: {
+  token: TokenWithAccount;
+}): VNode {
   const about = (
     <>
       <bdi>{name}</bdi>, of <bdi>{service ?? user_email}</bdi>
@@ -59,7 +104,7 @@ function Actions({ token: { id, name, user_email, service, successor_id, session
   );
 }
 
-export function tokenColumns(withUser: boolean): Columns<TokenLine> {
+export function tokenColumns(withUser: boolean): Columns<TokenWithAccount> {
   return {
     Token: (token) => (
       <>

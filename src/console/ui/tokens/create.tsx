@@ -4,9 +4,42 @@ import type { IssuedToken } from "../../../core/tokens/token.js";
 import type { User } from "../../../platform/hooks.js";
 import { call } from "../api.js";
 import { DAY } from "../format.js";
-import { Ask, Opener } from "../parts/dialog.js";
+import { Copyable } from "../parts/copyable.js";
+import { Ask, Opener, Told } from "../parts/dialog.js";
 import { Icon } from "../parts/icon.js";
-import { Issued } from "./issued.js";
+import { PUBLIC_URL } from "../router.js";
+
+const TRIAL_PATHS = new Map([
+  ["admin", "/admin/users"],
+  ["user", "/me"],
+  ["comments:write", "/me/comments"],
+  ["tickets:write", "/me/tickets"],
+  ["newsletter:manage", "/me/newsletter"],
+]);
+
+/** A request that this token is allowed to make. */
+function curlLine({ token, abilities }: IssuedToken, ofService: boolean): string {
+  if (ofService && !abilities.includes("admin")) {
+    return `curl -H 'Authorization: Bearer ${token}' -d 'token=${token}' ${PUBLIC_URL}/oauth/introspect`;
+  }
+  const path = (ofService ? ["admin"] : abilities).map((ability) => TRIAL_PATHS.get(ability)).find(Boolean);
+  const target = path ? `${PUBLIC_URL}/api/v1${path}` : `-i ${PUBLIC_URL}/forward-auth`;
+  return `curl -H 'Authorization: Bearer ${token}' ${target}`;
+}
+
+export function Issued({ issued, ofService = false }: { issued: IssuedToken; ofService?: boolean | undefined }): VNode {
+  return (
+    <Told title="Copy your new token" held>
+      <p class="notice">It is shown only this once. The server keeps nothing but its hash.</p>
+      <h3>
+        <bdi>{issued.name}</bdi>
+      </h3>
+      <Copyable text={issued.token} what="token" />
+      <h3>Try it</h3>
+      <Copyable text={curlLine(issued, ofService)} what="curl line" />
+    </Told>
+  );
+}
 
 const MEANINGS = new Map([
   ["user", "Read the profile, manage own tokens"],
@@ -22,20 +55,22 @@ const SERVICE_MEANINGS = new Map([
   ["admin", MEANINGS.get("admin")],
 ]);
 
-function expiryOf(form: FormData): Date | null {
+function expiryOf(form: FormData): Date | undefined {
   const lifetime = form.get("lifetime");
-  if (lifetime === "never") return null;
-  return lifetime === "date" ? new Date(`${form.get("date")}T23:59:59`) : new Date(Date.now() + Number(lifetime) * DAY);
+  if (lifetime === "never") return undefined;
+  return lifetime === "date"
+    ? new Date(`${form.get("expires_at")}T23:59:59`)
+    : new Date(Date.now() + Number(lifetime) * DAY);
 }
 
 async function create(user: User, form: FormData): Promise<VNode> {
   const typed = String(form.get("members") ?? "").split(",");
-  const abilities = [...form.getAll("abilities"), ...typed.map((name) => name.trim()).filter(Boolean)];
+  const abilities = [...form.getAll("abilities").map(String), ...typed.map((name) => name.trim()).filter(Boolean)];
   if (abilities.length === 0) throw new Error("Choose at least one ability.");
-  const asked = { name: form.get("name"), abilities, expires_at: expiryOf(form) };
+  const asked = { name: String(form.get("name")), abilities, expires_at: expiryOf(form) };
   const issued = user.service
-    ? await call<IssuedToken>("POST", `/services/${user.id}/tokens`, asked)
-    : await call<IssuedToken>("POST", "/tokens", { ...asked, email: form.get("email") });
+    ? await call("POST /services/:id/tokens", { ...asked, id: user.id })
+    : await call("POST /tokens", { ...asked, email: String(form.get("email")) });
   return <Issued issued={issued} ofService={user.service} />;
 }
 
@@ -103,7 +138,7 @@ function CreateToken({ user, abilities, families }: Offer): VNode {
           <label>
             Last day
             {/* A longer year makes no Date, which would be sent as "never". */}
-            <input type="date" name="date" required max="9999-12-30" />
+            <input type="date" name="expires_at" required max="9999-12-30" />
           </label>
         )}
       </div>

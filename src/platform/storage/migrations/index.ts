@@ -10,6 +10,7 @@ import { sessions } from "./008-sessions.js";
 import { providers } from "./009-providers.js";
 import { passkeys } from "./010-passkeys.js";
 import { kindsAndSecrets } from "./011-kinds-and-secrets.js";
+import { search } from "./012-search.js";
 
 /** Applied in the order of their names. Never edit one that has been released: add another. */
 export const MIGRATIONS: Record<string, (db: Db, dialect: Dialect) => Promise<void>> = {
@@ -24,4 +25,5 @@ export const MIGRATIONS: Record<string, (db: Db, dialect: Dialect) => Promise<vo
   "009-providers": providers,
   "010-passkeys": passkeys,
   "011-kinds-and-secrets": kindsAndSecrets,
+  "012-search": search,
 };
