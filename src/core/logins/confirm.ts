@@ -7,7 +7,7 @@ import type { TokenRow, UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import type { Context } from "../context.js";
 import { type Caller, holdCaller } from "../tokens/caller.js";
-import { freshLogin, isFresh, loginNeeded } from "./fresh.js";
+import { freshLogin, isFresh, loginNeeded, PASSWORD } from "./fresh.js";
 import { findTwoFactor, spendCode, wrongCode } from "./second-factor/codes.js";
 import { hasOtherWays } from "./ways-in.js";
 
@@ -33,8 +33,9 @@ async function checkPassword(
   if (password === undefined) {
     throw invalidField("current_password", "The current_password field is required.", { code: "required" });
   }
-  // A fresh login has a count of its own, so that a thief's wrong guesses cannot keep the owner from a change.
-  const login = await freshLogin(context, caller.tokenId);
+  // A fresh login by password has a count of its own, so that a thief's wrong guesses cannot keep the user from a
+  // change. Any other login can be repeated without the password, and each would bring new guesses.
+  const login = await freshLogin(context, caller.tokenId, PASSWORD);
   const version = stored?.password_version;
   const counts: Count[] = [{ name: "wrong_password", key: `${caller.userId}:${version}`, exempt: login !== undefined }];
   if (login !== undefined) counts.unshift({ name: "wrong_password", key: `login:${login}:${version}` });

@@ -10,7 +10,7 @@ import type { Context } from "../context.js";
 import { abilityColumns, loginAbilities } from "../tokens/abilities.js";
 import { insertToken, madeFrom } from "../tokens/issue.js";
 import { familiarForm, lockUser, presentUser, userShape } from "../users/user.js";
-import { REMEMBERED } from "./fresh.js";
+import { PASSWORD, REMEMBERED } from "./fresh.js";
 import { findTwoFactor, spendCode } from "./second-factor/codes.js";
 
 /** Counts a login's outcome for the metrics, whatever its method. */
@@ -118,11 +118,11 @@ export async function finishLogin(
   const login = await checkLogin(context, tx, proof, request.otp);
   if (typeof login === "string") return login;
   const { userId } = proof;
-  await tx
-    .updateTable("users")
-    .set({ last_address: familiarForm(request.address) })
-    .where("id", "=", userId)
-    .execute();
+  // Failed logins never block this address, so only somebody who knows the password may choose it.
+  if (login.factors.includes(PASSWORD)) {
+    const last_address = familiarForm(request.address);
+    await tx.updateTable("users").set({ last_address }).where("id", "=", userId).execute();
+  }
   const actor = { type: "user", userId, address: request.address } as const;
   const event = proof.registering ? "user.registered" : "login.succeeded";
   await audit(context, tx, actor, { event, userId, details: { method: proof.method, ...proof.details } });

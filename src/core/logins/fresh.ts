@@ -11,6 +11,9 @@ export const FRESH_FOR = 5 * MINUTE;
 /** Stands among the factors of a login for which the user proved nothing just now: a provider still knew them. */
 export const REMEMBERED = "remembered";
 
+/** The factor of a login that showed the password. Only such a login earns more guesses at it. */
+export const PASSWORD = "password";
+
 type Login = Pick<TokenRow, "logged_in_at" | "factors">;
 
 export function hasFactor({ factors }: Login, factor: string): boolean {
@@ -33,11 +36,16 @@ export function loginNeeded(): Error {
   return invalidField("current_password", message, { code: "login_needed" });
 }
 
-/** For a token whose login was in the last five minutes, a number that stands for that login, whatever its rotations. */
+/**
+ * For a token whose login was in the last five minutes, a number that stands for that login, whatever its rotations.
+ * With `factor`, only if the login proved that.
+ */
 export async function freshLogin(
   { clock, store }: Pick<Context, "clock" | "store">,
   id: number,
+  factor?: string,
 ): Promise<number | undefined> {
   const token = await findTokenRow(store.read, id);
-  return token && isFresh(token, clock()) ? originalOf(token) : undefined;
+  if (!token || !isFresh(token, clock())) return undefined;
+  return factor === undefined || hasFactor(token, factor) ? originalOf(token) : undefined;
 }

@@ -9,6 +9,7 @@ import {
   type LoginAnswer,
   type Proof,
 } from "../../core/logins/finish.js";
+import { PASSWORD } from "../../core/logins/fresh.js";
 import { familiarForm, findUserByEmail } from "../../core/users/user.js";
 import { errorOf, NarthexError } from "../../platform/errors.js";
 import type { Count } from "../../platform/limits/limiter.js";
@@ -29,7 +30,7 @@ type Login = field.Values<typeof loginFields>;
 
 function proofOf(read: UserRow): Proof {
   return {
-    method: "password",
+    method: PASSWORD,
     userId: read.id,
     holds: (user) => user.password_version === read.password_version && user.email_key === read.email_key,
   };
@@ -65,6 +66,8 @@ async function attempt(
   if (typeof outcome !== "string") return outcome;
   if (outcome === "banned") throw errorOf(BANNED);
   wrong();
+  // This tells that the password is right, as OTP_REQUIRED has already.
+  if (outcome === "wrong_code") throw new NarthexError("INVALID_CREDENTIALS", "The two-factor code is not correct.");
   throw new NarthexError("INVALID_CREDENTIALS", "The credentials are not correct.");
 }
 

@@ -1,5 +1,6 @@
 import type { Context } from "../../core/context.js";
 import { type Device, deviceName, finishLogin, type LoginAnswer } from "../../core/logins/finish.js";
+import { PASSWORD } from "../../core/logins/fresh.js";
 import { languageAtSignUp, wishedLanguage } from "../../core/users/language.js";
 import { insertUser, newUserFields } from "../../core/users/manage.js";
 import { askHost } from "../../platform/hooks.js";
@@ -29,7 +30,7 @@ export async function register(
   return context.store.write(async (tx) => {
     const user = await insertUser(context, tx, { name, email, password_hash, language });
     await queueMail(context, tx, { kind: "verify-email", to: email, userId: user.id });
-    const proof = { method: "password", userId: user.id, holds: () => true, registering: true } as const;
+    const proof = { method: PASSWORD, userId: user.id, holds: () => true, registering: true } as const;
     const answer = await finishLogin(context, tx, proof, { ...device, device_name: input.device_name });
     if (typeof answer === "string") throw new Error(`A new account could not log in: ${answer}.`);
     return answer;
