@@ -44,13 +44,17 @@ export function requireAbilities(narthex: Narthex, ...abilities: string[]): Midd
   };
 }
 
+/** Undoes a parser's nesting, so that `{ keep: { passkeys: ["3"] } }` is `keep[passkeys][]=3` again. */
+function pairsOf(key: string, value: unknown): [string, string][] {
+  if (value === null || value === undefined) return [];
+  if (typeof value !== "object") return [[key, String(value)]];
+  if (!Array.isArray(value)) return Object.entries(value).flatMap(([name, inner]) => pairsOf(`${key}[${name}]`, inner));
+  // A parser that does not nest leaves the brackets in the name.
+  return value.flatMap((entry) => pairsOf(/\[\d*\]$/.test(key) ? key : `${key}[]`, entry));
+}
+
 function formOf(fields: object): URLSearchParams {
-  const form = new URLSearchParams();
-  for (const [name, value] of Object.entries(fields)) {
-    const key = Array.isArray(value) && !name.endsWith("]") ? `${name}[]` : name;
-    for (const entry of [value].flat()) if (typeof entry === "string") form.append(key, entry);
-  }
-  return form;
+  return new URLSearchParams(Object.entries(fields).flatMap(([name, value]) => pairsOf(name, value)));
 }
 
 /** JSON.stringify would turn the 1e999 that a caller sent into null, which means "not given". */

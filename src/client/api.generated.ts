@@ -208,6 +208,7 @@ export interface components {
             /** @constant */
             service?: true;
             external_id?: string;
+            pending_email?: string;
             granted_abilities?: string[];
             passkeys?: components["schemas"]["Passkey"][];
             identities?: components["schemas"]["Identity"][];
@@ -791,6 +792,7 @@ export interface components {
                     /** @constant */
                     service?: true;
                     external_id?: string;
+                    pending_email?: string;
                     granted_abilities?: string[];
                     passkeys?: components["schemas"]["Passkey"][];
                     identities?: components["schemas"]["Identity"][];

@@ -5,22 +5,10 @@ import { audit } from "./audit.js";
 import type { Context } from "./context.js";
 import type { Keep } from "./logins/ways-in.js";
 import { removeUnkept, wayKinds } from "./logins/ways-in.js";
-import { cancelSecrets } from "./one-time.js";
 import { endUserTokens } from "./tokens/revoke-all.js";
+import { cancelPending } from "./unfinished.js";
 import { queueNotice } from "./users/notices.js";
 import { familiarForm, updateUser } from "./users/user.js";
-
-/** Cancels all that a former holder of the password or the mailbox may have set in motion. The user is locked. */
-export async function cancelPending({ features }: Context, tx: Db, user: UserRow): Promise<void> {
-  await cancelSecrets(tx, user.id);
-  await tx
-    .deleteFrom("mail_queue")
-    .where("body", "is", null)
-    .where((mail) => mail("user_id", "=", user.id).or("address_key", "=", user.email_key))
-    .execute();
-  await tx.updateTable("users").set({ pending_email: null }).where("id", "=", user.id).execute();
-  for (const feature of features) await feature.cancelUnfinished?.(tx, user);
-}
 
 interface Recovery {
   readonly actor: Actor;

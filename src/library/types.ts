@@ -26,6 +26,8 @@ export interface UserDetails extends User {
   /** These two are there once passkeys or providers are on, but not in lists. */
   passkeys?: readonly Passkey[];
   identities?: readonly Identity[];
+  /** Present while a move to this address waits for its link to be used. */
+  pending_email?: string;
   /** What the owner has granted. */
   granted_abilities?: readonly string[];
   two_factor: boolean;

@@ -18,11 +18,23 @@ class Model {
   constructor(now) {
     this.now = now;
   }
-  add(text, { abilities = ["user"], end = Infinity, line = text, madeBy = [], replaced = [], before = [] } = {}) {
-    this.tokens.push({ text, abilities, end, line, madeBy, replaced, before, born: this.now() });
+  add(
+    text,
+    {
+      abilities = ["user"],
+      end = Infinity,
+      line = text,
+      madeBy = [],
+      replaced = [],
+      before = [],
+      restricted = false,
+    } = {},
+  ) {
+    this.tokens.push({ text, abilities, end, line, madeBy, replaced, before, restricted, born: this.now() });
   }
   child(parent, text, abilities, end) {
-    this.add(text, { abilities, end: Math.min(end, parent.end), madeBy: [...parent.madeBy, parent.line] });
+    const { madeBy, line, restricted } = parent;
+    this.add(text, { abilities, end: Math.min(end, parent.end), madeBy: [...madeBy, line], restricted });
   }
   rotate(old, text, grace, onServer) {
     const anew = {
@@ -38,11 +50,15 @@ class Model {
   endAlone(token, grace = 0) {
     for (const each of [token, ...token.before]) each.end = Math.min(each.end, this.now() + grace);
   }
-  revoke({ line, replaced }) {
+  reachedFrom({ line, replaced }) {
     const reached = (token) => [token.line, ...token.madeBy].some((each) => [line, ...replaced].includes(each));
-    for (const token of this.tokens.filter(reached)) token.end = 0;
+    return this.tokens.filter(reached);
+  }
+  revoke(token) {
+    for (const each of this.reachedFrom(token)) each.end = 0;
   }
   restrict(token, kept) {
+    for (const each of this.reachedFrom(token)) each.restricted = true;
     for (const each of [token, ...token.before]) each.abilities = each.abilities.filter((own) => kept.includes(own));
   }
   lives = (token) => token.end > this.now();
@@ -79,7 +95,7 @@ function stepsOf(app, model, user) {
       managers,
       async (parent, n) => {
         const end = n % 4 === 0 ? app.now() + 3 * HOUR : Infinity;
-        const abilities = ["user", "comments:write"];
+        const abilities = parent.restricted ? parent.abilities : ["user", "comments:write"];
         const made = await app.child(parent.text, abilities, { expires_at: end < Infinity ? new Date(end) : null });
         model.child(parent, made.token, abilities, end);
       },

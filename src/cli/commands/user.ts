@@ -59,7 +59,11 @@ function show(email: string, { json }: { json?: boolean }): Promise<void> {
     const { id } = await userByEmail(context, email);
     const user = { ...(await getUser(context, id)), ...(await listWaysIn(context, id)) };
     if (json) return print(JSON.stringify(user));
-    await printList([user], false, columnsOf(context));
+    const { pending_email } = user;
+    await printList([user], false, {
+      ...columnsOf(context),
+      ...(pending_email !== undefined && { "PENDING EMAIL": () => pending_email }),
+    });
     const ways = [
       ...user.passkeys.map((passkey) => ({ ...passkey, kind: "passkey" })),
       ...user.identities.map(({ provider, email, ...identity }) => ({

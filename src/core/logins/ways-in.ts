@@ -9,6 +9,7 @@ import { formatTime } from "../../platform/time.js";
 import type { AuditEvent } from "../audit.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
+import { cancelUnfinished } from "../unfinished.js";
 import { queueNotice } from "../users/notices.js";
 import { holdPerson } from "../users/user.js";
 
@@ -143,6 +144,7 @@ export async function removeWayIn(
       "This is the last way into the account. Give it a password or another way first.",
     );
   }
+  await cancelUnfinished(context, tx, user);
   await queueNotice(context, tx, user, "way-removed", [gone]);
 }
 
@@ -185,28 +187,54 @@ export const keptIds: field.Field<number[] | undefined> = field.optional({
   read: (value, source) => (Array.isArray(value) && value.length === 0 ? [] : someIds.read(value, source)),
 });
 
+/** The lists in `keep`, and in the fields by which a form writes them: `keep[passkeys]` and `keep.passkeys`. */
+function keptLists(
+  kinds: readonly WayKind[],
+  keep: unknown,
+  input: Readonly<Record<string, unknown>>,
+): [name: string, ids: unknown][] | field.Fault {
+  if (typeof keep !== "object" || Array.isArray(keep)) {
+    return new field.Fault("must be an object with lists of ids", { code: "wrong_type", expected: "object" });
+  }
+  const lists = Object.entries(keep as object);
+  // Other fields are ignored, but one that was meant as `keep` would cost the user a way in.
+  const words = kinds.flatMap(({ name, noun }) => [name, noun]).join("|");
+  const meant = new RegExp(`^\\s*keep($|[[.%\\s]|.?(${words}))`, "i");
+  for (const [key, ids] of Object.entries(input)) {
+    if (key === "keep" || !meant.test(key)) continue;
+    const [, bracketed, dotted] = /^keep(?:\[(\w+)\]|\.(\w+))$/.exec(key) ?? [];
+    const name = bracketed ?? dotted;
+    if (!name) {
+      const advice = `In a form, write keep[${kinds[0]?.name}][]=3`;
+      return new field.Fault(`cannot be written as ${JSON.stringify(key.slice(0, 100))}. ${advice}`);
+    }
+    lists.push([name, ids]);
+  }
+  return lists;
+}
+
 /** The body's field `keep`, which is read only where there can be something to keep. */
 export function keepFields(context: Context): { keep?: field.Field<Keep | undefined> } {
   if (!hasOtherWays(context)) return {};
-  const names: string[] = wayKinds(context).map(({ name }) => name);
-  const keep = field.optional<Keep>({
+  const kinds = wayKinds(context);
+  const names: string[] = kinds.map(({ name }) => name);
+  const keep: field.Field<Keep> = {
     schema: { type: "object", properties: Object.fromEntries(names.map((name) => [name, keptIds.schema])) },
+    optional: true,
     read(value, source) {
-      if (typeof value !== "object" || Array.isArray(value)) {
-        return new field.Fault("must be an object with lists of ids", { code: "wrong_type", expected: "object" });
-      }
-      const kept: Record<string, number[] | undefined> = {};
-      for (const [name, given] of Object.entries(value as object)) {
-        // A misspelt name would cost the user what they meant to keep.
+      const lists = keptLists(kinds, value ?? {}, source.input);
+      if (lists instanceof field.Fault) return lists;
+      const kept: Record<string, number[]> = {};
+      for (const [name, given] of lists) {
         if (!names.includes(name)) {
           return new field.Fault(`may only have ${names.join(" and ")}`, { code: "not_allowed", allowed: names });
         }
         const ids = keptIds.read(given, source);
         if (ids instanceof field.Fault) return ids;
-        kept[name] = ids;
+        kept[name] = [...(kept[name] ?? []), ...(ids ?? [])];
       }
       return kept;
     },
-  });
+  };
   return { keep };
 }

@@ -13,6 +13,7 @@ import { isFresh, loginNeeded } from "../logins/fresh.js";
 import { holdUser } from "../users/user.js";
 import {
   abilityColumns,
+  can,
   grantsOf,
   inForce,
   knownAbilities,
@@ -158,9 +159,10 @@ export async function createChildToken(
     }
     requireGrants(settings, user, asked.abilities);
     const own = inForce(settings, parent.abilities, user.granted_abilities);
-    const beyond = asked.abilities.find(
-      (ability) => settings.grantableAbilities.includes(ability) && !own.includes(ability),
-    );
+    // A restricted token must not get back through a child what was taken from it.
+    const mustHave = (ability: string): boolean =>
+      parent.restricted_at !== null || settings.grantableAbilities.includes(ability);
+    const beyond = asked.abilities.find((ability) => mustHave(ability) && !can(settings, own, ability));
     if (beyond) throw new NarthexError("FORBIDDEN", `This token lacks the ability ${beyond}, so it cannot give it.`);
     await clearBacklog(context, tx, user.id);
     const live = tx
@@ -176,6 +178,7 @@ export async function createChildToken(
       user_id: caller.userId,
       kind: "child",
       parent_id: parent.id,
+      restricted_at: parent.restricted_at,
       ...madeFrom(caller, userAgent),
       name: asked.name,
       ...abilityColumns(asked.abilities),

@@ -2,14 +2,19 @@ import { invalidField } from "../../platform/errors.js";
 import type { TokenRow } from "../../platform/storage/schema.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
+import { cancelUnfinished } from "../unfinished.js";
 import { holdUser } from "../users/user.js";
 import { abilityColumns, can, inForce, parseAbilities } from "./abilities.js";
-import { withPredecessors } from "./family.js";
-import { holdUnrotated } from "./find.js";
+import { settleFamilies, withDescendants, withPredecessors } from "./family.js";
+import { holdUnrotated, originalOf } from "./find.js";
+import { among } from "./remove.js";
 
-/** Takes abilities away from a token and from those that it succeeded. Its secret stays the same. It can never add one. */
+/**
+ * Takes abilities away from a token and from those that it succeeded. Its secret stays the same. It can never add one.
+ * From then on it gives a child only what it has itself, and so do its descendants.
+ */
 export function restrictToken(
-  context: Pick<Context, "settings" | "clock" | "store">,
+  context: Pick<Context, "settings" | "clock" | "store" | "features">,
   actor: Actor,
   id: number,
   kept: readonly string[],
@@ -17,10 +22,10 @@ export function restrictToken(
   return context.store.write(async (tx) => {
     const token = await holdUnrotated(tx, id);
     const before = parseAbilities(token.abilities);
-    const { granted_abilities } = await holdUser(tx, token.user_id);
+    const user = await holdUser(tx, token.user_id);
     const has = ({ abilities }: TokenRow, ability: string): boolean =>
       parseAbilities(abilities).includes(ability) ||
-      can(context.settings, inForce(context.settings, abilities, granted_abilities), ability);
+      can(context.settings, inForce(context.settings, abilities, user.granted_abilities), ability);
     const added = kept.find((ability) => !has(token, ability));
     if (added !== undefined)
       throw invalidField("abilities", `Token ${id} does not have the ability ${added}, and cannot gain it.`, {
@@ -34,12 +39,13 @@ export function restrictToken(
     for (const member of await tx.selectFrom("tokens").selectAll().where("id", "in", chain).execute()) {
       // A grant may have given the successor what those before it never had.
       const left = abilityColumns(abilities.filter((ability) => has(member, ability)));
-      await tx
-        .updateTable("tokens")
-        .set({ ...left, restricted_at: context.clock() })
-        .where("id", "=", member.id)
-        .execute();
+      await tx.updateTable("tokens").set(left).where("id", "=", member.id).execute();
     }
+    await settleFamilies(context, tx, user.id);
+    const marking = tx.updateTable("tokens").set({ restricted_at: context.clock() });
+    const family = await withDescendants(context, tx, id, originalOf(token));
+    while (family.length > 0) await marking.where(among(family.splice(0, 1000))).execute();
+    if (has(token, "user") && !can(context.settings, abilities, "user")) await cancelUnfinished(context, tx, user);
     await audit(context, tx, actor, {
       event: "token.restricted",
       userId: token.user_id,

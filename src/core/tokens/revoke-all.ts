@@ -7,6 +7,7 @@ import type { Db } from "../../platform/storage/store.js";
 import type { Actor } from "../audit.js";
 import { audit } from "../audit.js";
 import type { Context } from "../context.js";
+import { cancelUnfinished } from "../unfinished.js";
 import { holdUser, lockUser } from "../users/user.js";
 import { expiredBy, liveAt } from "./expiry.js";
 import { among, removeRows } from "./remove.js";
@@ -107,10 +108,10 @@ export async function countingEnded(
 }
 
 /** Revokes all of a user's tokens, those with `admin` too. */
-export function revokeAllTokens(context: Parts, actor: Actor, userId: number): Promise<number> {
+export function revokeAllTokens(context: Context, actor: Actor, userId: number): Promise<number> {
   return countingEnded(context, userId, { withAdmin: true }, () =>
     context.store.write(async (tx) => {
-      await holdUser(tx, userId);
+      await cancelUnfinished(context, tx, await holdUser(tx, userId));
       return endUserTokens(context, tx, userId, { actor, reason: "revoked" }, { withAdmin: true });
     }),
   );

@@ -4,6 +4,9 @@ import type { Db } from "../../platform/storage/store.js";
 import { HOUR } from "../../platform/time.js";
 import { type Actor, type AuditEvent, audit } from "../audit.js";
 import type { Context } from "../context.js";
+import { cancelUnfinished } from "../unfinished.js";
+import { holdUser } from "../users/user.js";
+import { can, parseAbilities } from "./abilities.js";
 import { confirmActor } from "./caller.js";
 import { liveAt } from "./expiry.js";
 import {
@@ -75,14 +78,40 @@ async function endAlone(context: Parts, tx: Db, ids: readonly number[], revocati
   return ended;
 }
 
-/** Ends a token whose user is locked. */
-export async function endToken(context: Parts, tx: Db, token: Revocable, revocation: Revocation): Promise<number> {
+/** Whether one of these tokens has `user`, and so could begin a change to the account. */
+async function anyActsOnAccount({ settings }: Parts, tx: Db, ids: readonly number[]): Promise<boolean> {
+  const lists = await tx.selectFrom("tokens").select("abilities").distinct().where(among(ids)).execute();
+  return lists.some(({ abilities }) => can(settings, parseAbilities(abilities), "user"));
+}
+
+/** Revokes a token whose user is locked. It may be a thief's, so what it could have begun is cancelled too. */
+export async function endToken(
+  context: Parts & Pick<Context, "features">,
+  tx: Db,
+  token: Revocable,
+  revocation: Revocation,
+): Promise<number> {
   await settleFamilies(context, tx, token.user_id);
-  if (revocation.keepChildren) return endAlone(context, tx, await withPredecessors(context, tx, token.id), revocation);
-  const ids = await withDescendants(context, tx, token.id, originalOf(token));
-  let ended = 0;
-  while (ids.length > 0) ended += await deleteTokens(context, tx, among(ids.splice(0, 1000)), revocation);
+  const { keepChildren } = revocation;
+  const ids = keepChildren
+    ? await withPredecessors(context, tx, token.id)
+    : await withDescendants(context, tx, token.id, originalOf(token));
+  let [ended, couldAct] = [0, false];
+  while (ids.length > 0) {
+    const batch = ids.splice(0, 1000);
+    couldAct ||= await anyActsOnAccount(context, tx, batch);
+    ended += await (keepChildren
+      ? endAlone(context, tx, batch, revocation)
+      : deleteTokens(context, tx, among(batch), revocation));
+  }
+  if (couldAct) await cancelUnfinished(context, tx, await holdUser(tx, token.user_id));
   return ended;
+}
+
+/** Ends a token whose user is locked, at its own holder's wish. Its children live on, and so does what it began. */
+export async function logOut(context: Parts, tx: Db, token: Revocable, actor: Actor): Promise<number> {
+  await settleFamilies(context, tx, token.user_id);
+  return endAlone(context, tx, await withPredecessors(context, tx, token.id), { actor, reason: "logout" });
 }
 
 /** Ends the grace time of the tokens before one whose user is locked. Their children live on. */
@@ -99,7 +128,7 @@ export async function endPredecessors(
 
 /** Revokes anybody's token. */
 export function revokeToken(
-  context: Parts,
+  context: Parts & Pick<Context, "features">,
   actor: Actor,
   id: number,
   { keepChildren, reason = "revoked" }: Partial<Omit<Revocation, "actor">> = {},

@@ -20,6 +20,8 @@ import { presentUser, USER_COLUMNS, userShape } from "./user.js";
 
 /** A user as the owner of the site sees them. Lists leave the ways in out. */
 export interface UserDetails extends User, Partial<WaysIn> {
+  /** Present while a move to this address waits for its link to be used. */
+  pending_email?: string;
   two_factor: boolean;
   banned: boolean;
   banned_at: string | null;
@@ -39,7 +41,12 @@ export function userDetailsShape(context: Context) {
         banned_at: shape.nullable(shape.time),
         created_at: shape.time,
       },
-      { ...userShape.optional, granted_abilities: shape.array(shape.string), ...waysInShapes(context) },
+      {
+        ...userShape.optional,
+        pending_email: shape.string,
+        granted_abilities: shape.array(shape.string),
+        ...waysInShapes(context),
+      },
     ),
   );
 }
@@ -48,7 +55,7 @@ function detailed(db: Db) {
   return db
     .selectFrom("users")
     .leftJoin("two_factor", "two_factor.user_id", "users.id")
-    .select([...USER_COLUMNS, "granted_abilities", "banned_at", "created_at", "confirmed_at"]);
+    .select([...USER_COLUMNS, "pending_email", "granted_abilities", "banned_at", "created_at", "confirmed_at"]);
 }
 
 function present(
@@ -57,6 +64,7 @@ function present(
 ): UserDetails {
   return {
     ...presentUser(row),
+    ...(row.pending_email !== null && { pending_email: row.pending_email }),
     two_factor: row.confirmed_at !== null,
     banned: row.banned_at !== null,
     banned_at: formatTime(row.banned_at),

@@ -1,8 +1,9 @@
 import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
-import { LINKS, useLink } from "../../core/links.js";
-import { cancelPending, recover } from "../../core/recovery.js";
+import { useLink } from "../../core/links.js";
+import { recover } from "../../core/recovery.js";
 import { type Caller, holdCaller } from "../../core/tokens/caller.js";
+import { cancelMove, cancelPending } from "../../core/unfinished.js";
 import { queueNotice } from "../../core/users/notices.js";
 import { emailTaken, findAccountByEmail, holdPerson, presentUser, updateUser } from "../../core/users/user.js";
 import { NarthexError } from "../../platform/errors.js";
@@ -20,16 +21,9 @@ export async function requestEmailChange(
   user: UserRow,
   email: string,
 ): Promise<void> {
-  if (user.pending_email !== null && user.pending_email !== email) {
-    const links = LINKS["verify-email"];
-    for (const link of await links.of(context, tx, user.id))
-      if (link.payload.address === user.pending_email) await links.use(tx, link);
-  }
-  if (emailKey(email) === user.email_key) {
-    // The verified spelling stays, because a mail server may tell apart what we count as one address.
-    await updateUser(context, tx, user.id, { pending_email: null });
-    return;
-  }
+  if (user.pending_email !== email) await cancelMove(context, tx, user);
+  // The verified spelling stays, because a mail server may tell apart what we count as one address.
+  if (emailKey(email) === user.email_key) return;
   if (await findAccountByEmail(tx, email)) throw emailTaken();
   await updateUser(context, tx, user.id, { pending_email: email });
   await audit(context, tx, actor, { event: "email.change_requested", userId: user.id, details: { to: email } });

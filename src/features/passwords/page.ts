@@ -1,8 +1,8 @@
-import type { FastifyReply } from "fastify";
+import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Context } from "../../core/context.js";
 import { findLink } from "../../core/links.js";
 import type { Keep } from "../../core/logins/ways-in.js";
-import { hasOtherWays, keptIds, wayKinds } from "../../core/logins/ways-in.js";
+import { hasOtherWays, keepFields, keptIds, wayKinds } from "../../core/logins/ways-in.js";
 import { getUser } from "../../core/users/list.js";
 import { NarthexError } from "../../platform/errors.js";
 import { describeWay } from "../../platform/mail/templates.js";
@@ -55,9 +55,16 @@ async function keepBoxes(context: Context, { texts }: Page, token: string, ticke
   return html`<fieldset><legend>${texts.text("page.reset-password.keep")}</legend>${warning}${boxes}</fieldset>`;
 }
 
+/** The ticked boxes, and `keep` as the API takes it. */
+function readKeep(context: Context, request: FastifyRequest): Keep {
+  const names = wayKinds(context).map(({ name }) => name);
+  const ticked = readBody(Object.fromEntries(names.map((name) => [name, keptIds])), request);
+  const { keep } = readBody(keepFields(context), request);
+  return Object.fromEntries(names.map((name) => [name, [...(ticked[name] ?? []), ...(keep?.[name] ?? [])]]));
+}
+
 export function resetPages(context: Context): PageRoute[] {
   const shared = { path: "/account/reset-password", guard: PUBLIC };
-  const ticks = Object.fromEntries(wayKinds(context).map(({ name }) => [name, keptIds]));
   return [
     {
       ...shared,
@@ -72,7 +79,7 @@ export function resetPages(context: Context): PageRoute[] {
       method: "POST",
       async show(page, request, reply) {
         const { token } = readBody({ token: secretField }, request);
-        const keep = readBody(ticks, request);
+        const keep = readKeep(context, request);
         try {
           const { password } = readBody({ password: newPassword, password_confirmation: repeatedPassword }, request);
           await resetPassword(context, request.ctx.address, token, { password, keep });

@@ -3,8 +3,10 @@ import { FRESH_FOR, isFresh } from "../../core/logins/fresh.js";
 import { type Caller, holdCaller } from "../../core/tokens/caller.js";
 import { NOT_MASS_REVOKED } from "../../core/tokens/expiry.js";
 import { findRevocable } from "../../core/tokens/find.js";
-import { endToken } from "../../core/tokens/revoke.js";
+import { endToken, logOut } from "../../core/tokens/revoke.js";
 import { countingEnded, endUserTokens } from "../../core/tokens/revoke-all.js";
+import { cancelUnfinished } from "../../core/unfinished.js";
+import { holdUser } from "../../core/users/user.js";
 import { errorOf, notFound } from "../../platform/errors.js";
 import { rateLimited } from "../../platform/limits/limiter.js";
 import { countRows } from "../../platform/storage/page.js";
@@ -13,7 +15,7 @@ import type { Db } from "../../platform/storage/store.js";
 
 // What users do to their own tokens. Every function gives the number of live tokens that it ended.
 
-type Parts = Pick<Context, "settings" | "clock" | "store" | "limiter">;
+type Parts = Pick<Context, "settings" | "clock" | "store" | "limiter" | "features">;
 
 const EVICTION = new Error("The revocation would end a fresh login.");
 
@@ -67,15 +69,16 @@ export function revokeOwnToken(
 export function revokeOtherTokens(context: Parts, caller: Caller): Promise<number> {
   const { userId, tokenId } = caller;
   return countingEnded(context, userId, { sparedId: tokenId }, () =>
-    asCaller(context, caller, (tx, spared) =>
-      endUserTokens(context, tx, userId, { actor: caller, reason: "revoked" }, { spared }),
-    ),
+    asCaller(context, caller, async (tx, spared) => {
+      await cancelUnfinished(context, tx, await holdUser(tx, userId));
+      return endUserTokens(context, tx, userId, { actor: caller, reason: "revoked" }, { spared });
+    }),
   );
 }
 
 export function logout(context: Parts, caller: Caller): Promise<number> {
   return context.store.write(async (tx) => {
     const { token } = await holdCaller(context, tx, caller);
-    return endToken(context, tx, token, { actor: caller, reason: "logout", keepChildren: true });
+    return logOut(context, tx, token, caller);
   });
 }

@@ -7,6 +7,7 @@ import { newTotp } from "../../core/logins/second-factor/totp.js";
 import type { Keep } from "../../core/logins/ways-in.js";
 import { canLogIn, removeUnkept, wayKinds } from "../../core/logins/ways-in.js";
 import { type Caller, holdCaller } from "../../core/tokens/caller.js";
+import { cancelUnfinished } from "../../core/unfinished.js";
 import { queueNotice } from "../../core/users/notices.js";
 import { holdPerson } from "../../core/users/user.js";
 import { NarthexError } from "../../platform/errors.js";
@@ -59,6 +60,7 @@ export async function confirmTwoFactor(context: Context, caller: Caller, code: s
     if (gone.length > 0 && !(await canLogIn(context, tx, user))) {
       throw conflict("Turning two-factor on removes your passkeys, and you have no other way in. Name one in keep.");
     }
+    await cancelUnfinished(context, tx, user);
     await queueNotice(context, tx, user, "two-factor-enabled", gone);
     return createRecoveryCodes(tx, user.id);
   });
