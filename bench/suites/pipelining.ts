@@ -1,8 +1,9 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { install } from "../support/installation.js";
-import { type Lab, need, RAISED_LIMITS } from "../support/lab.js";
+import { COMMAND, type Lab, need, RAISED_LIMITS } from "../support/lab.js";
 import { readTokenFile } from "../support/load.js";
 import { options } from "../support/options.js";
 import { exchange, flood, floods, get } from "../support/pipelining.js";
@@ -34,8 +35,17 @@ export async function pipelining(lab: Lab): Promise<void> {
   };
 
   async function measure(text: string, setup: Record<string, string>): Promise<string> {
-    const server = await lab.narthex({ ...RAISED_LIMITS, ...env, ...setup }, "0,1");
-    const url = setup.NARTHEX_TLS_CERT ? server.url.replace("http", "https") : server.url;
+    // Started here, because the lab waits for an answer in plain HTTP, which a server with TLS never gives.
+    const server = spawn("taskset", ["-c", "0,1", process.execPath, COMMAND, "serve"], {
+      cwd: lab.folder,
+      env: { PATH: process.env.PATH, NARTHEX_PORT: "0", ...RAISED_LIMITS, ...env, ...setup },
+      stdio: ["ignore", "pipe", "ignore"],
+    });
+    const ended = once(server, "exit");
+    const stop = async (): Promise<void> => void (server.kill("SIGKILL") && (await ended));
+    lab.onClose(stop);
+    const url = /listening on (\S+)/.exec(String(await Promise.race([once(server.stdout, "data"), ended])))?.[1];
+    if (!url) throw new Error("The server did not start.");
     const sockets = await flood(url, text, CONNECTIONS, ca);
     let longest = 0;
     for (const end = performance.now() + SECONDS * 1000; performance.now() < end; await sleep(50)) {
@@ -44,9 +54,9 @@ export async function pipelining(lab: Lab): Promise<void> {
       if (!answer.startsWith("HTTP/1.1 200")) throw new Error(`An honest check got: ${answer.slice(0, 40)}`);
       longest = Math.max(longest, performance.now() - started);
     }
-    const memory = server.memory("VmHWM");
+    const memory = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${server.pid}/status`, "utf8"))?.[1]) * 1.024e-3;
     for (const socket of sockets) socket.destroy();
-    await server.stop();
+    await stop();
     return `${whole(memory)} MB, ${whole(longest)} ms`;
   }
 
