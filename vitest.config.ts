@@ -16,7 +16,7 @@ const common = {
 };
 
 /** They look at what the process has loaded, or load it again. */
-const ALONE = ["test/adapters/{fetch,passkeys,providers}.test.ts"];
+const ALONE = ["test/adapters/{fetch,passkeys}.test.ts"];
 
 export default defineConfig({
   test: {

@@ -1,9 +1,10 @@
-import type { Selectable } from "kysely";
+import type { Insertable, Selectable } from "kysely";
 import { sql } from "kysely";
 import * as shape from "../platform/shapes/shape.js";
 import { RECEIVER_NAMES } from "../platform/storage/event-tables.js";
 import { type Page, type PageRequest, readPage } from "../platform/storage/page.js";
 import { deleteInBatches } from "../platform/storage/prune.js";
+import { compiledOnce } from "../platform/storage/queries.js";
 import type { Schema } from "../platform/storage/schema.js";
 import type { Db } from "../platform/storage/store.js";
 import { formatTime } from "../platform/time.js";
@@ -49,6 +50,8 @@ export async function collectAudited<T>(
   }
 }
 
+const insertOne = compiledOnce((tx, row: Insertable<Schema["audit_log"]>) => tx.insertInto("audit_log").values(row));
+
 /** Takes the transaction of the change, so that neither exists without the other. */
 export async function audit(
   { clock }: Pick<Context, "clock">,
@@ -67,6 +70,7 @@ export async function audit(
     created_at: clock(),
   }));
   const collector = collectors.get(tx);
+  if (rows.length === 1 && !collector) await insertOne(tx, rows.pop() as (typeof rows)[0]);
   while (rows.length > 0) {
     const insert = tx.insertInto("audit_log").values(rows.splice(0, 500));
     if (collector) collector.push(...(await insert.returning(["id", "event"]).execute()));

@@ -1,11 +1,25 @@
 import { NarthexError, notFound } from "../../platform/errors.js";
+import { compiledOnce } from "../../platform/storage/queries.js";
 import type { TokenRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import { lockUser } from "../users/user.js";
 import { NOT_MASS_REVOKED } from "./expiry.js";
 
-export function findTokenRow(db: Db, id: number): Promise<TokenRow | undefined> {
-  return db.selectFrom("tokens").selectAll().where("id", "=", id).where(NOT_MASS_REVOKED).executeTakeFirst();
+const find = compiledOnce((db, { id }: { id: number }) =>
+  db.selectFrom("tokens").selectAll().where("id", "=", id).where(NOT_MASS_REVOKED),
+);
+
+export async function findTokenRow(db: Db, id: number): Promise<TokenRow | undefined> {
+  return (await find(db, { id }))[0];
+}
+
+const rowAfter = compiledOnce((db, { userId, count }: { userId: number; count: number }) =>
+  db.selectFrom("tokens").select("id").where("user_id", "=", userId).limit(1).offset(count),
+);
+
+/** Whether a user has more than so many rows of tokens, ended or not. It reads no further than that. */
+export async function hasMoreRowsThan(db: Db, userId: number, count: number): Promise<boolean> {
+  return (await rowAfter(db, { userId, count })).length > 0;
 }
 
 export type Revocable = Pick<TokenRow, "id" | "user_id" | "original_id" | "successor_id" | "is_admin">;

@@ -1,10 +1,11 @@
+import type { Insertable } from "kysely";
 import { invalidField, NarthexError } from "../../platform/errors.js";
 import { sha256 } from "../../platform/secrets.js";
 import { familyOf } from "../../platform/settings/groups/tokens.js";
 import type { Settings } from "../../platform/settings/schema.js";
 import * as field from "../../platform/shapes/fields.js";
-import { countRows } from "../../platform/storage/page.js";
-import type { TokenRow, UserRow } from "../../platform/storage/schema.js";
+import { compiledOnce } from "../../platform/storage/queries.js";
+import type { Schema, TokenRow, UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import { earliest, formatTime } from "../../platform/time.js";
 import { type Actor, audit } from "../audit.js";
@@ -23,10 +24,11 @@ import {
 } from "./abilities.js";
 import { type Caller, holdCaller } from "./caller.js";
 import { endOf, liveAt } from "./expiry.js";
+import { hasMoreRowsThan } from "./find.js";
 import { newSecret } from "./format.js";
 import type { Inherited } from "./kinds.js";
 import { kindOf } from "./kinds.js";
-import { clearBacklog } from "./remove.js";
+import { clearBacklog, MOST_ENDED_ROWS } from "./remove.js";
 import { type IssuedToken, presentIssued } from "./token.js";
 
 const MOST_LIVE_TOKENS = 1000;
@@ -80,6 +82,10 @@ function requireGrants(settings: Settings, user: UserRow, asked: readonly string
   if (missing) throw new NarthexError("CONFLICT", `The ability ${missing} must first be granted to this account.`);
 }
 
+const insert = compiledOnce((tx, row: Insertable<Schema["tokens"]>) =>
+  tx.insertInto("tokens").values(row).returningAll(),
+);
+
 /** Makes a token without asking who may. The caller holds the user's lock. */
 export async function insertToken(
   context: Parts,
@@ -90,17 +96,13 @@ export async function insertToken(
 ): Promise<IssuedToken> {
   const { settings } = context;
   const now = context.clock();
-  const row = await tx
-    .insertInto("tokens")
-    .values({
-      ...draft,
-      hash: sha256(secret),
-      created_at: now,
-      // Stored, so that neither a process with other settings nor a later setting can revive the token.
-      expires_at: endOf(settings, now, draft.expires_at ?? null),
-    })
-    .returningAll()
-    .executeTakeFirstOrThrow();
+  const [row] = (await insert(tx, {
+    ...draft,
+    hash: sha256(secret),
+    created_at: now,
+    // Stored, so that neither a process with other settings nor a later setting can revive the token.
+    expires_at: endOf(settings, now, draft.expires_at ?? null),
+  })) as [TokenRow];
   const issued = presentIssued(settings, row, secret);
   const details = {
     token_id: row.id,
@@ -124,6 +126,27 @@ export function createToken(context: Parts, actor: Actor, userId: number, asked:
       expires_at: asked.expires_at,
     });
   });
+}
+
+async function makeRoom(context: Parts, tx: Db, userId: number): Promise<void> {
+  // Few accounts have enough rows for either limit.
+  if (!(await hasMoreRowsThan(tx, userId, MOST_ENDED_ROWS))) return;
+  await clearBacklog(context, tx, userId);
+  const live = tx
+    .selectFrom("tokens")
+    .select("id")
+    .where("user_id", "=", userId)
+    .where("is_admin", "=", 0)
+    .where(liveAt(context.settings, context.clock()));
+  if (
+    await live
+      .orderBy("id", "desc")
+      .limit(1)
+      .offset(MOST_LIVE_TOKENS - 1)
+      .executeTakeFirst()
+  ) {
+    throw new NarthexError("CONFLICT", `An account can have ${MOST_LIVE_TOKENS} tokens. Revoke some first.`);
+  }
 }
 
 interface ChildOptions {
@@ -164,15 +187,7 @@ export async function createChildToken(
       parent.restricted_at !== null || settings.grantableAbilities.includes(ability);
     const beyond = asked.abilities.find((ability) => mustHave(ability) && !can(settings, own, ability));
     if (beyond) throw new NarthexError("FORBIDDEN", `This token lacks the ability ${beyond}, so it cannot give it.`);
-    await clearBacklog(context, tx, user.id);
-    const live = tx
-      .selectFrom("tokens")
-      .where("user_id", "=", caller.userId)
-      .where("is_admin", "=", 0)
-      .where(liveAt(settings, clock()));
-    if ((await countRows(live)) >= MOST_LIVE_TOKENS) {
-      throw new NarthexError("CONFLICT", `An account can have ${MOST_LIVE_TOKENS} tokens. Revoke some first.`);
-    }
+    await makeRoom(context, tx, user.id);
     const ownEnd = kindOf(parent).isCookie ? parent.login_expires_at : parent.expires_at;
     return insertToken(context, tx, caller, {
       user_id: caller.userId,

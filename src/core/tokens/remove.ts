@@ -7,7 +7,7 @@ import { HAS_CHILDREN, IS_SERVER_ROTATED, settleFamilies } from "./family.js";
 import { originalOf } from "./find.js";
 
 /** More than any app that behaves leaves behind in the day until they are pruned. */
-const MOST_ENDED_ROWS = 100;
+export const MOST_ENDED_ROWS = 100;
 const ROWS_AT_ONCE = 500;
 
 type Parts = Pick<Context, "settings" | "clock">;

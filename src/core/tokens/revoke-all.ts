@@ -10,6 +10,7 @@ import type { Context } from "../context.js";
 import { cancelUnfinished } from "../unfinished.js";
 import { holdUser, lockUser } from "../users/user.js";
 import { expiredBy, liveAt } from "./expiry.js";
+import { hasMoreRowsThan } from "./find.js";
 import { among, removeRows } from "./remove.js";
 import type { Revocation } from "./revoke.js";
 import { deleteTokens, revokedEvent } from "./revoke.js";
@@ -38,9 +39,8 @@ async function adminAncestor(tx: Db, token: TokenRow): Promise<number | null> {
 }
 
 /** Whether a user has more rows than one transaction should delete. */
-export async function hasManyTokens(tx: Db, userId: number): Promise<boolean> {
-  const beyond = tx.selectFrom("tokens").select("id").where("user_id", "=", userId).limit(1).offset(BATCH);
-  return (await beyond.executeTakeFirst()) !== undefined;
+export function hasManyTokens(tx: Db, userId: number): Promise<boolean> {
+  return hasMoreRowsThan(tx, userId, BATCH);
 }
 
 /** Ends a locked user's tokens in constant time. Without a `revocation` they get no audit entries. */

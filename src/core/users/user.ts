@@ -4,7 +4,7 @@ import type { User } from "../../platform/hooks.js";
 import { networkOf } from "../../platform/limits/address.js";
 import { emailKey } from "../../platform/shapes/email.js";
 import * as shape from "../../platform/shapes/shape.js";
-import { isDuplicate } from "../../platform/storage/queries.js";
+import { compiledOnce, isDuplicate } from "../../platform/storage/queries.js";
 import type { Schema, UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import type { Context } from "../context.js";
@@ -43,9 +43,13 @@ export async function findUserByEmail(db: Db, email: string): Promise<UserRow | 
   return user?.is_service ? undefined : user;
 }
 
+const lock = compiledOnce((tx, { id }: { id: number }) =>
+  tx.selectFrom("users").selectAll().where("id", "=", id).forNoKeyUpdate(),
+);
+
 /** Every change to an account or its tokens takes this lock first, so that such changes happen one after another. */
-export function lockUser(tx: Db, id: number): Promise<UserRow | undefined> {
-  return tx.selectFrom("users").selectAll().where("id", "=", id).forNoKeyUpdate().executeTakeFirst();
+export async function lockUser(tx: Db, id: number): Promise<UserRow | undefined> {
+  return (await lock(tx, { id }))[0];
 }
 
 /** As `lockUser`, for a user who must exist. */

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Compilable, CompiledQuery } from "kysely";
 import {
   type DatabaseConnection,
   DummyDriver,
@@ -39,6 +40,10 @@ class FunctionDriver extends DummyDriver {
   override async beginTransaction(): Promise<void> {
     throw new Error("Open transactions with Store.write.");
   }
+}
+
+class StandIn {
+  constructor(readonly name: string) {}
 }
 
 /** A query builder over a function that runs SQL. Connections, transactions and time limits stay with the store. */
@@ -85,4 +90,27 @@ export function runWork<T>(dialect: Dialect, run: Run, work: (tx: Db) => Promise
     watch();
     work(queryBuilder(dialect, watched)).then(resolve, reject);
   });
+}
+
+/**
+ * For the statements of nearly every write: building and compiling one takes longer than running it. `build` is called
+ * once for each kind of database, with stand-ins for the values, so it must pass each on as it is.
+ */
+export function compiledOnce<Values extends object, Row>(
+  build: (db: Db, values: Values) => Compilable<Row>,
+): (db: Db, values: Values) => Promise<Row[]> {
+  const compiled = new Map<string, CompiledQuery<Row>>();
+  return async (db, values) => {
+    const names = Object.keys(values);
+    const key = `${db.getExecutor().adapter instanceof SqliteAdapter},${names}`;
+    let query = compiled.get(key);
+    if (!query) {
+      query = build(db, Object.fromEntries(names.map((name) => [name, new StandIn(name)])) as Values).compile();
+      compiled.set(key, query);
+    }
+    const parameters = query.parameters.map((each) =>
+      each instanceof StandIn ? (values[each.name as keyof Values] ?? null) : each,
+    );
+    return (await db.executeQuery<Row>({ ...query, parameters })).rows;
+  };
 }

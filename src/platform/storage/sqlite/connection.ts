@@ -10,6 +10,10 @@ export const ROLLBACK = "rollback";
 export const OPEN = "open";
 export const CLOSE = "close";
 
+/** Where `counts` has the number of statements that were sent, and of replies. */
+export const SENT = 0;
+export const REPLIED = 1;
+
 const MOST_KEPT_STATEMENTS = 300;
 
 export interface Statement {
@@ -61,15 +65,16 @@ export interface ThreadData {
   readonly path: string;
   readonly readonly: boolean;
   readonly port: MessagePort;
-  /** Counts the replies, for a caller that waits without its event loop. */
-  readonly replies: Int32Array;
+  /** For waiting without an event loop. */
+  readonly counts: Int32Array;
 }
 
 /** A thread's whole program. */
 export function serve(
-  { driver, path, readonly, port, replies }: ThreadData,
+  { driver, path, readonly, port, counts }: ThreadData,
   load: (file: string) => typeof Database,
 ): void {
+  const { receiveMessageOnPort } = process.getBuiltinModule("node:worker_threads");
   let connection: Database.Database | undefined;
   let execute: ReturnType<typeof executorOf> | undefined;
 
@@ -86,7 +91,7 @@ export function serve(
     return 0;
   }
 
-  port.on("message", (statement: Statement) => {
+  function handle(statement: Statement): void {
     let reply: Reply;
     try {
       reply = answer(statement);
@@ -95,8 +100,19 @@ export function serve(
       reply = { message, code };
     }
     port.postMessage(reply);
-    Atomics.add(replies, 0, 1);
-    Atomics.notify(replies, 0);
+    Atomics.add(counts, REPLIED, 1);
+    Atomics.notify(counts, REPLIED);
     if (statement.sql === CLOSE) port.close();
+  }
+
+  port.on("message", (first: Statement) => {
+    handle(first);
+    // The next statement of a transaction is about to come, and waiting for it here costs less than the event loop.
+    while (connection?.open && connection.inTransaction) {
+      const count = Atomics.load(counts, SENT);
+      const next = receiveMessageOnPort(port);
+      if (next) handle(next.message);
+      else if (Atomics.wait(counts, SENT, count, 100) === "timed-out") return;
+    }
   });
 }

@@ -3,7 +3,18 @@ import type { QueryResult } from "kysely";
 import { SECOND } from "../../time.js";
 import { databaseFault } from "../queries.js";
 import { THREAD_PROGRAM } from "./connection.generated.js";
-import { BEGIN, CLOSE, COMMIT, OPEN, type Reply, ROLLBACK, type Statement, type ThreadData } from "./connection.js";
+import {
+  BEGIN,
+  CLOSE,
+  COMMIT,
+  OPEN,
+  REPLIED,
+  type Reply,
+  ROLLBACK,
+  SENT,
+  type Statement,
+  type ThreadData,
+} from "./connection.js";
 import Database from "./driver.js";
 import { type Execute, queryResultOf, translate } from "./statements.js";
 
@@ -44,7 +55,7 @@ export class SqliteThread {
   static readonly #running = new Set<SqliteThread>();
 
   readonly #channel = new threads.MessageChannel();
-  readonly #replies = new Int32Array(new SharedArrayBuffer(4));
+  readonly #counts = new Int32Array(new SharedArrayBuffer(8));
 
   readonly #awaited: Awaited[] = [];
   #received = 0;
@@ -70,8 +81,12 @@ export class SqliteThread {
   static #finishAll(): void {
     for (const thread of SqliteThread.#running) {
       const sent = (thread.#received + thread.#awaited.length) | 0;
-      for (let count = Atomics.load(thread.#replies, 0); count !== sent; count = Atomics.load(thread.#replies, 0)) {
-        if (Atomics.wait(thread.#replies, 0, count, thread.options.timeLimit) === "timed-out") break;
+      for (
+        let count = Atomics.load(thread.#counts, REPLIED);
+        count !== sent;
+        count = Atomics.load(thread.#counts, REPLIED)
+      ) {
+        if (Atomics.wait(thread.#counts, REPLIED, count, thread.options.timeLimit) === "timed-out") break;
       }
     }
   }
@@ -84,7 +99,7 @@ export class SqliteThread {
       path,
       readonly,
       port: port2,
-      replies: this.#replies,
+      counts: this.#counts,
     };
     let cause: unknown = new Error("its thread has ended");
     new threads.Worker(THREAD_PROGRAM, {
@@ -137,17 +152,19 @@ export class SqliteThread {
   #send(statement: Statement, awaited: Awaited): void {
     this.#channel.port1.postMessage(statement);
     this.#awaited.push(awaited);
+    Atomics.add(this.#counts, SENT, 1);
+    Atomics.notify(this.#counts, SENT);
   }
 
   /** The thread counts a reply after it has sent it, so a change of the count may still be the reply before. */
   #waitHere(milliseconds: number): Reply | undefined {
     const deadline = performance.now() + milliseconds;
     for (;;) {
-      const count = Atomics.load(this.#replies, 0);
+      const count = Atomics.load(this.#counts, REPLIED);
       const received = threads.receiveMessageOnPort(this.#channel.port1);
       const left = deadline - performance.now();
       if (received || left <= 0) return received?.message as Reply | undefined;
-      Atomics.wait(this.#replies, 0, count, left);
+      Atomics.wait(this.#counts, REPLIED, count, left);
     }
   }
 
@@ -170,7 +187,7 @@ export class SqliteThread {
     this.#channel.port1.ref();
     this.#watchdog ??= setTimeout(() => {
       // It may be this thread that stood still, with the reply at its door.
-      if (Atomics.load(this.#replies, 0) === received) this.#giveUp();
+      if (Atomics.load(this.#counts, REPLIED) === received) this.#giveUp();
       else this.#watchdog?.refresh();
     }, this.options.timeLimit);
   }
