@@ -50,14 +50,14 @@ export function createGate(context: Context): Gate {
     const routed = config?.door;
     const door = routed ?? doorOfUnknown(request.url);
     const { address, secure, proxied, refusal: unfit } = readRemote(request.raw);
-    request.ctx = { address, secure, proxied, route, door, auth: undefined };
 
     const headers: Headers = { "x-request-id": request.id, "x-content-type-options": "nosniff" };
+    request.ctx = { address, secure, proxied, route, door, headers, auth: undefined };
     if (!door.cacheable) headers["cache-control"] = "no-store";
     if (secure) headers["strict-transport-security"] = HSTS;
     if (door.cors) addCorsHeaders(headers, settings, request.headers.origin);
 
-    if (unfit && !door.plainHttp) return refuse(log, reply.headers(headers), unfit);
+    if (unfit && !door.plainHttp) return refuse(log, reply, unfit);
     // A route that takes OPTIONS itself, as forward auth does, gets no free pass for preflights.
     if (!routed && door.cors && isPreflight(request.method, request.headers)) {
       advise(request.url, String(request.headers.origin));
@@ -67,12 +67,12 @@ export function createGate(context: Context): Gate {
     ask(context, door, request, address).then(
       ({ refusal, auth, verdict }) => {
         addLimitHeaders(headers, verdict);
-        reply.headers(headers);
+        if (!door.direct) reply.headers(headers);
         request.ctx.auth = auth;
         if (refusal) refuse(log, reply, refusal);
         else pass();
       },
-      (error: unknown) => refuse(log, reply.headers(headers), refusalOf(error), error),
+      (error: unknown) => refuse(log, reply, refusalOf(error), error),
     );
   };
 }

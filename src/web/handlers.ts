@@ -48,6 +48,20 @@ async function navigate(settings: Settings, reply: FastifyReply, next: Navigatio
   reply.code(302).headers({ location: next.location, "referrer-policy": "no-referrer" }).send();
 }
 
+/** Fastify's way of sending takes a twentieth of a token check's time, and a short answer needs nothing of it. */
+export function sendDirectly(reply: FastifyReply, status: number, body: string): void {
+  const { method, ctx } = reply.request;
+  if (body.length >= LONG_ANSWER) {
+    setImmediate(() => reply.code(status).headers(ctx.headers).send(Buffer.from(body)));
+  } else if (method === "HEAD" || body.length > 4096) {
+    reply.code(status).headers(ctx.headers).send(body);
+  } else {
+    ctx.headers["content-length"] = String(Buffer.byteLength(body));
+    reply.raw.writeHead(status, ctx.headers);
+    reply.raw.end(body);
+  }
+}
+
 function respond(route: Route, reply: FastifyReply, result: Answer<unknown> | Readable | string | Navigation): void {
   if (route.file) {
     if (route.file.downloadAs) reply.header("content-disposition", `attachment; filename="${route.file.downloadAs}"`);
@@ -55,11 +69,11 @@ function respond(route: Route, reply: FastifyReply, result: Answer<unknown> | Re
     return;
   }
   const { cookie } = result as Answer<unknown>;
-  if (cookie) reply.header("set-cookie", cookie);
+  const { headers } = reply.request.ctx;
+  headers["content-type"] = JSON_TYPE;
+  if (cookie) headers["set-cookie"] = cookie;
   const body = route.items ? pageBody(result as Answer<Page<unknown>>) : successBody(result as Answer<unknown>);
-  reply.code(route.status ?? 200).header("content-type", JSON_TYPE);
-  if (body.length < LONG_ANSWER) reply.send(body);
-  else setImmediate(() => reply.send(Buffer.from(body)));
+  sendDirectly(reply, route.status ?? 200, body);
 }
 
 /** Validation, action and envelope. Not async, so that an action which waits for nothing costs no promise. */
@@ -97,9 +111,9 @@ function handlerOf(route: Route, settings: Settings): (request: FastifyRequest, 
   };
 }
 
-function doorOf({ path, guard, navigation, showRefusal }: Route): Door {
+function doorOf({ path, guard, file, navigation, showRefusal }: Route): Door {
   // No other origin's script may read a step in a browser.
-  return { ...apiDoor(path, guard), showRefusal, ...(navigation && { cors: false }) };
+  return { ...apiDoor(path, guard), showRefusal, direct: !file && !navigation, ...(navigation && { cors: false }) };
 }
 
 export function mountRoutes(app: FastifyInstance, { routes, pages }: Served, settings: Settings): void {

@@ -38,7 +38,7 @@ export function describeRequest({ request, statusCode }: FastifyReply, code?: st
 /** Answers with a refusal, and logs it. */
 export function refuse(log: Log, reply: FastifyReply, refusal: Refusal, error?: unknown): void {
   const { status, headers, body } = refusalAnswer(refusal);
-  reply.code(status).headers(headers);
+  reply.code(status).headers(reply.request.ctx.headers).headers(headers);
   // A download may fail after its headers have been set.
   if (error) reply.removeHeader("content-disposition");
   const fields = describeRequest(reply, refusal.code);

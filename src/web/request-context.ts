@@ -4,6 +4,7 @@ import type { Auth } from "../core/gate/check.js";
 import type { Credential } from "../core/tokens/format.js";
 import type { Refusal } from "../platform/errors.js";
 import type { Remote } from "../platform/limits/address.js";
+import type { Headers } from "./envelope.js";
 
 /** What the gate has learnt about a request. */
 export interface RequestContext extends Remote {
@@ -12,6 +13,8 @@ export interface RequestContext extends Remote {
   /** The pattern of the route, if one matched. */
   readonly route: string | undefined;
   readonly door: Door;
+  /** Those that every answer gets. The reply has them already, unless the door is `direct`. */
+  readonly headers: Headers;
   auth: Auth | undefined;
 }
 
@@ -22,6 +25,8 @@ export interface Door {
   readonly credential?: (request: FastifyRequest) => Credential;
   readonly cors?: boolean;
   readonly cacheable?: boolean;
+  /** Its route answers through `sendDirectly`, which adds the gate's headers itself. */
+  readonly direct?: boolean;
   /** A probe, which a load balancer calls over plain HTTP even in production. */
   readonly plainHttp?: boolean;
   /** Shows a refusal in another form than the JSON envelope. The status and headers are set already. */
