@@ -18,17 +18,48 @@ const common = {
 /** They look at what the process has loaded, or load it again. */
 const ALONE = ["test/adapters/{fetch,passkeys}.test.ts"];
 
-export default defineConfig({
+/** The files of each `--mode`. Neither needs a service. */
+const MODES: Record<string, string[]> = {
+  // The rules of the core and the features, in about a minute.
+  quick: [
+    "test/unit/*.test.ts",
+    "test/api/{account,account-guards,admin,expiry,forward-auth,gate,grants,limits,links,lists,login,login-methods}.test.ts",
+    "test/api/{passkeys,releases,rotation,schema,services,sessions,site,thief,tokens,two-factor,ways-in}.test.ts",
+    "test/{client/generated,openapi/document,compat/openapi,library/library}.test.ts",
+  ],
+  // What can differ between versions of Node: the SQLite driver and its threads, the HTTP server, the loading of
+  // modules, cryptography and Intl.
+  node: [
+    "test/unit/*.test.ts",
+    "test/api/{login-methods,transport}.test.ts",
+    "test/adapters/{mount,providers}.test.ts",
+    "test/cli/serve.test.ts",
+    "test/library/{driver,process,same-file}.test.ts",
+    "test/laravel/{sanctum,passwords}.test.ts",
+    "test/operations/{backup,connections,group-commit,long-reads,outbound-proxy,start-up,without-require}.test.ts",
+  ],
+};
+
+export default defineConfig(({ mode }) => ({
   test: {
     // Three keep two cores busy, since tests also wait for servers.
     maxWorkers: 3,
     globalSetup: "test/support/templates.ts",
     reporters: ["default", new SkipReporter()],
-    projects: [
-      { test: { ...common, name: "main", include: ["test/**/*.test.ts"], exclude: ALONE } },
-      { test: { ...common, name: "alone", include: ALONE, isolate: true } },
-      // The API suite runs a second time, on PostgreSQL.
-      { test: { ...common, name: "postgres", include: ["test/api/**/*.test.ts"], env: { TEST_DIALECT: "postgres" } } },
-    ],
+    projects: MODES[mode]
+      ? [{ test: { ...common, name: mode, include: MODES[mode] } }]
+      : [
+          { test: { ...common, name: "main", include: ["test/**/*.test.ts"], exclude: ALONE } },
+          { test: { ...common, name: "alone", include: ALONE, isolate: true } },
+          // The API suite runs a second time, on PostgreSQL.
+          {
+            test: {
+              ...common,
+              name: "postgres",
+              include: ["test/api/**/*.test.ts"],
+              env: { TEST_DIALECT: "postgres" },
+            },
+          },
+        ],
   },
-});
+}));

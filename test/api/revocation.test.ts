@@ -9,7 +9,6 @@ import { setBanned } from "../../src/core/users/manage.js";
 import { DAY, HOUR, MINUTE, SECOND } from "../../src/platform/time.js";
 import { SERVER, startApp } from "../support/app.js";
 import { idOf } from "../support/http.js";
-import { isBrief } from "../support/needs.js";
 
 /** The manual's rule. A line is a token with the successors that the API gave it. Nothing here is ever deleted. */
 class Model {
@@ -179,7 +178,7 @@ const WEIGHTS = {
 const stepName = fc.constantFrom(...Object.entries(WEIGHTS).flatMap(([name, weight]) => Array(weight).fill(name)));
 const history = fc.array(fc.noBias(fc.tuple(stepName, fc.nat(999), fc.nat(999))), { minLength: 50, maxLength: 50 });
 // For a longer search: MODEL_RUNS=1000 npx vitest run revocation
-const numRuns = Number(process.env.MODEL_RUNS ?? (isBrief ? 5 : 25));
+const numRuns = Number(process.env.MODEL_RUNS ?? 25);
 
 test("after any history, every token is as the rule says", { timeout: numRuns * 5000 }, async () => {
   const app = await startApp({ logLevel: "silent" });

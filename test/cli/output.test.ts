@@ -7,7 +7,6 @@ import { concealerOf, concealTokens } from "../../src/cli/conceal.js";
 import { createProgram } from "../../src/cli/program.js";
 import { createLog } from "../../src/platform/log.js";
 import { installation } from "../support/command.js";
-import { isBrief } from "../support/needs.js";
 import { scratchFolder } from "../support/scratch.js";
 
 const ANN = "ann@example.com";
@@ -82,7 +81,7 @@ test.each(takingValues)(
       NARTHEX_MAIL_DIR: "mail",
     };
     async function paste(pasted, secret) {
-      for (const line of linesOf(command, pasted).slice(0, isBrief ? 1 : undefined)) {
+      for (const line of linesOf(command, pasted)) {
         const site = installation(env);
         writeFileSync(join(site.folder, "narthex.sqlite"), database);
         const { stdout, stderr } = await site.run([...name.split(" "), ...line]);

@@ -1,9 +1,8 @@
 import { expect, test } from "vitest";
 import { idOf, times } from "../support/http.js";
-import { isBrief } from "../support/needs.js";
 import { DATABASES, installOn } from "./support.js";
 
-const KILLS = isBrief ? 4 : 20;
+const KILLS = 20;
 
 /** Makes tokens and revokes every other one until the server dies. Only answers that arrived count. */
 async function writeUntilKilled(server, owner, live, revoked, acknowledged) {

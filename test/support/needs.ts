@@ -24,6 +24,3 @@ export const has = {
 
 /** The database that the suites in test/api run on. */
 export const dialect = process.env.TEST_DIALECT ?? "sqlite";
-
-/** For a run that repeats the suite on other versions: the longest loops stop early. */
-export const isBrief = process.env.TEST_BRIEF === "true";
