@@ -2,10 +2,11 @@ import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import type { Context } from "../core/context.js";
 import { admit } from "../core/gate/admit.js";
 import { credentialOf } from "../core/gate/credential.js";
+import type { Claim, Watcher } from "../core/gate/watcher.js";
 import type { Credential } from "../core/tokens/format.js";
 import { ERROR_STATUS, NarthexError, type Refusal, SetupError } from "../platform/errors.js";
 import { remoteReader } from "../web/remote.js";
-import { checkAbilities, checkOptions } from "./mistakes.js";
+import { checkAbilities, checkOptions } from "./input.js";
 import type { Auth, AuthResult, Narthex, NarthexInstance, RequestLike } from "./types.js";
 
 const OPTIONS = ["abilities"];
@@ -62,5 +63,26 @@ export function requestAuthenticator(context: Context): NarthexInstance["authent
     const { secure } = readRemote({ headers, socket, httpsUrl: String(url).startsWith("https:") });
     const credential = credentialOf(context.settings, headers, String(method).toUpperCase(), secure);
     return check(context, "authenticateRequest", credential, options);
+  };
+}
+
+/** Copies what it needs, so that a later change to `auth` cannot weaken the watch. */
+function claimOf(auth: Auth): Claim {
+  const [tokenId, userId, abilities] = [auth?.token?.id, auth?.user?.id, auth?.token?.abilities];
+  const named = Array.isArray(abilities) && abilities.every((ability) => typeof ability === "string");
+  if (named && Number.isSafeInteger(tokenId) && Number.isSafeInteger(userId)) {
+    return { tokenId, userId, abilities: [...abilities], session: auth.token.session === true };
+  }
+  throw new SetupError("watch takes the auth that a guard gave, or a result of authenticate whose ok is true.");
+}
+
+export function watchOf(watcher: Watcher): NarthexInstance["watch"] {
+  return (auth, options = {}) => {
+    checkOptions("watch", options, ["signal"]);
+    const { signal } = options;
+    if (signal !== undefined && !(signal instanceof AbortSignal)) {
+      throw new SetupError("The signal of watch must be an AbortSignal.");
+    }
+    return watcher.watch(claimOf(auth), signal);
   };
 }

@@ -5,7 +5,7 @@ import { EACH_PROVIDER, PROVIDER_FIELDS, providerKey, providerName } from "../pl
 import { readSettings } from "../platform/settings/read.js";
 import { SETTING_NAMES, SETTINGS, type SettingName, type Settings } from "../platform/settings/schema.js";
 import { duration, flag, rate } from "../platform/settings/values.js";
-import { checkOptions } from "./mistakes.js";
+import { checkOptions } from "./input.js";
 import type { NarthexOptions } from "./options.js";
 
 const SERVER_ONLY = ["host", "port", "tlsCert", "tlsKey", "metricsPort"] as const;

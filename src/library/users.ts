@@ -2,8 +2,9 @@ import type { Context } from "../core/context.js";
 import { removeWayInAsOwner } from "../core/logins/ways-in.js";
 import { deleteUser } from "../core/users/delete.js";
 import { grantAbilities, readAbilities, ungrantAbilities } from "../core/users/grants.js";
-import { findUser, listUsers } from "../core/users/list.js";
+import { findUser, listServices, listUsers } from "../core/users/list.js";
 import { createUser, newUserFields, setBanned } from "../core/users/manage.js";
+import { createService, deleteService, serviceFields } from "../core/users/services.js";
 import { setEmail } from "../features/account/email.js";
 import { renameUser } from "../features/account/profile.js";
 import { setPassword } from "../features/passwords/change.js";
@@ -13,7 +14,15 @@ import { emailKey, knownEmail, newEmail } from "../platform/shapes/email.js";
 import { flag, name, optional, readFields, text } from "../platform/shapes/fields.js";
 import type { Page } from "../platform/storage/page.js";
 import { LIBRARY, pageOf, pageOptions, readId, readOptions } from "./input.js";
-import type { LibraryUsers, UserDetails } from "./types.js";
+import type { LibraryUsers, Services, UserDetails } from "./types.js";
+
+export function servicesOf(context: Context): Services {
+  return {
+    create: async (service) => createService(context, LIBRARY, readOptions("services.create", serviceFields, service)),
+    list: () => listServices(context),
+    delete: async (id) => deleteService(context, LIBRARY, readId(id)),
+  };
+}
 
 export function usersOf(context: Context): LibraryUsers {
   async function list(options: unknown): Promise<Page<UserDetails>> {

@@ -1,5 +1,7 @@
 import type { Context } from "../core/context.js";
 import { knownAbilities } from "../core/tokens/abilities.js";
+import type { Delivering } from "../features/events/start.js";
+import { ownReceivers } from "../features/events/subscription.js";
 import type { Hooks } from "../platform/hooks.js";
 import { Limiter, type SharedCounters } from "../platform/limits/limiter.js";
 import { createLog, type Log } from "../platform/log.js";
@@ -62,4 +64,22 @@ export async function openCore(settings: Settings, options: CoreOptions = {}): P
     features: FEATURES,
     close: () => (closing ??= close()),
   };
+}
+
+/** For a server or a library instance. A command neither delivers events nor keeps a subscription alive. */
+export async function startEvents(context: Context): Promise<Delivering> {
+  if (ownReceivers(context).length === 0) return { store: context.store, stop: async () => undefined };
+  return (await import("../features/events/start.js")).startDelivering(context);
+}
+
+/** A core that delivers events until it is closed. */
+export async function withEvents(core: Core): Promise<Core> {
+  try {
+    const { store, stop } = await startEvents(core);
+    let closing: Promise<void> | undefined;
+    return { ...core, store, close: () => (closing ??= stop().then(() => core.close())) };
+  } catch (error) {
+    await core.close();
+    throw error;
+  }
 }

@@ -16,7 +16,7 @@ import { name, readFields } from "../../platform/shapes/fields.js";
 import { idArgument, listArgument } from "../arguments.js";
 import { CLI, userByEmail, withContext } from "../open.js";
 import { type Columns, print, printable, printList, tell } from "../output.js";
-import { readPassword } from "../password.js";
+import { readPassword } from "../terminal.js";
 
 const PASSWORD_STDIN = ["--password-stdin", "read the password from standard input instead of asking"] as const;
 const WAYS_REMOVED = "Their passkeys and identities are removed, since a hijacker may have added them.";

@@ -1,7 +1,7 @@
 import type { Context } from "../../core/context.js";
 import { admit } from "../../core/gate/admit.js";
 import { credentialOf } from "../../core/gate/credential.js";
-import { checkAbilities } from "../../library/mistakes.js";
+import { checkAbilities } from "../../library/input.js";
 import type { Auth } from "../../library/types.js";
 import type { Refusal } from "../../platform/errors.js";
 import { addLimitHeaders, type Headers, refusalAnswer } from "../../web/envelope.js";

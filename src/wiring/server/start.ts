@@ -5,7 +5,7 @@ import { prepareMailFolder } from "../../platform/mail/transport.js";
 import { publicUrlOf } from "../../platform/settings/schema.js";
 import { checkBrand } from "../../platform/texts/brand.js";
 import { startBackgroundJobs } from "../background.js";
-import { startEvents } from "../events.js";
+import { startEvents } from "../core.js";
 import { createServerApp } from "./assemble.js";
 import { type Listener, listen } from "./listen.js";
 

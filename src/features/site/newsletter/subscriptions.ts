@@ -1,14 +1,24 @@
 import { Readable } from "node:stream";
 import type { Context } from "../../../core/context.js";
-import type { Caller } from "../../../core/tokens/caller.js";
-import { holdCaller } from "../../../core/tokens/caller.js";
+import { type Caller, holdCaller } from "../../../core/tokens/caller.js";
 import * as shape from "../../../platform/shapes/shape.js";
-import type { Page, PageRequest } from "../../../platform/storage/page.js";
-import { countRows, eachBatch, readPage } from "../../../platform/storage/page.js";
+import { countRows, eachBatch, type Page, type PageRequest, readPage } from "../../../platform/storage/page.js";
 import type { Db } from "../../../platform/storage/store.js";
 import { formatTime } from "../../../platform/time.js";
 import { site } from "../tables.js";
-import { CSV_START, csvLine } from "./csv.js";
+
+/** Without a byte-order mark, Excel reads the file in the machine's code page. */
+export const CSV_START = "\ufeff";
+
+/** An apostrophe keeps a spreadsheet from running a cell as a formula, also where it splits at semicolons or tabs. */
+function cell(value: string): string {
+  const text = value.replace(/(^|[;\t\r\n])(?=[ "]*[=+\-@＝＋－＠])/g, "$1'");
+  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+export function csvLine(values: string[]): string {
+  return `${values.map(cell).join(",")}\r\n`;
+}
 
 export const subscriberShape = shape.named(
   "Subscriber",

@@ -9,9 +9,22 @@ import * as field from "../../../platform/shapes/fields.js";
 import { isDuplicate } from "../../../platform/storage/queries.js";
 import type { Db } from "../../../platform/storage/store.js";
 import { site } from "../tables.js";
-import { slugField, slugOf } from "./content.js";
 import { type AdminPost, getPost } from "./read.js";
 import { prepareBody } from "./sanitize.js";
+
+export const slugField = field.refine(field.name, (slug) =>
+  /^[\p{L}\p{M}\p{N}_-]+$/u.test(slug)
+    ? slug.normalize("NFC")
+    : new field.Fault("must have only letters, digits, dashes and underscores", { code: "invalid_characters" }),
+);
+
+export function slugOf(title: string): string {
+  const words = title
+    .toLowerCase()
+    .normalize("NFC")
+    .match(/[\p{L}\p{M}\p{N}]+/gu) ?? ["post"];
+  return [...words.join("-")].slice(0, 200).join("");
+}
 
 export const POST_LIMIT = 1024 * 1024;
 
