@@ -365,6 +365,14 @@ describe("an email that the provider does not call verified", () => {
     expect(await rows(app, "identities")).toEqual([]);
   });
 
+  test("counts towards the limit on registrations before it shows that an account has it", async () => {
+    const { app, acme } = await start({ ...ALLOWED, rateRegister: "2" });
+    await app.register(ANN);
+    acme.people.thief = { email: ANN, email_verified: false };
+    const proof = await acme.proof(app, "thief");
+    expect([(await exchange(app, proof)).status, (await exchange(app, proof)).status]).toEqual([409, 429]);
+  });
+
   test("may come in Azure AD B2C's list, or be GitHub's primary one", async () => {
     const b2c = await startOddProvider({ claims: { emails: [PAT] }, metadata: { userinfo_endpoint: undefined } });
     const github = await startGitHub();
@@ -401,6 +409,7 @@ describe("a provider that ignores prompt=login", () => {
     ["old, where no login was asked for", "select_account", () => ({ auth_time: ago(MONTH) }), 200],
     ["six minutes old", "login", () => ({ auth_time: ago(360) }), 422],
     ["old, without an iat", "login", () => ({ auth_time: ago(MONTH), iat: undefined }), 422],
+    ["old, with an iat that is as old", "login", () => ({ auth_time: ago(MONTH), iat: ago(MONTH) }), 422],
     ["old, in milliseconds", "login", () => ({ auth_time: ago(MONTH) * 1000 }), 422],
     ["unreadable", "login", () => ({ auth_time: "yesterday" }), 422],
   ])("decides on freshness by an auth_time that is %s", async (_name, prompt, claims, status) => {

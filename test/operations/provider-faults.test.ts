@@ -115,16 +115,17 @@ test("doctor asks each provider for its metadata, and names the setting of one t
   expect(stderr).toContain("Reached the provider acme.");
 });
 
-test("the built server loads jose in no way while providers are off", async () => {
+test("the built server loads jose only with providers, and undici not without a proxy", async () => {
   const acme = await startProvider();
   /** V8 lists every script that ran, whether it was imported or required. */
-  async function loadsIt(variables) {
+  async function loaded(variables) {
     const NODE_V8_COVERAGE = scratchFolder();
     const server = await installation({ ...variables, NODE_V8_COVERAGE }).serve();
     await server.register();
     await server.get(acme.startUrl(server, { redirect_uri: "https://app.example.com/login", moved: "1" }));
     await server.stop();
-    return readFolder(NODE_V8_COVERAGE, ".json").some((list) => list.includes("/jose/"));
+    const scripts = readFolder(NODE_V8_COVERAGE, ".json").join();
+    return ["jose", "undici"].filter((name) => scripts.includes(`/node_modules/${name}/`));
   }
-  expect(await Promise.all([{}, providerVariables(["acme", acme.issuer])].map(loadsIt))).toEqual([false, true]);
+  expect(await Promise.all([{}, providerVariables(["acme", acme.issuer])].map(loaded))).toEqual([[], ["jose"]]);
 });

@@ -1,6 +1,6 @@
 // Narthex is strict about what proves an identity, and indifferent to the rest. A name in brackets is a provider
 // that is documented or reported to do this. None of them is run here.
-import { createPublicKey } from "node:crypto";
+import { createPublicKey, generateKeyPairSync } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
@@ -30,6 +30,12 @@ const basicOf = (sent) => takesOnly(({ basic }) => basic === sent);
 const inForm = ({ form }) => form.client_secret === SECRET;
 const withSubject = (digits) => (json) => json.replace('"pat"', digits);
 
+/** It publishes one new key of this type, and signs with it. */
+function signsWith(alg, type, options) {
+  const { publicKey, privateKey } = generateKeyPairSync(type, options);
+  return { keys: { keys: [publicKey.export({ format: "jwk" })] }, signing: { alg, key: privateKey } };
+}
+
 const B2C = {
   issuerPath: "/a-tenant-id/v2.0/",
   discoveryPath: `/shop.onmicrosoft.com/v2.0${DISCOVERY}?p=B2C_1_login`,
@@ -58,6 +64,14 @@ const QUIRKS = {
   "nulls among the tokens": { tokens: { refresh_token: null, scope: null, expires_in: null, error: null } },
   "tokens with the status 201, as plain text": { tokens: (usual) => answer(201, usual, "text/plain") },
   "metadata elsewhere, and no access token (Azure AD B2C)": { ...B2C, claims: WHOLE },
+  "an https issuer, and plain endpoints beside its discovery URL": {
+    option: (url) => ({ issuer: "https://id.example.org", discoveryUrl: url + DISCOVERY }),
+    metadata: { issuer: "https://id.example.org" },
+    claims: { iss: "https://id.example.org" },
+  },
+  "email_verified in its answers, but not in its list of claims (Keycloak)": {
+    metadata: { claims_supported: ["sub", "name", "email"] },
+  },
   "an issuer with a last slash (Auth0, authentik)": { issuerPath: "/" },
   "metadata with a byte-order mark, as HTML": {
     metadata: (usual) => answer(200, `\ufeff${JSON.stringify(usual)}`, "text/html"),
@@ -114,6 +128,9 @@ const QUIRKS = {
     keys: { keys: [] },
     signing: hs256(SECRET),
   },
+  PS256: { signing: { alg: "PS256" } },
+  ES256: signsWith("ES256", "ec", { namedCurve: "P-256" }),
+  EdDSA: signsWith("EdDSA", "ed25519"),
   "no kid, and several keys": { keys: { keys: [publicKey("other"), publicKey("own")] }, signing: { kid: undefined } },
   "keys without a kid": { keys: { keys: [publicKey("own", { kid: undefined })] } },
   "one kid for two keys": { keys: { keys: [publicKey("other", { kid: "own" }), publicKey("own")] } },
@@ -153,6 +170,11 @@ test.each(Object.entries(QUIRKS))("a provider may have %s", async (_name, quirk)
 
 const pem = () => createPublicKey(keyNamed("own")).export({ format: "pem", type: "spki" });
 const ONLY_HS256 = { metadata: algorithms("HS256"), keys: () => ({}), signing: hs256(SECRET) };
+const MANY_TENANTS = {
+  ...B2C,
+  issuerPath: "/{tenantid}/v2.0",
+  claims: (usual) => ({ ...usual, iss: usual.iss.replace("{tenantid}", "any-tenant") }),
+};
 
 /** Each with what the log must say. */
 const REFUSED = {
@@ -186,6 +208,13 @@ const REFUSED = {
   "a key in the token's own header": [{ signing: { key: "other", jwk: publicKey("other") } }, "signature"],
   "a key that is for encryption": [{ keys: { keys: [publicKey("own", { use: "enc" })] } }, "signature"],
   "a key that is for another algorithm": [{ keys: { keys: [publicKey("own", { alg: "PS256" })] } }, "signature"],
+  "a key of another type than the algorithm's": [signsWith("RS256", "ec", { namedCurve: "P-256" }), "signature"],
+  "a key on another curve than the algorithm's": [signsWith("ES384", "ec", { namedCurve: "P-256" }), "signature"],
+  "a key of 1024 bits": [signsWith("RS256", "rsa", { modulusLength: 1024 }), "signature"],
+  "a key whose private half is published": [
+    { keys: { keys: [keyNamed("own").export({ format: "jwk" })] } },
+    "signature",
+  ],
   "an extension that must be understood": [{ signing: { crit: ["new"], new: 1 } }, "signature"],
   "an encrypted ID token": [{ tokens: { id_token: "a.b.c.d.e" } }, "encrypted"],
   "no ID token": [{ tokens: { id_token: undefined } }, "no id_token"],
@@ -196,6 +225,26 @@ const REFUSED = {
   "another issuer": [{ claims: (usual) => ({ ...usual, iss: `${usual.iss}/other` }) }, "iss"],
   "no issuer": [{ claims: { iss: undefined } }, "iss"],
   "another issuer in the callback": [{ callback: { iss: "https://id.example.org" } }, "iss"],
+  "another issuer's error in the callback": [
+    { callback: { iss: "https://id.example.org", code: undefined, error: "access_denied" } },
+    "a wrong iss",
+  ],
+  "no issuer in the callback, though its metadata promises one in words": [
+    { metadata: { authorization_response_iss_parameter_supported: "true" } },
+    "without the iss",
+  ],
+  "an issuer for many tenants, copied from the metadata (Entra)": [MANY_TENANTS, "many tenants"],
+  "a plain endpoint of an https issuer, away from the discovery URL": [
+    {
+      option: (url) => ({ issuer: "https://id.example.org", discoveryUrl: url + DISCOVERY }),
+      metadata: (usual) => ({
+        ...usual,
+        issuer: "https://id.example.org",
+        token_endpoint: usual.token_endpoint.replace("127.0.0.1", "localhost"),
+      }),
+    },
+    "no valid token_endpoint",
+  ],
   "another issuer at the discovery URL": [{ ...B2C, metadata: { issuer: "https://id.example.org" } }, "another issuer"],
   "another nonce": [{ claims: { nonce: "another" } }, "nonce"],
   "no nonce (LinkedIn)": [{ claims: { nonce: undefined } }, "nonce"],
@@ -231,6 +280,8 @@ test("userinfo that fails, or is about somebody else, stops no login and gives n
     [{ ...stranger, sub: "another" }, "another sub"],
     [{ ...stranger, sub: undefined }, "another sub"],
     [answer(200, jwt(stranger, { key: "other" })), "signature"],
+    [answer(200, jwt({ ...stranger, iss: "https://id.example.org" })), "a wrong iss"],
+    [answer(200, jwt({ ...stranger, aud: "another" })), "a wrong aud"],
     [answer(200, jwt(stranger, { alg: "none" })), 'alg "none"'],
   ]) {
     acme.quirk = { userinfo: () => userinfo };
@@ -250,6 +301,14 @@ test("an email and the word that it is verified never come from two answers", as
     acme.quirk = { claims, userinfo };
     expect((await acme.login(app, PAT)).code).toBe("FORBIDDEN");
   }
+});
+
+test("a sign-up that lacks a verified email names the setting in the log, until the owner has chosen", async () => {
+  const { app, acme } = await start({ userinfo: { email_verified: undefined } });
+  const chosen = await app.sibling({ "providers.acme.unverifiedEmail": "false" });
+  const isNamed = ({ logs }) => logs.join().includes("NARTHEX_PROVIDER_ACME_UNVERIFIED_EMAIL=true");
+  expect([(await acme.login(chosen, PAT)).code, isNamed(chosen)]).toEqual(["FORBIDDEN", false]);
+  expect([(await acme.login(app, PAT)).code, isNamed(app)]).toEqual(["FORBIDDEN", true]);
 });
 
 test("the log has the provider's description of an error, bounded, on one line and without our secrets", async () => {
@@ -314,12 +373,11 @@ test("a provider's settings are checked, and are options and files too", () => {
 });
 
 describe("doctor", () => {
-  async function findings(quirk, settings = {}) {
+  async function findings(quirk) {
     const acme = await startOddProvider(quirk);
-    const [trial] = await tryServices(readSettings({ ...acme.settings, ...settings }, false, String));
+    const [trial] = await tryServices(readSettings(acme.settings, false, String));
     return trial.findings.map(({ message, command }) => `${message} ${command}`);
   }
-  const ENTRA = { metadata: { claims_supported: ["sub", "name", "email"] } };
 
   test.each([
     [{ metadata: algorithms("none") }, "no algorithm"],
@@ -332,16 +390,12 @@ describe("doctor", () => {
     [{ metadata: { code_challenge_methods_supported: ["plain"] } }, "S256"],
     [{ metadata: { issuer: "https://login.example.org/{tenantid}/v2.0" } }, "many tenants"],
     [{ ...B2C, option: {} }, "NARTHEX_PROVIDER_ACME_DISCOVERY_URL"],
-    [ENTRA, "NARTHEX_PROVIDER_ACME_UNVERIFIED_EMAIL=true"],
+    [MANY_TENANTS, "many tenants"],
   ])("names what will stop logins: %#", async (quirk, cause) => {
     expect(await findings(quirk)).toEqual([expect.stringContaining(cause)]);
   });
 
   test("is content with every provider that works", async () => {
     for (const [name, quirk] of Object.entries(QUIRKS)) expect(await findings(quirk), name).toEqual([]);
-    for (const choice of ["true", "false"]) {
-      expect(await findings(ENTRA, { "providers.acme.unverifiedEmail": choice })).toEqual([]);
-    }
-    expect(await findings(ENTRA, { registration: "closed" })).toEqual([]);
   });
 });

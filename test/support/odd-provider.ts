@@ -1,4 +1,4 @@
-import { createHmac, createPublicKey, randomUUID, sign } from "node:crypto";
+import { constants, createHmac, createPublicKey, randomUUID, sign } from "node:crypto";
 import { text } from "node:stream/consumers";
 import { CLIENT, keyNamed, serveHttp, settingsOf, stepsOf } from "./provider.js";
 
@@ -13,16 +13,17 @@ export const publicKey = (name, extra = {}) => ({
   ...extra,
 });
 
-/** With HS256, `key` is the secret. Otherwise it names a key. `edit` changes the claims as JSON text. */
+/** With HS256, `key` is the secret. Otherwise it is a private key, or names one. `edit` changes the claims as JSON text. */
 export function jwt(claims, { key = "own", edit = String, ...changes } = {}) {
   const header = { alg: "RS256", kid: "own", ...changes };
   const parts = [JSON.stringify(header), edit(JSON.stringify(claims))];
   const signed = parts.map((part) => Buffer.from(part).toString("base64url")).join(".");
   if (header.alg === "none") return `${signed}.`;
-  const digest = `sha${header.alg.slice(2)}`;
+  const digest = header.alg.startsWith("Ed") ? null : `sha${header.alg.slice(2)}`;
+  const pss = header.alg.startsWith("PS") && { padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 32 };
   const signature = header.alg.startsWith("HS")
     ? createHmac(digest, key).update(signed).digest()
-    : sign(digest, Buffer.from(signed), keyNamed(key));
+    : sign(digest, Buffer.from(signed), { key: key.type ? key : keyNamed(key), dsaEncoding: "ieee-p1363", ...pss });
   return `${signed}.${signature.toString("base64url")}`;
 }
 

@@ -37,20 +37,26 @@ export function signsOnlyWithSecret(metadata: Pick<Metadata, "document">): boole
   return algorithms.length > 0 && algorithms.every((name) => name.startsWith("HS"));
 }
 
+/** Plain http needs the owner's choice: an http issuer, or an http discovery URL of the same origin. */
+function isEndpoint({ issuer, discoveryUrl }: Provider, url: string): boolean {
+  if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) return false;
+  const { protocol, origin } = new URL(url);
+  return protocol === "https:" || issuer.startsWith("http:") || origin === new URL(discoveryUrl).origin;
+}
+
 /** Asks the provider where its endpoints are. Rejects with a `ProviderFailure`. */
 export async function discover(ask: Ask, provider: Provider): Promise<Metadata> {
   const document = objectIn(await ask(provider.discoveryUrl), "metadata");
   const { issuer } = document;
   if (typeof issuer !== "string") throw new ProviderFailure("gave metadata that is not valid (no issuer)");
-  if (issuerUrl.read(issuer) !== provider.issuer) {
-    const what = issuer.includes("{tenantid}") ? "an issuer that stands for many tenants" : "another issuer";
+  const isForMany = issuer.includes("{tenantid}");
+  if (isForMany || issuerUrl.read(issuer) !== provider.issuer) {
+    const what = isForMany ? "an issuer that stands for many tenants" : "another issuer";
     throw new ProviderFailure(`names ${what}, ${quoted(issuer)}`);
   }
-  const allowsHttp = [provider.issuer, provider.discoveryUrl].some((url) => url.startsWith("http:"));
   function optional(name: string): string | undefined {
     const url = document[name];
-    const isUrl = typeof url === "string" && URL.canParse(url);
-    return isUrl && (allowsHttp ? /^https?:\/\//i : /^https:\/\//i).test(url) ? url : undefined;
+    return typeof url === "string" && isEndpoint(provider, url) ? url : undefined;
   }
   function needed(name: string): string {
     const url = optional(name);

@@ -8,7 +8,7 @@ import {
   providerKey,
 } from "../../platform/settings/groups/providers.js";
 import { type Settings, variableName } from "../../platform/settings/schema.js";
-import { discover, type Metadata, supported } from "./discovery.js";
+import { discover, supported } from "./discovery.js";
 import { BY_KEY, BY_SECRET, type Peer, publicKeyOf, signingKeys, signsWithSecret } from "./id-token.js";
 import { failureOf, ProviderFailure, startAsking } from "./network.js";
 
@@ -91,19 +91,6 @@ async function keyObstacles(settings: Settings, peer: Peer): Promise<Obstacle[]>
   }
 }
 
-function signUpObstacles({ registration }: Settings, provider: Provider, metadata: Metadata): Obstacle[] {
-  const claims = supported(metadata, "claims");
-  const isSilent = claims.some((claim) => /^emails?$/.test(claim)) && !claims.includes("email_verified");
-  if (!isSilent || registration === "closed" || provider.unverifiedEmail !== null) return [];
-  const variable = variableOf(provider, "unverifiedEmail");
-  return [
-    [
-      "lists no email_verified among its claims, and without that nobody can sign up with it",
-      `Set ${variable}=true, and Narthex mails its own link. Or set it to false, to leave things as they are`,
-    ],
-  ];
-}
-
 async function obstaclesOf(settings: Settings, provider: Provider): Promise<Obstacle[]> {
   const ask = startAsking(settings);
   const metadata = await discover(ask, provider).catch(failureOf);
@@ -119,7 +106,6 @@ async function obstaclesOf(settings: Settings, provider: Provider): Promise<Obst
   return [
     ...new Set(unmet.map(([, , obstacle]) => obstacle)),
     ...(await keyObstacles(settings, { provider, metadata, ask })),
-    ...signUpObstacles(settings, provider, metadata),
   ];
 }
 

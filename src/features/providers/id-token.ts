@@ -44,8 +44,9 @@ export async function signingKeys({ metadata, ask }: Peer): Promise<Json[]> {
     .filter(({ use, key_ops }) => (use ?? "sig") === "sig" && (!Array.isArray(key_ops) || key_ops.includes("verify")));
 }
 
-/** Undefined if it is broken, too short, or a secret, which would be none once it is published. */
+/** Undefined if it is broken, too short, or has a secret part, with which anybody could sign. */
 export function publicKeyOf(jwk: Json): KeyObject | undefined {
+  if (jwk.d) return undefined;
   try {
     const key = createPublicKey({ key: jwk as JsonWebKey, format: "jwk" });
     return (key.asymmetricKeyDetails?.modulusLength ?? Infinity) < 2048 ? undefined : key;
@@ -92,11 +93,15 @@ export function isIssuer({ provider, metadata }: Peer, iss: unknown): boolean {
   return iss === metadata.issuer || (provider.issuer === GOOGLE && iss === GOOGLE_WITHOUT_SCHEME);
 }
 
+export function audiencesOf({ aud }: Json): unknown[] {
+  return [aud].flat().map(idOf);
+}
+
 /** The claims of an ID token that the provider made for this client and this login. */
 export async function idTokenClaims(peer: Peer, idToken: string, nonce: string): Promise<Json> {
   const claims = await signedClaims(peer, idToken, "an ID token");
   const { clientId } = peer.provider;
-  const audiences = [claims.aud].flat().map(idOf);
+  const audiences = audiencesOf(claims);
   const holds = {
     iss: isIssuer(peer, claims.iss),
     aud: audiences.includes(clientId),

@@ -40,6 +40,11 @@ export function isObject(value: unknown): value is Json {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
+/** Some providers write a flag as text. */
+export function isTrue(value: unknown): boolean {
+  return value === true || (typeof value === "string" && /^true$/i.test(value));
+}
+
 /** Undefined if it is no JSON. A whole number that is too long for a double becomes text, or two ids could be one. */
 export function parseJson(text: string): unknown {
   try {

@@ -2,8 +2,17 @@
 import { GOOGLE } from "../../platform/settings/groups/providers.js";
 import { emailKey, newEmail } from "../../platform/shapes/email.js";
 import * as field from "../../platform/shapes/fields.js";
-import { idOf, type Peer, signedClaims } from "./id-token.js";
-import { failureOf, invalidAnswer, isObject, type Json, objectIn, ProviderFailure, parseJson } from "./network.js";
+import { audiencesOf, idOf, isIssuer, type Peer, signedClaims } from "./id-token.js";
+import {
+  failureOf,
+  invalidAnswer,
+  isObject,
+  isTrue,
+  type Json,
+  objectIn,
+  ProviderFailure,
+  parseJson,
+} from "./network.js";
 
 export interface Person {
   readonly subject: string;
@@ -42,20 +51,23 @@ function bearer(accessToken: unknown): { authorization: string } {
   return { authorization: `Bearer ${accessToken}` };
 }
 
+/** It need not name an issuer or an audience, but it must not name another. */
+async function signedUserinfo(peer: Peer, jwt: string): Promise<Json> {
+  const claims = await signedClaims(peer, jwt, "userinfo");
+  if (claims.iss && !isIssuer(peer, claims.iss)) throw new ProviderFailure("gave userinfo with a wrong iss");
+  if (claims.aud && !audiencesOf(claims).includes(peer.provider.clientId)) {
+    throw new ProviderFailure("gave userinfo with a wrong aud");
+  }
+  return claims;
+}
+
 async function userinfo(peer: Peer, url: string, accessToken: unknown, subject: string): Promise<Json> {
   const answer = await peer.ask(url, { ...bearer(accessToken), accept: "application/json, application/jwt" });
   const text = answer.text.trim();
   const isJwt = answer.ok && /^[\w-]+\./.test(text);
-  const claims = isJwt ? await signedClaims(peer, text, "userinfo") : objectIn(answer, "userinfo");
+  const claims = isJwt ? await signedUserinfo(peer, text) : objectIn(answer, "userinfo");
   if (idOf(claims.sub) !== subject) throw new ProviderFailure("gave userinfo for another sub");
   return claims;
-}
-
-/** Some providers write the flag as text. */
-function verifiedEmail({ email, email_verified }: Json): unknown {
-  return email_verified === true || (typeof email_verified === "string" && /^true$/i.test(email_verified))
-    ? email
-    : null;
 }
 
 /** Anybody can make a Google account with an address that they held once. */
@@ -74,7 +86,7 @@ export async function openIdPerson(peer: Peer, signed: Json, accessToken: unknow
     isWhole || !userinfoUrl ? signed : await userinfo(peer, userinfoUrl, accessToken, subject).catch(failureOf);
   const [claims, lookUpFailure] = found instanceof ProviderFailure ? [signed, found] : [found];
   // An email and the word that it is verified come from the same one of the two.
-  const email = firstValid(newEmail, verifiedEmail(claims));
+  const email = isTrue(claims.email_verified) ? firstValid(newEmail, claims.email) : null;
   return {
     subject,
     name: firstValid(field.name, claims.name, signed.name, claims.preferred_username, signed.preferred_username),

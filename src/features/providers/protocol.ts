@@ -11,6 +11,7 @@ import {
   invalidAnswer,
   isObject,
   isOutage,
+  isTrue,
   type Json,
   ProviderFailure,
   parseJson,
@@ -18,6 +19,9 @@ import {
   startAsking,
 } from "./network.js";
 import { gitHubPerson, openIdPerson, type Person } from "./person.js";
+
+/** Between two times that should be the same. */
+const MOST_DRIFT = 15 * MINUTE;
 
 type Parts = Pick<Context, "settings" | "clock">;
 
@@ -135,21 +139,22 @@ async function tokensFor(peer: Peer, code: string, checks: Checks, needed: strin
 /** Checks that the browser has come back from this provider, and from no other. */
 function codeIn(peer: Peer, callback: Callback): string {
   const { code, iss, error } = callback;
-  if (error) throw refusalOf(callback);
   if (iss && !isIssuer(peer, iss)) throw new ProviderFailure(`sent the browser back with a wrong iss, ${quoted(iss)}`);
-  if (!iss && peer.metadata.document.authorization_response_iss_parameter_supported === true) {
+  if (error) throw refusalOf(callback);
+  if (!iss && isTrue(peer.metadata.document.authorization_response_iss_parameter_supported)) {
     throw new ProviderFailure("sent the browser back without the iss that its metadata promises");
   }
   if (!code) throw new ProviderFailure("sent the browser back without a code");
   return code;
 }
 
-/** Whether the user last logged in at the provider a while ago. Both times are by its own clock. */
+/** Whether the user last logged in at the provider a while ago: by its own clock, if `iat` is near ours. */
 function isOldLogin({ auth_time, iat }: Json): boolean {
   if (auth_time === undefined || auth_time === null) return false;
-  const age = (timeOf(iat) || Date.now()) - timeOf(auth_time);
+  const [issued, now] = [timeOf(iat), Date.now()];
+  const age = (Math.abs(now - issued) < MOST_DRIFT ? issued : now) - timeOf(auth_time);
   // Some providers date a token back by a few minutes. A time far ahead of it, or unreadable, shows nothing.
-  return !(age <= FRESH_FOR && age > -15 * MINUTE);
+  return !(age <= FRESH_FOR && age > -MOST_DRIFT);
 }
 
 export interface Identified extends Person {

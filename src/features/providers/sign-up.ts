@@ -8,7 +8,8 @@ import { askHost } from "../../platform/hooks.js";
 import { networkOf } from "../../platform/limits/address.js";
 import { rateLimitError } from "../../platform/limits/limiter.js";
 import { queueMail } from "../../platform/mail/queue.js";
-import { providerNamed } from "../../platform/settings/groups/providers.js";
+import { providerKey, providerNamed } from "../../platform/settings/groups/providers.js";
+import { variableName } from "../../platform/settings/schema.js";
 import { insertIdentity, noteUse } from "./identities.js";
 import { CODES, type Code } from "./records.js";
 
@@ -20,17 +21,25 @@ function emailHasAccount(): NarthexError {
   );
 }
 
-async function emailFor({ settings, store }: Context, code: Code): Promise<string> {
-  const isClosed = settings.registration === "closed";
-  // Anybody can claim an unverified email, so that must not tell them more than registering would.
-  const email = code.email ?? (isClosed ? null : (code.unverified_email ?? null));
-  if (email !== null && (await findAccountByEmail(store.read, email))) throw emailHasAccount();
-  if (isClosed) throw new NarthexError("REGISTRATION_DISABLED", "Registration is closed.");
-  if (email === null) {
-    const takesAny = providerNamed(settings, code.provider)?.unverifiedEmail;
-    const lack = takesAny ? "gave no email for you." : "has no verified email for you. Verify one there.";
-    throw new NarthexError("FORBIDDEN", `The provider ${code.provider} ${lack}`);
+function noEmail({ settings, log }: Context, provider: string): NarthexError {
+  const takesAny = providerNamed(settings, provider)?.unverifiedEmail;
+  // Only a login shows this: Keycloak sends email_verified, and leaves it out of its metadata as Entra does.
+  if (takesAny === null) {
+    const setting = `${variableName(providerKey(provider, "unverifiedEmail"))}=true (in the library, unverifiedEmail)`;
+    const advice = `To take an unverified one, set ${setting}. With false, this is not logged`;
+    log.warn({ provider }, `A sign-up was refused, since the provider ${provider} gave no verified email. ${advice}`);
   }
+  const lack = takesAny ? "gave no email for you." : "has no verified email for you. Verify one there.";
+  return new NarthexError("FORBIDDEN", `The provider ${provider} ${lack}`);
+}
+
+async function emailFor(context: Context, code: Code): Promise<string> {
+  const { settings, store } = context;
+  // Anybody can claim an unverified email. They learn of its account as in registering: after the limit and the hook.
+  if (code.email !== null && (await findAccountByEmail(store.read, code.email))) throw emailHasAccount();
+  if (settings.registration === "closed") throw new NarthexError("REGISTRATION_DISABLED", "Registration is closed.");
+  const email = code.email ?? code.unverified_email;
+  if (!email) throw noEmail(context, code.provider);
   return email;
 }
 
