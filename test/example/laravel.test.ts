@@ -127,6 +127,16 @@ describe.runIf(has.laravel)("the guard in Laravel", () => {
     expect(await laravel.statuses(ann.token, "/user")).toEqual([401]);
   });
 
+  test("gives no new row to a user whose row the app has deleted", async () => {
+    const { laravel, signUp } = await moveSanctum();
+    for (const token of [tokenFor("login token"), (await signUp("ann@example.com")).token]) {
+      const { id } = await laravel.user(token);
+      laravel.database.pragma("foreign_keys = off");
+      laravel.database.prepare("delete from users where id = ?").run(id);
+      expect(await laravel.statuses(token, "/user")).toEqual([401]);
+    }
+  });
+
   test("finds users by their external id", async () => {
     const keys = ["0b9c1c1e-7a52-4d0c-9d55-3f1f6a2b8c11", "17", "5f0e9d3a-1c44-4b7e-8a21-9c7d2e6b4f02"];
     const source = await laravelApp("sqlite", {
@@ -168,7 +178,11 @@ describe.runIf(has.laravel)("the guard in Laravel", () => {
 
     answer = { active: false, retry_after: 17 };
     expect(await laravel.get("/any", "1|any")).toMatchObject({ status: 429, retryAfter: "17" });
-    for (answer of [undefined, "A proxy's page", {}, { ...active, active: "false" }]) {
+    laravel.database.exec("update users set narthex_id = null where id = 2");
+    const faults = [{ active: "false" }, { scope: null }, { external_id: ["1"] }, { username: ["a@example.com"] }];
+    const subjects = [null, undefined, true, "", "1abc", ["1"]].map((sub) => ({ sub }));
+    const unclear = [...subjects, ...faults].map((fault) => ({ ...active, ...fault }));
+    for (answer of [undefined, "A proxy's page", {}, ...unclear]) {
       expect(await laravel.statuses("1|any", "/user")).toEqual([503]);
     }
   });

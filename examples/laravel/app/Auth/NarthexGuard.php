@@ -43,7 +43,7 @@ class NarthexGuard
             $response = Http::asForm()->timeout(5)->withoutRedirecting()
                 ->withToken(config('services.narthex.token'))
                 ->post(config('services.narthex.url').'/oauth/introspect', ['token' => $token, 'client_address' => $address]);
-            if ($response->ok() && is_bool($response->json('active'))) {
+            if ($response->ok() && $this->isVerdict($response->json())) {
                 return $response->json();
             }
             Log::error("Narthex gave no verdict on a token (status {$response->status()}). Check services.narthex.");
@@ -52,6 +52,17 @@ class NarthexGuard
         }
 
         abort(503, 'Your token cannot be checked now. Try again soon.', ['Retry-After' => 2]);
+    }
+
+    /** A query would take a `sub` of null, true or "1abc" for somebody. */
+    private function isVerdict(mixed $answer): bool
+    {
+        if (! is_bool($answer['active'] ?? null)) {
+            return false;
+        }
+        $texts = [$answer['sub'] ?? null, $answer['scope'] ?? null, $answer['external_id'] ?? '', $answer['username'] ?? ''];
+
+        return ! $answer['active'] || (array_filter($texts, 'is_string') === $texts && preg_match('/^\d+$/D', $answer['sub']));
     }
 
     /** Whether Sanctum's `abilities:` or `ability:` middleware will check this route. */

@@ -4,6 +4,7 @@ namespace App\Auth;
 
 use App\Models\User;
 use Illuminate\Database\QueryException;
+use Illuminate\Support\Facades\DB;
 use Illuminate\Support\Facades\Hash;
 use Illuminate\Support\Facades\Http;
 use Illuminate\Support\Str;
@@ -11,17 +12,19 @@ use Illuminate\Support\Str;
 /** Finds the app's own row for a user of Narthex. Never by email, which can pass from one person to another. */
 class NarthexUsers
 {
-    /** Null for a user whom the app has soft-deleted, or hides by another global scope. */
+    /** Null for a user whom the app has deleted, or hides by a global scope. */
     public static function resolve(array $answer, string $token): ?User
     {
         $user = self::find($answer);
-        if (! $user && ! isset($answer['external_id']) && ! self::anyWith('narthex_id', $answer['sub'])) {
-            $user = self::create($answer, $token);
+        if (! $user && ! isset($answer['external_id'])) {
+            // Nobody gets a row twice. The second look finds one that another request has just added.
+            $hadRow = DB::table('narthex_seen')->where('id', $answer['sub'])->exists();
+            $user = $hadRow ? self::find($answer) : self::create($answer, $token);
         }
 
         // Narthex names the email only once it is verified.
         $email = $answer['username'] ?? null;
-        if ($user && $email && ($user->email === $email ? ! $user->email_verified_at : ! self::anyWith('email', $email))) {
+        if ($user && $email && ($user->email === $email ? ! $user->email_verified_at : ! self::isTaken($email))) {
             $user->forceFill(['email' => $email, 'email_verified_at' => now()])->save();
         }
 
@@ -47,21 +50,27 @@ class NarthexUsers
         $profile = fn () => Http::timeout(5)->withoutRedirecting()->withToken($token)
             ->get(config('services.narthex.url').'/api/v1/me')->json('data.name');
 
+        $columns = [
+            'narthex_id' => $answer['sub'],
+            'name' => rescue($profile, null, false) ?? "User {$answer['sub']}",
+            'email' => "narthex-{$answer['sub']}@no-email.invalid",
+            'password' => Hash::make(Str::random(40)),
+        ];
+
         try {
-            return User::forceCreate([
-                'narthex_id' => $answer['sub'],
-                'name' => rescue($profile, null, false) ?? "User {$answer['sub']}",
-                'email' => "narthex-{$answer['sub']}@no-email.invalid",
-                'password' => Hash::make(Str::random(40)),
-            ])->refresh();
+            return DB::transaction(function () use ($columns) {
+                DB::table('narthex_seen')->insert(['id' => $columns['narthex_id']]);
+
+                return User::forceCreate($columns)->refresh();
+            });
         } catch (QueryException $error) {
             // Two of their first requests may arrive together.
             return self::find($answer) ?? throw $error;
         }
     }
 
-    private static function anyWith(string $column, string $value): bool
+    private static function isTaken(string $email): bool
     {
-        return User::withoutGlobalScopes()->where($column, $value)->exists();
+        return User::withoutGlobalScopes()->where('email', $email)->exists();
     }
 }

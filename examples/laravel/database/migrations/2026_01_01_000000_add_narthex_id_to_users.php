@@ -26,10 +26,15 @@ return new class extends Migration
                 DB::table($table)->where($key, $id)->update(['narthex_id' => $id]);
             }
         }
+
+        // This outlasts a row that the app deletes, so that its user does not pass for a newcomer.
+        Schema::create('narthex_seen', fn (Blueprint $columns) => $columns->bigInteger('id')->primary());
+        DB::table('narthex_seen')->insertUsing(['id'], DB::table($table)->select('narthex_id')->whereNotNull('narthex_id'));
     }
 
     public function down(): void
     {
+        Schema::drop('narthex_seen');
         Schema::table((new User)->getTable(), function (Blueprint $columns) {
             $columns->dropUnique(['narthex_id']);
             $columns->dropColumn('narthex_id');
