@@ -297,6 +297,63 @@ describe("a ban", () => {
   });
 });
 
+describe("what the data does not say is not guessed", () => {
+  const people = (...rows) =>
+    exportFile(csv(rows.map((row, index) => ({ email: `u${index}@example.com`, password: HASH, ...row }))));
+
+  test.each(["1/31/24 14:05", "31-Jan-24"])("a ban until %s may have a century to go", async (banned_until) => {
+    const supabase = { aud: "authenticated", is_anonymous: false };
+    const source = people({ ...supabase, banned_until }, { ...supabase, banned_until: "1/31/2024 14:05" });
+    const { rows, stops } = await (await newTarget()).stopped(source, "--dry-run");
+    expect(rows.unreadable_cells).toEqual([expect.stringContaining("u0@example.com")]);
+    expect(stops[0].message).toContain("four digits");
+  });
+
+  test("an address or a version does not prove the order of a date", async () => {
+    const source = people({ last_ip: "13.1.10.5", version: "14.2.10", created_at: "03/01/2024" });
+    expect((await (await newTarget()).stopped(source, "--dry-run")).rows).toHaveProperty("unreadable_cells");
+  });
+
+  test("a time that stands for never verifies and activates nobody", async () => {
+    const times = [PAST, "0001-01-01T00:00:00Z", "1970-01-01 01:00:00", "12/30/1899"];
+    const source = people(...times.map((time) => ({ email_verified_at: time, activated_at: time })));
+    const { app } = await moved(source, ["--active-column=activated_at"]);
+    expect(await app.column("users", "email_verified_at")).toEqual([PAST, null, null, null]);
+    expect(await logIns(app, "u0", "u1", "u2", "u3")).toEqual([200, 403, 403, 403]);
+  });
+
+  test("one address is not verified because another is", async () => {
+    const source = people({ contact: "boss@example.com", email_verified: true });
+    const { report, app } = await moved(source, ["--column=email=contact"]);
+    expect(report.rows).toHaveProperty("no_verification");
+    expect(await app.column("users", "email_verified_at")).toEqual([null]);
+  });
+
+  test.each([
+    ["email", { invited_by: "boss@example.com", login: "ann@example.com", password: HASH }],
+    ["email", { Username: "old@example.com", Attributes: [{ Name: "email", Value: "ann@example.com" }] }],
+    ["password", { email: "ann@example.com", former: HASH, current: HASH }],
+  ])("no column is suggested for the %s where two could hold it: %j", async (field, user) => {
+    const refusal = await (await newTarget()).refused(exportFile(JSON.stringify({ Users: [user] })), "--dry-run");
+    expect(refusal).toContain(`--column ${field}=COLUMN`);
+  });
+
+  test.each(["user_id", "memberId"])("hashes with an id of their own beside %s are not joined", async (owner) => {
+    const users = exportFile("id,email\n1,ann@example.com\n2,bo@example.com");
+    const hashes = exportFile(csv([{ id: 1, [owner]: 2, password: HASH }]));
+    expect(await (await newTarget()).refused(users, "--passwords", hashes.from)).toContain(`id and ${owner}`);
+  });
+
+  test("hashes that name another column of the users than their key are not joined", async () => {
+    const users = exportFile("id,user_id,email\n1,2,ann@example.com\n2,1,bo@example.com");
+    const flags = [users, "--passwords", exportFile(csv([{ user_id: 2, password: HASH }])).from];
+    const target = await newTarget();
+    expect(await target.refused(...flags)).toContain("--column key=user_id");
+    await target.import(...flags, "--column=key=user_id");
+    expect(await logIns(await target.start(), "ann", "bo")).toEqual([200, 401]);
+  });
+});
+
 test("Microsoft's object ids, which no login would match, are reported as left behind", async () => {
   const SUB = "AAAAAAAAAAAAAAAAAAAAAIkzqFVrSaSaFHy782bbtaQ";
   const OID = "0195aaaa-7c00-7000-8000-000000000001";

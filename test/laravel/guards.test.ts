@@ -184,6 +184,20 @@ test("tokens that the app has switched off or ended do not come back", async () 
   expect(await app.column("tokens", "expires_at")).toEqual([null, "2037-02-01T00:00:00.000Z"]);
 });
 
+test.each([
+  ["status", 0, 1],
+  ["state", "ok", "active"],
+  ["not_blocked", 1, 0],
+])("nothing is suggested for tokens whose %s is %s or %s", async (column, ...values) => {
+  const source = await laravelApp("sqlite", {
+    tokens: values.map((value) => ({ [column]: value })),
+    tokenColumns: { [column]: "text" },
+  });
+  const { command, stops } = await (await newTarget()).stopped(source, "--dry-run");
+  expect(command ?? "").not.toContain("--inactive-tokens");
+  expect(stops[0].message).toContain(`only you can say whether ${column} ${values[0]} means off`);
+});
+
 test("the tokens of users who are gone do not pass to the customers", async () => {
   const source = await laravelApp("sqlite", {
     usersTable: "customers",

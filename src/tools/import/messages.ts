@@ -35,6 +35,8 @@ export const STOPS = {
     "These tokens name the ability admin, which in Narthex controls every account. Pass --admin-tokens keep to import them, or --admin-tokens drop to leave them out.",
   inactive_tokens:
     "These tokens seem to be turned off by a column that Sanctum does not have. Pass --inactive-tokens drop to leave them out, or --inactive-tokens keep if the app accepts them.",
+  unclear_tokens:
+    "A column that Sanctum does not have may turn these tokens off. If it does, pass --inactive-tokens drop. If they work, first delete from the source any others that it turns off, and then pass --inactive-tokens keep.",
   two_factor:
     "These users have a second factor. To carry authenticator apps over, pass --two-factor confirmed if the app asks for a code only once a secret is confirmed, or else --two-factor any. With --without-two-factor, their password alone lets them in.",
   two_factor_not_carried:
@@ -129,7 +131,7 @@ export const WARNINGS = {
   unusable_email:
     "These users' emails cannot be mailed, and one without an @ cannot log in. See: narthex user set-email",
   no_verification:
-    "The users have no column email_verified_at, so every email counts as unverified. If another column says it, pass --column email_verified_at=COLUMN.",
+    "No column such as email_verified_at goes with the users' email, so every email counts as unverified. If another column says it, pass --column email_verified_at=COLUMN.",
   unreadable_times:
     "These rows have a time that cannot be read, and is taken as missing. Such an email counts as unverified.",
   unusable_tokens: "These tokens are left out, because their hash or their end cannot be read.",

@@ -1,7 +1,7 @@
 import type { Cell } from "./source/source.js";
 import { isFilled, snakeCase } from "./text.js";
 import { looksLikeSecondFactor } from "./two-factor/names.js";
-import { looksLikeBan, meansActive, namesTheGood } from "./users/bans.js";
+import { looksLikeBan, meansActive, meansBanned, namesItsDirection, namesTheGood } from "./users/bans.js";
 
 const PROVED = /(^|_)(verified|confirmed|passed)(_at)?$/;
 const ENDED = /^(is_)?(deleted|expired|invalid|invalidated|unlinked|disconnected|logged_out|pending)(_at)?$/;
@@ -21,6 +21,13 @@ function switchOf(column: string): Switch["isOff"] | undefined {
   if (!namesTheGood(column)) return isFilled;
   if (!/status|state/.test(name)) return (cell) => !isFilled(cell);
   return (cell) => cell !== null && !meansActive(cell.toLowerCase()) && !/^(valid|linked|connected)$/i.test(cell);
+}
+
+/** Of a cell that a switch takes for off, whether the column's name or the value says so. A `status` of 0 does not. */
+export function isSurelyOff(column: string, cell: Cell): boolean {
+  if (!looksLikeBan(column) || namesItsDirection(column)) return true;
+  const word = snakeCase(cell ?? "");
+  return ENDED.test(word) || (namesItsDirection(word) && !namesTheGood(word)) || meansBanned(cell);
 }
 
 export function switchesAmong(columns: readonly string[]): Switch[] {

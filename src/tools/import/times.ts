@@ -68,6 +68,11 @@ export function timeReader(timeZone: string): TimeReader {
   };
 }
 
+/** Programs and spreadsheets write their zero for "never": the year 1, 1899, or the start of 1970 in some zone. */
+export function standsForNever(time: number): boolean {
+  return time < 2 * DAY;
+}
+
 /** A time that cannot be read counts as none. */
 export function orNull(time: number | null): number | null {
   return Number.isNaN(time) ? null : time;

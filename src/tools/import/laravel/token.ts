@@ -2,8 +2,8 @@ import { endOf } from "../../../core/tokens/expiry.js";
 import { earliest, MINUTE } from "../../../platform/time.js";
 import { keptName, keptTimes, type NewToken, type Pass } from "../pass.js";
 import type { Cell } from "../source/source.js";
-import type { Switch } from "../switches.js";
-import { fitText, isOff } from "../text.js";
+import { isSurelyOff, type Switch } from "../switches.js";
+import { fitText, isOff, shown } from "../text.js";
 import { readAbilities } from "./abilities.js";
 import type { Scopes } from "./scopes.js";
 
@@ -81,7 +81,13 @@ export function convertToken(
     findings.add("outside_scopes", `${which}: ${left}`);
     return "revoked";
   }
-  if (off) findings.add(options.inactiveTokens ? "inactive_tokens_kept" : "inactive_tokens", which, `by ${off.column}`);
+  if (off) {
+    const state = states[switches.indexOf(off)] ?? null;
+    if (options.inactiveTokens) findings.add("inactive_tokens_kept", which, `by ${off.column}`);
+    else if (isSurelyOff(off.column, state)) findings.add("inactive_tokens", which, `by ${off.column}`);
+    else
+      findings.add("unclear_tokens", which, `only you can say whether ${off.column} ${shown(String(state))} means off`);
+  }
   const stored = readAbilities(json);
   if (stored.columns.is_admin) {
     const named = `${which} (${owner.email}), named ${JSON.stringify(fitText(name ?? ""))}`;

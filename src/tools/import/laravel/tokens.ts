@@ -60,7 +60,7 @@ function checkWhole({ options, findings, now }: Pass, { found, otherModels, left
     findings.add(allForeign ? "no_user_tokens" : "other_models", `${model}: ${count}`);
   }
   if (findings.has("admin_tokens")) findings.suggest({ adminTokens: "drop" });
-  if (findings.has("inactive_tokens")) findings.suggest({ inactiveTokens: "drop" });
+  if (findings.has("inactive_tokens") && !findings.has("unclear_tokens")) findings.suggest({ inactiveTokens: "drop" });
   if (findings.has("unusable_ids")) findings.suggest({ tokensTable: NONE });
   if (oldest && options.sourceExpiration === undefined) {
     const days = Math.max(0, Math.floor((now - oldest.createdAt) / DAY));

@@ -16,10 +16,10 @@ const SERIAL_START = Date.UTC(1899, 11, 30);
 
 type Parts = [year: string, month: string | number, day: string];
 
-/** The order that a date proves, by a number above 12. */
+/** The order that a date proves, by a number above 12. Numbers with dots prove none: they may be an address or a version. */
 export function orderOf(cell: string): DateOrder | undefined {
-  const [, first, , second] = (cell.length <= LONGEST && YEAR_LAST.exec(cell)) || [];
-  if (Number(first) > 12 === Number(second) > 12) return undefined;
+  const [, first, mark, second] = (cell.length <= LONGEST && YEAR_LAST.exec(cell)) || [];
+  if (mark === "." || Number(first) > 12 === Number(second) > 12) return undefined;
   return Number(first) > 12 ? "dmy" : "mdy";
 }
 

@@ -3,6 +3,7 @@ import { keptTimes, type Pass } from "../pass.js";
 import type { Cell } from "../source/source.js";
 import type { Table } from "../source/table.js";
 import { fitText, isFilled, isOff, isOn, shown, snakeCase } from "../text.js";
+import { standsForNever } from "../times.js";
 import type { Fields } from "./fields.js";
 
 const BAD =
@@ -31,6 +32,10 @@ export const ENDS_THE_ROW =
   /^(end|ended|ends|expired)_(at|on|date)$|^(expires|expiry|expiration)(_(at|on|date))?$|^(valid_|banned_)?(until|till)$/;
 /** It could be read in two ways. */
 export const DATE_IN_DOUBT = /^\d+[./-]\d+[./-]\d/;
+/** A year of four digits comes before the clock. */
+const HAS_CENTURY = /^[^:]*\d{4}/;
+const NO_CENTURY =
+  "The end of a ban needs a year of four digits, since a spreadsheet also writes 2124 as 24. Use the file as it was exported";
 const SHOWN_VALUES = 10;
 
 export function meansActive(word: string): boolean {
@@ -111,13 +116,16 @@ function rule(
     // The end of a password is the start of its reset.
     if (means === "reset") return isEnd && !Number.isNaN(time) ? time <= now : isFilled(cell);
     if (Number.isNaN(time)) return means === "banned" ? !isOff(cell) : meansActive(word);
-    return isEnd ? time > now : means === "banned" || time <= now;
+    return isEnd ? time > now : means === "banned" || (time <= now && !standsForNever(time));
   }
   return {
     column,
     since(cell, who) {
       const time = readTime(cell) ?? Number.NaN;
       if (source.sheet && !listed && DATE_IN_DOUBT.test(cell ?? "")) keptTimes(pass, who, [cell]);
+      if (means === "banned" && isEnd && !listed && time <= now && !HAS_CENTURY.test(cell ?? "")) {
+        findings.add("unreadable_cells", `${who}: ${shown(JSON.stringify(cell))}`, NO_CENTURY);
+      }
       const matches = holds(cell, time);
       held ||= matches;
       if (matches === (means === "active")) return null;

@@ -5,6 +5,7 @@ import { keptName, keptTimes, type NewIdentity, type NewUser, type Pass } from "
 import type { Cell } from "../source/source.js";
 import { LINE, type Selected } from "../source/table.js";
 import { fitText, isOff, isOn, shown } from "../text.js";
+import { standsForNever } from "../times.js";
 import type { Rule } from "./bans.js";
 import type { Fields } from "./fields.js";
 import { hashFault, type PasswordTable } from "./passwords.js";
@@ -80,7 +81,8 @@ export function convertUser(pass: Pass, layout: Layout, id: number, row: Row): C
   const verified = row(fields.email_verified_at);
   const isFlag = isOn(verified) || isOff(verified);
   const cells = [isFlag ? null : verified, row(fields.created_at), row(fields.updated_at)];
-  const [verifiedAt = null, created, updated] = keptTimes(pass, who, cells);
+  const [confirmed, created, updated] = keptTimes(pass, who, cells);
+  const verifiedAt = confirmed && !standsForNever(confirmed) ? confirmed : null;
   const createdAt = created ?? updated ?? now;
   const bannedAt = since(pass, "banned", who, layout.bans, row);
   const bannedBy = bannedAt === null && layout.tableBans.get(id);

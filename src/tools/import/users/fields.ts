@@ -36,10 +36,22 @@ export function chosenFor({ options }: Survey, field: Field): readonly string[] 
   return values?.[0] === NONE ? [] : values;
 }
 
-/** The column in which most of the first rows pass a test. */
-export async function columnWhere(table: Table, fits: (cell: string) => boolean): Promise<string | undefined> {
-  const rows = await table.sample(table.columnNames);
-  return table.columnNames.find((_, index) => rows.filter((row) => fits(row[index] ?? "")).length > rows.length / 2);
+/** The column in which most of the first rows fit a field. Throws if another column has a cell that might. */
+export async function columnFor(
+  table: Table,
+  field: Field,
+  fits: (cell: string) => boolean,
+  mightFit = fits,
+): Promise<string | undefined> {
+  const names = table.columnNames;
+  const rows = await table.sample(names);
+  const count = (index: number, test: typeof fits): number => rows.filter((row) => test(row[index] ?? "")).length;
+  const found = names.find((_, index) => count(index, fits) > rows.length / 2);
+  const possible = names.filter((_, index) => count(index, mightFit) > 0);
+  if (!found || possible.length === 1) return found;
+  throw new SetupError(
+    `The users' ${field} could be in ${possible.join(" or ")}. Pass --column ${field}=COLUMN with the one that they log in with.`,
+  );
 }
 
 /** Stops the import, and goes on with the guess. */
@@ -70,9 +82,11 @@ export async function fieldsOf(survey: Survey, table: Table): Promise<Fields> {
   // Without tokens, nothing depends on the key.
   const key =
     column("key", table.find("id")) ?? (kind === "laravel" ? needed("key", otherKey) : column("key", otherKey));
+  const usualEmail = table.find(...EMAIL_COLUMNS);
+  const isEmail = (cell: string): boolean => cell.length < 255 && EMAIL.test(cell);
   const email =
-    column("email", table.find(...EMAIL_COLUMNS)) ??
-    needed("email", await columnWhere(table, (cell) => cell.length < 255 && EMAIL.test(cell)));
+    column("email", usualEmail) ??
+    needed("email", await columnFor(table, "email", isEmail, (cell) => cell.includes("@")));
   const usualNames = NAME_COLUMNS.find((names) =>
     names.every((name) => table.find(name) && table.find(name) !== email),
   );
@@ -81,12 +95,9 @@ export async function fieldsOf(survey: Survey, table: Table): Promise<Fields> {
     table.columnNames.filter((name) => !ignored.includes(name)),
     column("two_factor_secret", undefined),
   );
-  // A known export says whether its own choice of email is verified, and nothing of another column's.
+  // A source says whether its own choice of email is verified, and nothing of another column's.
   const verified = table.find(...VERIFIED_COLUMNS);
-  const isOfAnother =
-    verified !== undefined &&
-    table.sourcesOf(verified).length > 1 &&
-    !table.sourcesOf("email").includes(table.sourcesOf(email)[0] ?? "");
+  const isOfAnother = usualEmail && !table.sourcesOf(usualEmail).includes(table.sourcesOf(email)[0] ?? "");
   // One in another table or file is found later.
   const isElsewhere =
     options.passwords || chosenFor(survey, "password")?.some((name) => name.includes(".") && !table.find(name));

@@ -6,8 +6,8 @@ import type { Survey } from "../pass.js";
 import { openSource } from "../source/open.js";
 import type { Cell } from "../source/source.js";
 import { LINE, Table } from "../source/table.js";
-import { isOn } from "../text.js";
-import { chosenFor, columnWhere, missingField } from "./fields.js";
+import { isOn, snakeCase } from "../text.js";
+import { chosenFor, columnFor, missingField } from "./fields.js";
 import { isSameTable, missingTable, openNamed, PASSWORD_COLUMNS } from "./locate.js";
 import { linkOf, type Owners } from "./owners.js";
 
@@ -48,8 +48,26 @@ async function read(survey: Survey, owners: Owners, table: Table, column: string
   return { place: `${table.name}.${column}`, hashes };
 }
 
+/** Throws if either file has a second column that the join could be meant for, since hashes would go to strangers. */
+function checkJoin(survey: Survey, users: Table, hashes: Table, key: string): void {
+  const rival = hashes.storedNames.find((name) => name !== key && snakeCase(name).endsWith("_id"));
+  if (rival && key === hashes.find("id")) {
+    throw new SetupError(
+      `The file of --passwords has both ${key} and ${rival}. Keep only the one that names the user, as user_id.`,
+    );
+  }
+  const [usersKey, namesake] = [users.find(chosenFor(survey, "key")?.[0] ?? "id"), users.find(key)];
+  if (usersKey && namesake && namesake !== usersKey) {
+    throw new SetupError(
+      `The file of --passwords names each user by ${key}, but the users' key is ${usersKey}. ` +
+        `Pass --column key=${namesake}, or rename that file's column to ${key === hashes.find("id") ? "user_id" : "id"} if it holds their ${usersKey}.`,
+    );
+  }
+}
+
 /** Goes by the key alone. One email can belong to several of Auth0's users, who need not be one person. */
-async function readFile({ findings, options }: Survey, { keys }: Owners, path: string): Promise<PasswordTable> {
+async function readFile(survey: Survey, { keys, table: users }: Owners, path: string): Promise<PasswordTable> {
+  const { findings, options } = survey;
   const source = await openSource(path, {});
   try {
     const stored = source.sheet && (await Table.open(source, "users"));
@@ -59,6 +77,7 @@ async function readFile({ findings, options }: Survey, { keys }: Owners, path: s
     if (!table || !key || !column) {
       throw new SetupError("--passwords must name a CSV or JSON file with an id and a password hash for each user.");
     }
+    if (!known) checkJoin(survey, users, table, key);
     const hashes = new Map<number, string>();
     const banned = new Set<number>();
     for await (const rows of table.batches([LINE, key, column, ...(known?.bans ?? [])])) {
@@ -104,7 +123,7 @@ export async function findPasswords(survey: Survey, owners: Owners): Promise<Pas
   const [logins, ...more] = candidates.filter((table) => table.find("provider_id", "provider"));
   if (logins && more.length === 0) return read(survey, owners, logins, columnIn(logins));
 
-  const own = await columnWhere(owners.table, (cell) => readImportedHash(cell) !== undefined);
+  const own = await columnFor(owners.table, "password", (cell) => readImportedHash(cell) !== undefined);
   const [other] = candidates;
   missingField(survey, owners.table, "password", own ?? (other ? `${other.name}.${columnIn(other)}` : NONE));
   return other && !own ? read(survey, owners, other, columnIn(other)) : undefined;
