@@ -3,8 +3,6 @@ import { deleteInBatches } from "../platform/storage/prune.js";
 import { DAY, MINUTE } from "../platform/time.js";
 import { pruneAudit } from "./audit.js";
 import type { Context } from "./context.js";
-import type { Finding } from "./finding.js";
-import { unsafe } from "./finding.js";
 import { pruneExpiredTokens } from "./tokens/prune.js";
 
 // Deleting what has had its time. A clock that is far ahead would make that everything, so pruning keeps a time of
@@ -27,13 +25,6 @@ export const pruneAll: Prune = async (context, stopped) => {
   for (const feature of context.features) await feature.prune?.(context, stopped);
 };
 
-/** The latest time that pruning has believed, or else the last at which anything was audited. */
-async function trustedTime({ store, clock }: Context): Promise<number> {
-  const stored = await store.read.selectFrom("pruning").select("trusted_time").executeTakeFirst();
-  const newest = store.read.selectFrom("audit_log").select("created_at").orderBy("id", "desc").limit(1);
-  return stored?.trusted_time ?? (await newest.executeTakeFirst())?.created_at ?? clock();
-}
-
 export async function trustTime({ store }: Context, trusted_time: number): Promise<void> {
   await store.write((tx) =>
     tx
@@ -44,29 +35,26 @@ export async function trustTime({ store }: Context, trusted_time: number): Promi
   );
 }
 
-function describeJump(gap: number): string | undefined {
-  if (gap <= LONGEST_GAP) return undefined;
-  return `The clock is ${Math.floor(gap / DAY)} days past the last time that Narthex can vouch for, so pruning leaves those days out until it has caught up.`;
-}
-
-export async function clockFindings(context: Context): Promise<Finding[]> {
-  const jump = describeJump(context.clock() - (await trustedTime(context)));
-  return jump ? [unsafe(`${jump} Set the clock, or confirm that it is right.`, "narthex confirm-clock")] : [];
-}
-
 /** Gives a job that runs `prune` by pruning's own time. */
 export function pruningJob(context: Context, prune: Prune): (stopped: AbortSignal) => Promise<void> {
   let lastRun: number | undefined;
   let warned = false;
   return async (stopped) => {
-    const [now, trusted, thisRun] = [context.clock(), await trustedTime(context), performance.now()];
-    const jump = describeJump(now - trusted);
-    if (jump && !warned) context.log.warn({}, `${jump} If the clock is right, run: narthex confirm-clock`);
-    warned = jump !== undefined;
-    const time = jump ? Math.min(now, trusted + Math.floor(CATCH_UP * (thisRun - (lastRun ?? thisRun)))) : now;
-    // An ordinary start writes nothing.
-    if (lastRun !== undefined || Math.abs(now - trusted) > DAY) await trustTime(context, time);
+    const stored = await context.store.read.selectFrom("pruning").select("trusted_time").executeTakeFirst();
+    const [now, thisRun] = [context.clock(), performance.now()];
+    const trusted = stored?.trusted_time ?? now;
+    const jumped = now - trusted > LONGEST_GAP;
+    if (jumped && !warned) {
+      const days = Math.floor((now - trusted) / DAY);
+      const message = `The clock is ${days} days past the last pruning, so pruning leaves those days out until it has caught up`;
+      context.log.warn({}, `${message}. If the clock is right, run: narthex confirm-clock`);
+    }
+    warned = jumped;
+
+    const time = jumped ? Math.min(now, trusted + Math.floor(CATCH_UP * (thisRun - (lastRun ?? thisRun)))) : now;
+    // It never goes back, and an ordinary start writes nothing.
+    if (!stored || time - trusted > (lastRun === undefined ? DAY : 0)) await trustTime(context, time);
     lastRun = thisRun;
-    await prune(jump ? { ...context, clock: () => time } : context, stopped);
+    await prune(jumped ? { ...context, clock: () => time } : context, stopped);
   };
 }

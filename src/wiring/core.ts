@@ -11,7 +11,6 @@ import { installationId } from "../platform/storage/installation.js";
 import { databaseError, openStore } from "../platform/storage/open.js";
 import type { Store, StoreOptions } from "../platform/storage/store.js";
 import { Usage } from "../platform/storage/usage.js";
-import type { Clock } from "../platform/time.js";
 import { FEATURES } from "./features.js";
 
 export interface Core extends Context {
@@ -20,7 +19,6 @@ export interface Core extends Context {
 }
 
 export interface CoreOptions extends StoreOptions {
-  readonly clock?: Clock;
   readonly log?: Log;
   readonly hooks?: Hooks;
 }

@@ -1,10 +1,13 @@
 import { sql } from "kysely";
 import { describe, expect, test } from "vitest";
+import { checkToken } from "../../src/core/gate/check.js";
+import { restrictToken } from "../../src/core/tokens/restrict.js";
 import { revokeToken } from "../../src/core/tokens/revoke.js";
 import { clearMassRevoked, revokeAllTokens } from "../../src/core/tokens/revoke-all.js";
 import { rotateToken } from "../../src/core/tokens/rotate.js";
 import { deleteUser } from "../../src/core/users/delete.js";
 import { grantAbilities, ungrantAbilities } from "../../src/core/users/grants.js";
+import { logout, revokeOtherTokens } from "../../src/features/tokens/revoke.js";
 import { sha256 } from "../../src/platform/secrets.js";
 import { countRows } from "../../src/platform/storage/page.js";
 import { SERVER, startApp } from "../support/app.js";
@@ -14,11 +17,12 @@ const MANY = 1200;
 const password = "another horse battery";
 
 /** Ann, with more logins than one transaction takes. `some` are the first, a middle one and the last. */
-async function start(settings = {}) {
+async function start(settings = {}, { withGrandchild = false } = {}) {
   const app = await startApp(settings);
   const [ann, bo] = [await app.verified(), await app.register("bo@example.com")];
   const admin = await app.issue(ann.id, ["admin", "user"]);
   const child = await app.child(admin);
+  if (withGrandchild) await app.child(child.token);
   const row = {
     user_id: ann.id,
     kind: "login",
@@ -120,6 +124,45 @@ describe("an account with a great many logins", () => {
     expect(await app.statuses(...some, ann.token, admin, bo.token)).toEqual([401, 401, 401, 401, 401, 200]);
     expect([await countRows(app.db.selectFrom("users")), await countRows(app.db.selectFrom("tokens"))]).toEqual([1, 1]);
     expect(mostDeleted()).toBeLessThanOrEqual(250);
+  });
+
+  test("can log out, rotate and be restricted while the rows of its revoked tokens are still there", async () => {
+    const { app, ann, admin } = await start({}, { withGrandchild: true });
+    await app.server.close();
+    const caller = { type: "token", userId: ann.id, tokenId: idOf(ann.token) };
+    await revokeOtherTokens(app.context, caller);
+    await rotateToken(app.context, SERVER, (await rotateToken(app.context, SERVER, idOf(ann.token))).id);
+    expect(await logout(app.context, caller)).toBe(1);
+    await restrictToken(app.context, SERVER, idOf(admin), ["user"]);
+    expect((await checkToken(app.context, `Bearer ${admin}`, ["user"])).refusal).toBeUndefined();
+  });
+
+  test("is told that its tokens have ended, if the app's own records then refuse the delete", async () => {
+    const { app, ann } = await start();
+    await app.context.store.write(async (tx) => {
+      await sql`create table orders (user_id bigint references users (id))`.execute(tx);
+      await sql`insert into orders values (${ann.id})`.execute(tx);
+    });
+    await expect(deleteUser(app.context, SERVER, ann.id)).rejects.toThrow("not deleted. Its many tokens were revoked");
+    expect(await countRows(app.db.selectFrom("audit_log").where("event", "=", "token.revoked"))).toBe(MANY + 3);
+  });
+
+  test("cannot keep a lost grant by rotating between two batches", async () => {
+    const { app, ann } = await start({ grantableAbilities: "staff" });
+    await grantAbilities(app.context, SERVER, ann.id, ["staff"]);
+    const holders = app.db.selectFrom("tokens").select("id").where(sql`abilities like '%staff%'`);
+    const { write } = app.context.store;
+    let rotated;
+    const store = {
+      ...app.context.store,
+      async write(work) {
+        const result = await write(work);
+        rotated ??= await rotateToken(app.context, SERVER, (await holders.executeTakeFirst()).id);
+        return result;
+      },
+    };
+    await ungrantAbilities({ ...app.context, store }, SERVER, ann.id, ["staff"]);
+    expect([rotated.abilities, await holders.execute()]).toEqual([["user", "staff"], []]);
   });
 
   test("gains and loses a grant on every one", async () => {

@@ -1,9 +1,9 @@
 import { expect, test, vi } from "vitest";
-import { pruneAll, pruningJob } from "../../src/core/pruning.js";
+import { pruneAll, pruningJob, trustTime } from "../../src/core/pruning.js";
+import { createUser } from "../../src/core/users/manage.js";
 import { countRows } from "../../src/platform/storage/page.js";
 import { DAY, HOUR } from "../../src/platform/time.js";
-import { diagnose } from "../../src/tools/doctor/diagnose.js";
-import { START, startApp } from "../support/app.js";
+import { SERVER, START, startApp } from "../support/app.js";
 import { installation } from "../support/command.js";
 
 const running = new AbortController().signal;
@@ -15,13 +15,14 @@ test("a start with the clock 400 days ahead deletes nothing, and says why", asyn
   const { secret } = await app.mail(/Verify/);
   const before = await countRows(app.db.selectFrom("audit_log"));
 
+  // An entry that a command wrote with the wrong time must not vouch for it.
+  await createUser({ ...app.context, clock: () => START + 400 * DAY }, SERVER, { name: "Bo", email: "bo@example.com" });
+
   for (const _ of ["the first start", "a restart"]) {
     const ahead = await startApp({ databaseUrl: app.context.settings.databaseUrl }, START + 400 * DAY);
     await expect.poll(() => warnings(ahead)).toEqual([expect.stringContaining("400 days")]);
     await pruningJob(ahead.context, pruneAll)(running);
-    // An entry with the wrong time must not vouch for it.
-    await ahead.login(ann.email);
-    expect(await diagnose(ahead.context)).toContainEqual(expect.objectContaining({ command: "narthex confirm-clock" }));
+
     await ahead.close();
   }
 
@@ -55,9 +56,18 @@ test("after a jump, pruning catches up at twice the speed of real time", async (
   expect(warnings(app)).toHaveLength(1);
 });
 
+test("a start with the clock far behind does not hold pruning back afterwards", async () => {
+  const app = await startApp();
+  await pruningJob({ ...app.context, clock: () => 0 }, pruneAll)(running);
+  const times = [];
+  await pruningJob(app.context, async ({ clock }) => void times.push(clock()))(running);
+  expect([times, warnings(app)]).toEqual([[START], []]);
+});
+
 test("narthex confirm-clock lets pruning go on at once", async () => {
   const then = Date.now() - 400 * DAY;
   const app = await startApp({}, then);
+  await trustTime(app.context, then);
   await app.register();
   app.advance(400 * DAY);
   const prune = () => pruningJob(app.context, pruneAll)(running).then(() => countRows(app.db.selectFrom("audit_log")));

@@ -55,6 +55,8 @@ const OUTLASTS_PRUNING = {
       "subscriptions",
     ].map((table) => [table, "theirs"]),
   ),
+  search_names: "A name goes with the last user or token that has it.",
+  search_words: "The same.",
   posts: "They last until they are deleted.",
   mail_queue: "The sender empties it.",
   event_queue: "Delivery empties it.",
@@ -120,7 +122,6 @@ async function fill() {
   await context.usage.flush(Infinity);
   await app.server.close();
   await app.context.store.write(async (tx) => {
-    await tx.insertInto("pruning").values({ only_row: 1, trusted_time: app.now() }).execute();
     const mail = {
       kind: "test",
       address: ann.email,
@@ -131,7 +132,7 @@ async function fill() {
       send_at: 0,
     };
     await tx.insertInto("mail_queue").values(mail).execute();
-    await massRevoke(context, tx, ann.id, null, {});
+    await massRevoke(context, tx, ann.id, { actor: SERVER, reason: "revoked" }, {});
     await tx.updateTable("mass_revocations").set({ through_id: 0 }).execute();
   });
 

@@ -134,7 +134,7 @@ test("a client that reads nothing is dropped, while one that reads slowly or wai
   onTestFinished(() => closeAll(Object.values(clients)));
   const isStuck = (path) => served[path]?.writableLength > 0;
 
-  for (let sweep = 0; sweep < 3; sweep++) {
+  for (let sweep = 0; sweep < 6; sweep++) {
     await eventually(() => isStuck("/slow") && (sweep > 0 || isStuck("/deaf"))).toBe(true);
     vi.advanceTimersByTime(15_000);
     const before = served["/slow"].bytesWritten;

@@ -80,6 +80,7 @@ describe("on a large SQLite file", () => {
         expect(await db.selectFrom("tokens").select("id").execute()).toHaveLength(made);
     }
     await app.close();
+    await expect(store.read.selectFrom("tokens").select("id").execute()).rejects.toMatchObject({ code: "UNAVAILABLE" });
     expect(readdirSync(join(app.folder, "data")).filter((name) => name.startsWith("narthex"))).toEqual([
       "narthex.sqlite",
     ]);

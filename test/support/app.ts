@@ -9,8 +9,9 @@ import { startServer } from "../../src/wiring/server/start.js";
 import { httpClient } from "./http.js";
 import { mailsIn } from "./mail.js";
 import { migratedDatabase, scratchFolder } from "./scratch.js";
+import { START } from "./templates.js";
 
-export const START = Date.parse("2030-01-01T00:00:00Z");
+export { START };
 export const SERVER = { type: "library" };
 
 const NO_LIMITS = {

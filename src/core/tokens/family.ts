@@ -4,7 +4,7 @@ import type { Db } from "../../platform/storage/store.js";
 import { WRITE_DELAY } from "../../platform/storage/usage.js";
 import { MINUTE } from "../../platform/time.js";
 import type { Context } from "../context.js";
-import { endedBy, liveAt } from "./expiry.js";
+import { endedBy, expiredBy, liveAt, NOT_MASS_REVOKED } from "./expiry.js";
 import { findTokenRow, rotationsOf } from "./find.js";
 
 // Tokens form trees through parent_id. The successor that the API gives a token is also its child.
@@ -45,7 +45,9 @@ export function endedParents({ settings, clock }: Parts, db: Db) {
       .selectFrom("tokens")
       .select(["id", "user_id"])
       // A token that only looks idle, because its last use is not written yet, must keep its children.
-      .where(endedBy(settings, now, now - WRITE_DELAY))
+      .where(expiredBy(settings, now, now - WRITE_DELAY))
+      // The children of these have ended with them.
+      .where(NOT_MASS_REVOKED)
       .where(sql<boolean>`not ${IS_SERVER_ROTATED}`)
       .where(HAS_CHILDREN)
   );

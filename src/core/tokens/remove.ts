@@ -61,7 +61,16 @@ export async function removeEnded(
   return ids.length === 0 ? 0 : removeRows(context, tx, among(ids));
 }
 
-/** Called wherever a token makes another, so that no thief can pile up rows until the owner's requests time out. */
+/** Called wherever a token makes another, so that no thief can pile up rows until the user's requests time out. */
 export async function clearBacklog(context: Parts, tx: Db, userId: number): Promise<void> {
-  await removeEnded(context, tx, userId, ownEndBy(context.clock() - MINUTE), MOST_ENDED_ROWS);
+  const ended = ownEndBy(context.clock() - MINUTE);
+  // An index answers this, however many logins the account has.
+  const beyond = tx
+    .selectFrom("tokens")
+    .select("id")
+    .where("user_id", "=", userId)
+    .where(ended)
+    .limit(1)
+    .offset(MOST_ENDED_ROWS);
+  if (await beyond.executeTakeFirst()) await removeEnded(context, tx, userId, ended, MOST_ENDED_ROWS);
 }

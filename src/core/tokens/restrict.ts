@@ -6,19 +6,23 @@ import { cancelUnfinished } from "../unfinished.js";
 import { holdUser } from "../users/user.js";
 import { abilityColumns, can, inForce, parseAbilities } from "./abilities.js";
 import { settleFamilies, withDescendants, withPredecessors } from "./family.js";
-import { holdUnrotated, originalOf } from "./find.js";
+import { findTokenRow, holdUnrotated, originalOf } from "./find.js";
 import { among } from "./remove.js";
+import { clearMassRevokedOf } from "./revoke-all.js";
 
 /**
  * Takes abilities away from a token and from those that it succeeded. Its secret stays the same. It can never add one.
  * From then on it gives a child only what it has itself, and so do its descendants.
  */
-export function restrictToken(
+export async function restrictToken(
   context: Pick<Context, "settings" | "clock" | "store" | "features">,
   actor: Actor,
   id: number,
   kept: readonly string[],
 ): Promise<void> {
+  // A mass revocation spares a token for having `admin`, so it must be over before that can be taken away.
+  const found = await findTokenRow(context.store.read, id);
+  if (found?.is_admin) await clearMassRevokedOf(context, found.user_id);
   return context.store.write(async (tx) => {
     const token = await holdUnrotated(tx, id);
     const before = parseAbilities(token.abilities);

@@ -1,9 +1,10 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import type { Expression, SqlBool } from "kysely";
 import { sql } from "kysely";
 import { countRows } from "../../platform/storage/page.js";
 import type { TokenRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
+import { SECOND } from "../../platform/time.js";
 import type { Actor } from "../audit.js";
 import { audit } from "../audit.js";
 import type { Context } from "../context.js";
@@ -43,12 +44,12 @@ export function hasManyTokens(tx: Db, userId: number): Promise<boolean> {
   return hasMoreRowsThan(tx, userId, BATCH);
 }
 
-/** Ends a locked user's tokens in constant time. Without a `revocation` they get no audit entries. */
+/** Ends a locked user's tokens in constant time. */
 export async function massRevoke(
   { clock }: Parts,
   tx: Db,
   userId: number,
-  revocation: Revocation | null,
+  revocation: Revocation,
   { withAdmin, spared }: Scope,
 ): Promise<void> {
   await tx
@@ -58,7 +59,7 @@ export async function massRevoke(
       through_id: sql`(select max(id) from tokens where user_id = ${userId})`,
       spared_id: spared?.id ?? 0,
       with_admin: withAdmin ? 1 : 0,
-      audit: revocation && JSON.stringify(revocation),
+      audit: JSON.stringify(revocation),
       created_at: clock(),
     })
     .execute();
@@ -102,8 +103,10 @@ export async function countingEnded(
     .selectFrom("tokens")
     .where(within(userId, withAdmin, sparedId))
     .where(liveAt(settings, clock()));
-  // A revocation must not fail for want of a count.
-  const counted = (await hasManyTokens(store.read, userId)) ? await countRows(live).catch(() => BATCH) : BATCH;
+  // A revocation must neither fail nor wait long for want of a count.
+  const count = (): Promise<number> =>
+    Promise.race([countRows(live).catch(() => BATCH), sleep(2 * SECOND, BATCH, { ref: false })]);
+  const counted = (await hasManyTokens(store.read, userId)) ? await count() : BATCH;
   return (await end()) ?? counted;
 }
 
@@ -136,11 +139,10 @@ async function clearBatch(context: Parts, tx: Db, userId: number): Promise<boole
     .orderBy("id")
     .limit(BATCH)
     .execute();
-  if (mass.audit !== null) {
-    const { actor, reason } = JSON.parse(mass.audit) as Revocation;
-    const events = rows.filter(({ expired }) => !expired).map((token) => revokedEvent(token, reason));
-    await audit({ clock: () => mass.created_at }, tx, actor, events);
-  }
+
+  const { actor, reason } = JSON.parse(mass.audit) as Revocation;
+  const events = rows.filter(({ expired }) => !expired).map((token) => revokedEvent(token, reason));
+  await audit({ clock: () => mass.created_at }, tx, actor, events);
   if (rows.length > 0) await removeRows(context, tx, among(rows.map(({ id }) => id)));
   if (rows.length < BATCH) await tx.deleteFrom("mass_revocations").where("id", "=", mass.id).execute();
   return true;

@@ -28,11 +28,12 @@ export async function removeAccount(
   eventOf: (user: UserRow) => Omit<AuditEvent, "userId">,
 ): Promise<void> {
   let userId = 0;
+  let also = "";
   const attempt = (mayWait: boolean): Promise<boolean> =>
     lock(async (tx, user, spared) => {
       userId = user.id;
       if (mayWait && (await hasManyTokens(tx, userId))) {
-        await massRevoke(context, tx, userId, null, { withAdmin: true, spared });
+        await massRevoke(context, tx, userId, { actor, reason: "revoked" }, { withAdmin: true, spared });
         return false;
       }
       await tx.deleteFrom("users").where("id", "=", userId).execute();
@@ -41,11 +42,15 @@ export async function removeAccount(
     });
   try {
     if (await attempt(true)) return;
+    also = " Its many tokens were revoked before that showed.";
     await clearMassRevokedOf(context, userId);
     await attempt(false);
   } catch (error) {
     if (!isReferredTo(error)) throw error;
-    throw new NarthexError("CONFLICT", "The app still has records that refer to this account, so it was not deleted.");
+    throw new NarthexError(
+      "CONFLICT",
+      `The app still has records that refer to this account, so it was not deleted.${also}`,
+    );
   }
 }
 

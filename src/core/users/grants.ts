@@ -28,22 +28,25 @@ interface Rewrite {
   change(own: readonly string[], granted: readonly string[]): string[];
 }
 
-/** Rewrites a locked user's newest tokens below an id. Gives where to go on, if there may be more. */
+/**
+ * Rewrites a locked user's tokens after an id, and gives where to go on if there may be more. It goes from the oldest
+ * to the newest, so a successor that is made between two batches is still to come.
+ */
 async function rewriteBatch(
   tx: Db,
   userId: number,
   { which, change }: Rewrite,
-  before = Number.MAX_SAFE_INTEGER,
+  after = 0,
 ): Promise<number | undefined> {
   const granted = parseAbilities((await lockUser(tx, userId))?.granted_abilities ?? null);
-  const older = tx.selectFrom("tokens").where("user_id", "=", userId).where("id", "<", before);
-  const last = await older
+  const newer = tx.selectFrom("tokens").where("user_id", "=", userId).where("id", ">", after);
+  const last = await newer
     .select("id")
-    .orderBy("id", "desc")
+    .orderBy("id")
     .limit(1)
     .offset(BATCH - 1)
     .executeTakeFirst();
-  const batch = sql<SqlBool>`user_id = ${userId} and id < ${before} and id >= ${last?.id ?? 0} and ${which}`;
+  const batch = sql<SqlBool>`user_id = ${userId} and id > ${after} and id <= ${last?.id ?? Number.MAX_SAFE_INTEGER} and ${which}`;
   // By their lists of abilities, of which even many tokens have few.
   for (const { abilities } of await tx.selectFrom("tokens").select("abilities").distinct().where(batch).execute()) {
     const changed = abilityColumns(change(parseAbilities(abilities), granted));
@@ -61,15 +64,15 @@ async function changeGrants(
   rewrite: Rewrite,
   change: (tx: Db, user: UserRow) => Promise<void>,
 ): Promise<void> {
-  let before = await context.store.write(async (tx) => {
+  let after = await context.store.write(async (tx) => {
     const user = await holdUser(tx, userId);
     await confirmActor(context, tx, actor);
     await change(tx, user);
     return rewriteBatch(tx, userId, rewrite);
   });
-  while (before !== undefined) {
+  while (after !== undefined) {
     await nextTurn();
-    before = await context.store.write((tx) => rewriteBatch(tx, userId, rewrite, before));
+    after = await context.store.write((tx) => rewriteBatch(tx, userId, rewrite, after));
   }
 }
 
@@ -125,7 +128,7 @@ export async function grantAbilities(
     await audit(context, tx, actor, { event: "user.granted", userId, details: { abilities } });
   });
   const any = async (which: Expression<SqlBool>): Promise<boolean> =>
-    (await store.read.selectFrom("tokens").select("id").where(which).orderBy("id", "desc").limit(1).execute()).length >
+    (await store.scan.selectFrom("tokens").select("id").where(which).orderBy("id", "desc").limit(1).execute()).length >
     0;
   const user = await getUser(context, userId);
   return { ...user, must_log_in_again: !user.service && (await any(live)) && !(await any(logins)) };

@@ -130,7 +130,7 @@ export async function receiverStates({
     // A report from the future was made by a clock that was ahead, and a process that still ran would have renewed it.
     const attended = Math.abs(clock() - row.attended_at) < ATTENDED_WITHIN;
     const status = row.patterns === null ? "dropped" : attended ? "attended" : "unattended";
-    const backlog = await backlogOf(store.read, row.name, clock());
+    const backlog = await backlogOf(store.scan, row.name, clock());
     const { paused: _, ...shown } = backlog;
     states.push({
       name: row.name,

@@ -69,7 +69,7 @@ export async function dropSubscription(
 ): Promise<number | undefined> {
   const { store, clock } = context;
   const asked = attendedBy === undefined;
-  const undelivered = await countRows(queueOf(store.read, name));
+  const undelivered = await countRows(queueOf(store.scan, name));
   const dropped = await store.write(async (tx) => {
     const row = await tx
       .updateTable("event_receivers")

@@ -77,7 +77,7 @@ export async function discover(ask: Ask, provider: Provider): Promise<Metadata> 
 export function metadataOf(ask: Ask, provider: Provider, now: number): Promise<Metadata> {
   if (provider.issuer === GITHUB) return Promise.resolve(GITHUB_METADATA);
   const kept = known.get(provider);
-  if (kept && kept.until > now) return kept.metadata;
+  if (kept && kept.until > now && kept.until <= now + KEPT_FOR) return kept.metadata;
   const metadata = discover(ask, provider);
   known.set(provider, { metadata, until: now + KEPT_FOR });
   metadata.catch(() => forgetMetadata(provider));

@@ -30,9 +30,16 @@ async function asCaller<T>(context: Parts, caller: Caller, work: (tx: Db, token:
       const { token } = await holdCaller(context, tx, caller);
       const now = clock();
       if (mayEvict || isFresh(token, now)) return work(tx, token);
-      const fresh = tx
-        .selectFrom("tokens")
-        .where("user_id", "=", caller.userId)
+      const own = tx.selectFrom("tokens").where("user_id", "=", caller.userId);
+      // Fresh logins are among the newest rows, so the count need not read the rest.
+      const older = await own
+        .select("id")
+        .where("created_at", "<=", now - FRESH_FOR)
+        .orderBy("id", "desc")
+        .limit(1)
+        .executeTakeFirst();
+      const fresh = own
+        .where("id", ">", older?.id ?? 0)
         .where("logged_in_at", ">", now - FRESH_FOR)
         .where(NOT_MASS_REVOKED);
       const before = await countRows(fresh);

@@ -3,7 +3,7 @@ import { SetupError } from "../errors.js";
 import type { Log } from "../log.js";
 import { AdvisedError, adviceOn } from "./advice.js";
 import { isCurrent, MIGRATION_TABLES, migrate, tableNames } from "./migrate.js";
-import type { Store, StoreOptions } from "./store.js";
+import type { Db, Store, StoreOptions } from "./store.js";
 
 export function isPostgresUrl(databaseUrl: string): boolean {
   return /^postgres(ql)?:\/\//i.test(databaseUrl);
@@ -30,6 +30,15 @@ async function connect(databaseUrl: string, options: StoreOptions): Promise<Stor
     : (await import("./sqlite.js")).openSqlite(databaseUrl, options);
 }
 
+/** Pruning needs a time to trust from the start. A database that has a past has got one from its audit log. */
+async function startPruningTime(tx: Db, { clock = Date.now }: StoreOptions): Promise<void> {
+  await tx
+    .insertInto("pruning")
+    .values({ only_row: 1, trusted_time: clock() })
+    .onConflict((on) => on.doNothing())
+    .execute();
+}
+
 /** Opens a database and brings it to this release's format. A current one is not written to. */
 export async function openStore(databaseUrl: string, options: StoreOptions = {}, log?: Log): Promise<Store> {
   const { schema } = options;
@@ -51,7 +60,9 @@ export async function openStore(databaseUrl: string, options: StoreOptions = {},
       // The log is written between turns, and SQLite migrates within one.
       await nextTurn();
       const migrating = await connect(databaseUrl, { schema, noTimeLimits: true });
-      await migrating.write((tx) => migrate(tx, store.dialect, schema)).finally(() => migrating.close());
+      await migrating
+        .write((tx) => migrate(tx, store.dialect, schema).then(() => startPruningTime(tx, options)))
+        .finally(() => migrating.close());
       if (isUpgrade) log?.info({}, "Migrated the database");
     }
     return store;

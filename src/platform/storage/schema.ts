@@ -95,8 +95,8 @@ interface MassRevocations {
   /** 0 if none is spared. */
   spared_id: number;
   with_admin: 0 | 1;
-  /** The actor and the reason, for each token's audit entry. Null if they get none. */
-  audit: string | null;
+  /** The actor and the reason, for each token's audit entry. */
+  audit: string;
   created_at: number;
 }
 

@@ -106,6 +106,7 @@ export async function openSqlite(path: string, options: StoreOptions): Promise<S
     const lender = lendThread({ path: file, pragmas: READER_PRAGMAS, readonly: true, slice: 0, timeLimit }, readHere);
     readers.push(lender);
     return queryBuilder("sqlite", async (sql, parameters) => {
+      if (!reader.open) throw databaseFault(new Error("it has been closed"));
       if (isSmall()) return readHere({ sql, parameters, alone: true });
       const startBy = process.hrtime.bigint() + BigInt(timeLimit) * 1_000_000n;
       return lender.lend((execute) => execute({ sql, parameters, alone: true, startBy }));

@@ -1,4 +1,5 @@
 import type { Kysely } from "kysely";
+import type { Clock } from "../time.js";
 import { SECOND } from "../time.js";
 import type { CheckRow } from "./check-row.js";
 import type { Schema } from "./schema.js";
@@ -41,6 +42,7 @@ export interface Store {
 }
 
 export interface StoreOptions {
+  readonly clock?: Clock;
   /** Set in a host program, whose own code runs on the same thread. */
   readonly hosted?: boolean;
   /** Whether SQLite is written on a thread. Default: unless `hosted`, since a host may write to the same file. */

@@ -65,7 +65,11 @@ export class Usage {
     const { id, last_used_at: lastUsedAt, usage_written_at: writtenAt, used_abilities: writtenAbilities } = row;
     let use = this.#unwritten.get(id);
     if (!use) {
-      use = { usedAt: now, dueAt: this.#nextWrite(lastUsedAt ?? 0, writtenAt ?? 0), abilities: "" };
+      use = {
+        usedAt: now,
+        dueAt: Math.min(this.#nextWrite(lastUsedAt ?? 0, writtenAt ?? 0), now + MINUTE),
+        abilities: "",
+      };
       this.#unwritten.set(id, use);
     }
     use.usedAt = now;

@@ -1,6 +1,5 @@
 import type { Context } from "../../core/context.js";
 import type { Finding } from "../../core/finding.js";
-import { clockFindings } from "../../core/pruning.js";
 import { brandFindings, settingFindings } from "./settings.js";
 import { tokenFindings } from "./tokens.js";
 
@@ -11,7 +10,7 @@ export async function* eachFinding(context: Context): AsyncGenerator<Finding> {
   yield* settingFindings(context.settings);
 
   yield* await brandFindings(context.settings);
-  yield* await clockFindings(context);
+
   for (const feature of context.features) yield* (await feature.findings?.(context)) ?? [];
   yield* tokenFindings(context);
 }

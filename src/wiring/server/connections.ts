@@ -16,8 +16,12 @@ const USUAL = { depth: 16, chunks: 64 };
 const PIECE = 32 * KIB;
 /** A body this small that comes in one chunk is not counted. The limit on connections bounds those. */
 const SMALL_BODY = 2 * KIB;
-/** A client that has taken nothing of its answer between two sweeps is dropped. */
 const SWEEP_INTERVAL = 15 * SECOND;
+/**
+ * A client that has taken nothing of its answer for this many sweeps is dropped. The system's buffers are large, so
+ * even one that reads steadily can seem to stand still for half a minute.
+ */
+const MOST_STUCK_SWEEPS = 4;
 
 /** Roughly the bytes that Node's objects take, apart from the text in them. */
 const OVERHEAD = { request: 3 * KIB, header: 64, chunk: 512 };
@@ -51,6 +55,7 @@ interface Connection {
   waiting: number;
   /** `bytesWritten` at the last sweep, if some of that was unsent. */
   stuckAt: number | undefined;
+  stuckSweeps: number;
 }
 
 function ignoreChunks(socket: Socket): void {
@@ -105,7 +110,7 @@ class Connections {
   /** Call this once Node has given the socket its parser. */
   add(socket: ParsedSocket): void {
     const accepted = this.#accepted.get(socket._parent ?? socket) ?? { lastUse: 0 };
-    const connection: Connection = { socket, held: 0, depth: 0, waiting: 0, stuckAt: undefined };
+    const connection: Connection = { socket, held: 0, depth: 0, waiting: 0, stuckAt: undefined, stuckSweeps: 0 };
     this.#open.set(socket, connection);
     socket.once("close", () => this.#forget(connection));
 
@@ -203,7 +208,8 @@ class Connections {
     for (const connection of this.#open.values()) {
       const { socket, stuckAt } = connection;
       connection.stuckAt = socket.writableLength > 0 ? socket.bytesWritten : undefined;
-      if (stuckAt !== undefined && stuckAt === connection.stuckAt) this.#drop(socket, "not_reading");
+      connection.stuckSweeps = stuckAt !== undefined && stuckAt === connection.stuckAt ? connection.stuckSweeps + 1 : 0;
+      if (connection.stuckSweeps >= MOST_STUCK_SWEEPS) this.#drop(socket, "not_reading");
     }
     if (Object.keys(this.#dropped).length > 0) log?.warn(this.#dropped, "Dropped connections");
     this.#dropped = {};

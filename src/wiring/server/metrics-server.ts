@@ -26,7 +26,7 @@ export async function serveMetrics(context: Context, app: FastifyInstance, port:
       return response.writeHead(500).end();
     }
   });
-  const listener = await listen(server, settings.host, port, "NARTHEX_METRICS_PORT");
+  const listener = await listen(server, settings.host, port, "NARTHEX_METRICS_PORT", log);
   log.info({ url: `${listener.url}/metrics` }, "Serving metrics");
   return listener;
 }

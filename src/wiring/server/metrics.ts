@@ -72,7 +72,7 @@ function exposeState(registry: Registry, { store, limiter, clock }: Context): ()
   const up = gauge("narthex_database_up", "1 if the database answered this scrape.");
   const length = gauge("narthex_mail_queue_length", "Mails that wait to be sent, by any instance.");
   const age = gauge("narthex_mail_queue_oldest_seconds", "How long the oldest of them has waited.");
-  const queue = store.read
+  const queue = store.scan
     .selectFrom("mail_queue")
     .select(({ fn }) => [fn.countAll<number>().as("length"), fn.min<number | null>("created_at").as("oldest")]);
 

@@ -3,6 +3,7 @@ import type { Selectable } from "kysely";
 import { invalidField } from "../../../platform/errors.js";
 import { rateLimitError } from "../../../platform/limits/limiter.js";
 import { sha256 } from "../../../platform/secrets.js";
+import { CLOCK_TOLERANCE } from "../../../platform/storage/postponed.js";
 import type { Schema } from "../../../platform/storage/schema.js";
 import type { Db } from "../../../platform/storage/store.js";
 import { MINUTE } from "../../../platform/time.js";
@@ -71,16 +72,21 @@ async function accept(context: Context, tx: Db, row: TwoFactorRow, code: string)
   return used && row.last_step;
 }
 
+function pauseAfter(failures: number): number {
+  return MINUTE * 2 ** Math.min(failures - FREE_TRIES, 30);
+}
+
 /** Uses up a code or a recovery code of a locked user. Commit even after false, or the wrong try is not counted. */
 export async function spendCode(context: Context, tx: Db, row: TwoFactorRow, code: string): Promise<boolean> {
   const now = context.clock();
-  if (row.retry_at !== null && row.retry_at > now) {
+  // A pause that is longer than any for so many failures was set by a clock that was ahead.
+  if (row.retry_at !== null && row.retry_at > now && row.retry_at <= now + pauseAfter(row.failures) + CLOCK_TOLERANCE) {
     context.stats.refusals.add("wrong_code");
     throw rateLimitError(row.retry_at - now);
   }
   const lastStep = await accept(context, tx, row, code);
   const failures = lastStep === undefined ? row.failures + 1 : 0;
-  const retry_at = failures < FREE_TRIES ? null : now + MINUTE * 2 ** Math.min(failures - FREE_TRIES, 30);
+  const retry_at = failures < FREE_TRIES ? null : now + pauseAfter(failures);
   await tx
     .updateTable("two_factor")
     .set({ last_step: lastStep, failures, retry_at })

@@ -16,6 +16,9 @@ export function kindsAndSecrets(db: Db, dialect: Dialect): Promise<void> {
     alter table tokens add column factors text;
     alter table tokens rename column line_id to original_id;
     alter table retired_tokens rename column line_id to original_id;
+    create index tokens_user_children on tokens (user_id, parent_id) where parent_id is not null;
+    create index tokens_user_rotated on tokens (user_id, successor_id) where successor_id is not null;
+    create index tokens_user_expiry on tokens (user_id, expires_at) where expires_at is not null;
 
     create table mass_revocations (
       id ID,
@@ -23,7 +26,7 @@ export function kindsAndSecrets(db: Db, dialect: Dialect): Promise<void> {
       through_id INT not null,
       spared_id INT not null,
       with_admin INT not null,
-      audit text,
+      audit text not null,
       created_at INT not null
     );
     create index mass_revocations_user on mass_revocations (user_id);
@@ -32,6 +35,7 @@ export function kindsAndSecrets(db: Db, dialect: Dialect): Promise<void> {
       only_row INT primary key check (only_row = 1),
       trusted_time INT not null
     );
+    insert into pruning select 1, created_at from audit_log order by id desc limit 1;
 
     create table one_time_secrets (
       purpose KEY not null,
@@ -41,7 +45,7 @@ export function kindsAndSecrets(db: Db, dialect: Dialect): Promise<void> {
       serial INT,
       created_at INT not null,
       expires_at INT not null,
-      primary key (purpose, hash)
+      primary key (hash, purpose)
     );
     create index one_time_secrets_user on one_time_secrets (user_id) where user_id is not null;
     create index one_time_secrets_serial on one_time_secrets (purpose, serial) where serial is not null;
