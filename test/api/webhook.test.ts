@@ -218,9 +218,9 @@ describe("a failure", () => {
     );
     await eventually(() => stateOf(app)).toMatchObject({ failing: 2 });
     receiver.answer = ({ user_id }) => (user_id === ann.id ? held.then(() => 200) : 200);
-    const again = { lane: null, due_at: app.now(), attempts: 0 };
+    const again = { ordering_key: null, due_at: app.now(), attempts: 0 };
     await app.context.store.write((tx) =>
-      tx.updateTable("event_queue").set(again).where("lane", "=", ann.id).execute(),
+      tx.updateTable("event_queue").set(again).where("ordering_key", "=", ann.id).execute(),
     );
     app.advance(2000);
     await expect.poll(() => receiver.of(bob), { timeout: 8000 }).toEqual(["user.created"]);

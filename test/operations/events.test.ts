@@ -68,8 +68,8 @@ test("doctor reports what is set aside, and its command has the server deliver i
   const ann = await server.register();
   const database = openSqliteFile(narthex.database);
   await eventually(() => {
-    database.exec("update event_queue set first_failed_at = 0 where lane > 0");
-    return database.prepare("select lane from event_queue").pluck().get();
+    database.exec("update event_queue set first_failed_at = 0 where ordering_key > 0");
+    return database.prepare("select ordering_key from event_queue").pluck().get();
   }).toBeNull();
 
   const findings = JSON.parse((await narthex.run(["doctor", "--json"])).stdout);

@@ -6,7 +6,7 @@ import type { Db, Store } from "../../platform/storage/store.js";
 
 export type Condition = (row: ExpressionBuilder<Schema, "event_queue">) => Expression<SqlBool>;
 
-export const isSetAside: Condition = (row) => row.and([row("lane", "is", null), row("due_at", "is", null)]);
+export const isSetAside: Condition = (row) => row.and([row("ordering_key", "is", null), row("due_at", "is", null)]);
 
 /** It has failed, and will be tried again. */
 export const isFailing: Condition = (row) => row.and([row("attempts", ">", 0), row("due_at", "is not", null)]);
@@ -15,14 +15,14 @@ export function queueOf(db: Db, receiver: ReceiverName): SelectQueryBuilder<Sche
   return db.selectFrom("event_queue").where("receiver", "=", receiver);
 }
 
-/** For each row, its user's oldest event, which may be that row itself. The column `lane` holds the user. */
+/** For each row, its user's oldest event, which may be that row itself. */
 export function oldestOfUser(
   row: ExpressionBuilder<Schema, "event_queue">,
 ): SelectQueryBuilder<Schema & { head: Schema["event_queue"] }, "event_queue" | "head", object> {
   return row
     .selectFrom("event_queue as head")
     .whereRef("head.receiver", "=", "event_queue.receiver")
-    .whereRef("head.lane", "=", "event_queue.lane")
+    .whereRef("head.ordering_key", "=", "event_queue.ordering_key")
     .orderBy("head.event_id")
     .limit(1);
 }

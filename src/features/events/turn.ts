@@ -83,13 +83,14 @@ async function recordResults(tx: Db, { receiver, now, finished }: Turn): Promise
   const freedUsers: number[] = [];
   for (const { queued, result } of finished) {
     if (result.outcome === "interrupted") continue;
-    if (result.outcome !== "retried" && queued.lane !== null) freedUsers.push(queued.lane);
+    if (result.outcome !== "retried" && queued.ordering_key !== null) freedUsers.push(queued.ordering_key);
     if (!("error" in result)) {
       done.push(queued.event_id);
       continue;
     }
     const attempts = queued.attempts + 1;
-    const next = result.outcome === "retried" ? { due_at: now + pauseAfter(attempts) } : { due_at: null, lane: null };
+    const next =
+      result.outcome === "retried" ? { due_at: now + pauseAfter(attempts) } : { due_at: null, ordering_key: null };
     await queue
       .set({
         attempts,
@@ -104,7 +105,7 @@ async function recordResults(tx: Db, { receiver, now, finished }: Turn): Promise
     await tx.deleteFrom("event_queue").where("receiver", "=", receiver).where("event_id", "in", done).execute();
   }
   for (const user of freedUsers) {
-    const next = queueOf(tx, receiver).select("event_id").where("lane", "=", user).orderBy("event_id").limit(1);
+    const next = queueOf(tx, receiver).select("event_id").where("ordering_key", "=", user).orderBy("event_id").limit(1);
     await queue.set({ due_at: 0 }).where("event_id", "=", next).where("due_at", "is", null).execute();
   }
 }
@@ -119,9 +120,9 @@ async function findDue(tx: Db, { receiver, now }: Turn): Promise<{ due: QueuedEv
     .orderBy("event_id");
   const rows = await due.limit(LOOK_AHEAD).execute();
   // Events that were set aside go one at a time, so many of them must not hide the other users' retries.
-  if (rows.length === LOOK_AHEAD && rows.filter(({ lane }) => lane === null).length > 1) {
+  if (rows.length === LOOK_AHEAD && rows.filter(({ ordering_key }) => ordering_key === null).length > 1) {
     const last = rows.at(-1) as QueuedEvent;
-    const further = due.where("lane", "is not", null).where("due_at", ">=", last.due_at);
+    const further = due.where("ordering_key", "is not", null).where("due_at", ">=", last.due_at);
     for (const row of await further.limit(LOOK_AHEAD).execute()) {
       if (!rows.some(({ event_id }) => event_id === row.event_id)) rows.push(row);
     }
@@ -156,7 +157,7 @@ function choose(due: QueuedEvent[], running: readonly Delivery[]): QueuedEvent[]
     if (taken.length >= AT_ONCE) break;
     if (row.attempts > 0 && taken.filter(({ attempts }) => attempts > 0).length >= RETRIES_AT_ONCE) continue;
     // Events that were set aside all have null in place of a user here, and so go one at a time.
-    if (!taken.some(({ lane }) => lane === row.lane)) taken.push(row);
+    if (!taken.some(({ ordering_key }) => ordering_key === row.ordering_key)) taken.push(row);
   }
   return taken.slice(running.length);
 }

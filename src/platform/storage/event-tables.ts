@@ -19,8 +19,8 @@ interface EventReceivers {
 interface EventQueue {
   receiver: ReceiverName;
   event_id: number;
-  /** Events with the same value go in order. It is the user's id, 0 without a user, and null once set aside. */
-  lane: number | null;
+  /** Events with the same key go in order. It is the user's id, 0 without a user, and null once set aside. */
+  ordering_key: number | null;
   /** 0 before the first attempt. Null while it waits behind an older one of its user, or is set aside. */
   due_at: number | null;
   attempts: Generated<number>;

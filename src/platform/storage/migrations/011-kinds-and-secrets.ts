@@ -1,14 +1,25 @@
+import { sql } from "kysely";
 import type { Db, Dialect } from "../store.js";
 import { runDdl } from "./ddl.js";
 
-export function kindsAndSecrets(db: Db, dialect: Dialect): Promise<void> {
+/** SQLite follows a renamed column in its triggers by itself, and PostgreSQL does not in a function's body. */
+async function renameLane(db: Db, dialect: Dialect): Promise<void> {
+  await sql`alter table event_queue rename column lane to ordering_key`.execute(db);
+  if (dialect === "sqlite") return;
+  const { rows } = await sql<{ text: string }>`select pg_get_functiondef(tgfoid) as text from pg_trigger
+    where tgrelid = 'audit_log'::regclass and tgname = 'audit_log_queue'`.execute(db);
+  for (const { text } of rows) await sql.raw(text.replace(" lane,", " ordering_key,")).execute(db);
+}
+
+export async function kindsAndSecrets(db: Db, dialect: Dialect): Promise<void> {
   const json = (...columns: string[]): string => {
     const pairs = columns.map((column) => `'${column}', ${column}`).join(", ");
     return dialect === "postgres" ? `json_build_object(${pairs})::text` : `json_object(${pairs})`;
   };
   const insert =
     "insert into one_time_secrets (purpose, hash, user_id, payload, serial, created_at, expires_at) select";
-  return runDdl(
+  await renameLane(db, dialect);
+  await runDdl(
     db,
     dialect,
     `alter table tokens rename column origin to kind;
