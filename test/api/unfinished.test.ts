@@ -9,6 +9,7 @@ import { MINUTE } from "../../src/platform/time.js";
 import { SERVER, startApp } from "../support/app.js";
 import { idOf, PASSWORD } from "../support/http.js";
 import { addPasskeyTo, PASSKEYS } from "../support/passkeys.js";
+import { linkTo, startProvider } from "../support/provider.js";
 import { turnOnTwoFactor } from "../support/two-factor.js";
 
 const THIEF = "thief@example.net";
@@ -83,4 +84,28 @@ test("the link to the user's present address outlives a revocation, and the thie
   expect(await app.db.selectFrom("mail_queue").select("id").where("address", "=", THIEF).execute()).toEqual([]);
   app.advance(MINUTE);
   expect((await app.post("/auth/verify-email", { token: secret })).status).toBe(200);
+});
+
+test("a provider's code logs in only through an identity that has been the user's since the code was made", async () => {
+  const provider = await startProvider();
+  const app = await startApp(provider.settings);
+  const ann = await app.verified();
+  const code = () => provider.proof(app, ann.email);
+  const exchange = async (proof) => (await app.post("/auth/providers/exchange", proof)).status;
+
+  const beforeLink = await code();
+  await linkTo(app, ann, await code());
+  expect(await exchange(beforeLink)).toBe(401);
+
+  const beforeRevocation = await code();
+  await app.delete("/me/tokens", undefined, ann);
+  expect(await exchange(beforeRevocation)).toBe(401);
+
+  const beforeReset = await code();
+  await app.post("/auth/reset-password", { token: await app.resetSecret(ann.email), password: PASSWORD });
+  const afterReset = await code();
+  await linkTo(app, (await app.login(ann.email)).data, await code());
+  expect([await exchange(beforeReset), await exchange(afterReset), await exchange(await code())]).toEqual([
+    401, 401, 200,
+  ]);
 });

@@ -65,7 +65,8 @@ async function redeem(context: Context, device: Device, input: Exchange): Promis
   if (!code) return undefined;
   const request = { ...device, device_name: input.device_name, otp: input.otp };
   const identity = await findIdentity(context.store.read, code);
-  if (identity) return logIn(context, code, identity, request);
+  // A code from before the identity was linked belongs to nobody, so no recovery has been able to end it.
+  if (identity) return identity.user_id === code.userId ? logIn(context, code, identity, request) : undefined;
   return signUp(
     context,
     code,

@@ -85,7 +85,9 @@ export async function saveCode(context: Context, proved: Proved): Promise<string
   await context.store.write(async (tx) => {
     const identity = await findIdentity(tx, proved);
     const user = identity && (await lockUser(tx, identity.user_id));
-    await CODES.save(context, tx, code, user?.id ?? null, proved);
+    // A recovery may have removed the identity while this waited for the lock.
+    const stillTheirs = user && (await findIdentity(tx, proved))?.id === identity.id;
+    await CODES.save(context, tx, code, stillTheirs ? user.id : null, proved);
   });
   return code;
 }
