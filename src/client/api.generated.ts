@@ -93,6 +93,8 @@ export interface components {
         Link: {
             email: string;
             email_verified?: boolean;
+            /** @constant */
+            moving?: true;
             passkeys?: components["schemas"]["Passkey"][];
             identities?: components["schemas"]["Identity"][];
         };

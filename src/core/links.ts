@@ -1,4 +1,4 @@
-import { errorOf, invalidField } from "../platform/errors.js";
+import { errorOf, invalidField, NarthexError } from "../platform/errors.js";
 import { createSender, LEASE, type LinkDrafter } from "../platform/mail/sender.js";
 import { LINK_LIFETIME, linkUrl } from "../platform/mail/templates.js";
 import { randomSecret, sha256 } from "../platform/secrets.js";
@@ -10,7 +10,7 @@ import { MINUTE } from "../platform/time.js";
 import type { Context } from "./context.js";
 import { BANNED } from "./gate/check.js";
 import { OneTimeSecrets } from "./one-time.js";
-import { findUserByEmail, lockUser } from "./users/user.js";
+import { emailTaken, findAccountByEmail, findUserByEmail, lockUser } from "./users/user.js";
 
 /** Whether the same link is waiting in the queue, or went out less than a minute before this one was asked for. */
 async function isRepeat(context: Parts, tx: Db, mail: MailRow, userId: number, address: string): Promise<boolean> {
@@ -39,19 +39,21 @@ function linkDrafter(context: Context, publicUrl: string): LinkDrafter {
     const purpose = mail.kind as LinkPurpose;
     const userId = mail.user_id ?? (await findUserByEmail(tx, mail.address))?.id;
     const user = userId === undefined ? undefined : await lockUser(tx, userId);
-    if (!user || !wantsLink(user, purpose, mail.address)) return undefined;
+    if (!user || (await faultOfLink(tx, user, purpose, mail.address))) return undefined;
 
     // A reset goes to the account's own spelling, never to a look-alike that the requester typed.
     const to = purpose === "reset-password" ? user.email : mail.address;
     if (mail.attempts === 0 && (await isRepeat(context, tx, mail, user.id, to))) return undefined;
+    const kind = isMove(user, to) ? "verify-new-email" : purpose;
     return {
       to,
+      kind,
       language: user.language,
       async makeLink() {
         const secret = randomSecret();
         await LINKS[purpose].save(context, tx, secret, user.id, { address: to });
         const url = linkUrl(context.settings, publicUrl, purpose, secret);
-        return { kind: purpose, url, secret, cancel: (tx) => LINKS[purpose].use(tx, { hash: sha256(secret) }) };
+        return { kind, url, secret, cancel: (tx) => LINKS[purpose].use(tx, { hash: sha256(secret) }) };
       },
     };
   };
@@ -70,11 +72,23 @@ export function deadLink(): Error {
   return invalidField("token", "This link has expired or has been used. Ask for a new one.", { code: "expired" });
 }
 
-/** Whether the account still wants a link of this purpose at this address. */
-export function wantsLink(user: UserRow, purpose: LinkPurpose, address: string): boolean {
-  const own = emailKey(address) === user.email_key;
-  if (purpose === "reset-password") return own;
-  return own ? user.email_verified_at === null : address === user.pending_email;
+export function isDeadLink(error: unknown): boolean {
+  return error instanceof NarthexError && error.reasons?.token?.[0]?.code === "expired";
+}
+
+/** Whether a link to this address would move the account there. */
+export function isMove(user: UserRow, address: string): boolean {
+  return emailKey(address) !== user.email_key;
+}
+
+/** Why a link of this purpose to this address cannot work now. Mailing, checking and using one all ask this. */
+async function faultOfLink(db: Db, user: UserRow, purpose: LinkPurpose, address: string): Promise<Error | undefined> {
+  const moves = isMove(user, address);
+  const verifies = moves ? address === user.pending_email : user.email_verified_at === null;
+  if (purpose === "reset-password" ? moves : !verifies) return deadLink();
+  // Or a banned user could move away, and register the banned address anew.
+  if (user.banned_at !== null) return errorOf(BANNED);
+  return moves && (await findAccountByEmail(db, address)) ? emailTaken() : undefined;
 }
 
 /** Each holds the address that it was mailed to. */
@@ -83,29 +97,69 @@ export const LINKS: Record<LinkPurpose, OneTimeSecrets<{ address: string }>> = {
   "reset-password": new OneTimeSecrets("reset-password", LINK_LIFETIME["reset-password"]),
 };
 
-/** Looks at a link without using it up. */
-export async function findLink(
-  context: Parts,
-  purpose: LinkPurpose,
-  secret: string,
-  db: Db = context.store.read,
-): Promise<{ hash: string; user_id: number; address: string } | undefined> {
-  const link = await LINKS[purpose].find(context, db, secret);
-  return link && { hash: link.hash, user_id: link.userId as number, address: link.payload.address };
+export interface Link {
+  readonly user: UserRow;
+  /** Where it was mailed to. */
+  readonly address: string;
 }
 
-/** Uses a link up, and locks its user. */
-export async function useLink(
+function readUser(db: Db, id: number): Promise<UserRow | undefined> {
+  return db.selectFrom("users").selectAll().where("id", "=", id).executeTakeFirst();
+}
+
+async function workingLink(
   context: Parts,
-  tx: Db,
+  db: Db,
   purpose: LinkPurpose,
   secret: string,
-): Promise<{ user: UserRow; address: string }> {
-  const link = await findLink(context, purpose, secret, tx);
-  const user = link && (await lockUser(tx, link.user_id));
-  const used = user && (await LINKS[purpose].use(tx, link));
-  if (!used || !wantsLink(user, purpose, link.address)) throw deadLink();
-  // Or a banned user could move away, and register the banned address anew.
-  if (user.banned_at !== null) throw errorOf(BANNED);
-  return { user, address: link.address };
+  userOf: typeof readUser,
+): Promise<Link> {
+  const link = await LINKS[purpose].find(context, db, secret);
+  const user = link && (await userOf(db, link.userId as number));
+  if (!user) throw deadLink();
+  const fault = await faultOfLink(db, user, purpose, link.payload.address);
+  if (fault) throw fault;
+  return { user, address: link.payload.address };
+}
+
+/** Looks at a link without using it up. Throws what using it would throw. */
+export function checkLink(context: Parts, purpose: LinkPurpose, secret: string): Promise<Link> {
+  return workingLink(context, context.store.read, purpose, secret, readUser);
+}
+
+/** So that a page can answer a double tap or a reload. Like any secret of the user, recovery ends one. */
+const JUST_USED = new OneTimeSecrets("used-link", 10 * MINUTE);
+
+/** Uses a link up, and does what it is for under its user's lock. */
+export function useLink(
+  context: Parts,
+  purpose: LinkPurpose,
+  secret: string,
+  act: (tx: Db, link: Link) => Promise<void>,
+): Promise<void> {
+  return context.store.write(async (tx) => {
+    const link = await workingLink(context, tx, purpose, secret, lockUser);
+    if (!(await LINKS[purpose].use(tx, { hash: sha256(secret) }))) throw deadLink();
+    await act(tx, link);
+    await JUST_USED.save(context, tx, `${purpose}:${secret}`, link.user.id, {});
+  });
+}
+
+export interface UsedLink {
+  readonly user: UserRow;
+  readonly hash: string;
+  /** Makes it a dead link like any other. */
+  forget(): Promise<unknown>;
+}
+
+/** Gives a link that did its work in the last ten minutes. */
+export async function findUsedLink(
+  context: Parts,
+  purpose: LinkPurpose,
+  secret: string,
+): Promise<UsedLink | undefined> {
+  const { store } = context;
+  const used = await JUST_USED.find(context, store.read, `${purpose}:${secret}`);
+  const user = used && (await readUser(store.read, used.userId as number));
+  return user && { user, hash: used.hash, forget: () => store.write((tx) => JUST_USED.use(tx, used)) };
 }

@@ -1,8 +1,7 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Context } from "../core/context.js";
-import { deadLink, findLink, linkSecret } from "../core/links.js";
+import { checkLink, isMove, linkSecret } from "../core/links.js";
 import { hasOtherWays, listWaysIn, waysInShapes } from "../core/logins/ways-in.js";
-import { getUser } from "../core/users/list.js";
 import type { Field } from "../platform/shapes/fields.js";
 import { optional, readFields } from "../platform/shapes/fields.js";
 import * as shape from "../platform/shapes/shape.js";
@@ -25,16 +24,9 @@ export function showDone({ texts, send }: Page, what: "email-verified" | "passwo
   return send(texts.text(`page.${what}.title`), html`<p>${texts.text(`page.${what}.text`)}</p>`);
 }
 
-/** The link in a page's URL. Throws if it is dead. */
-export async function openLink(
-  context: Context,
-  purpose: LinkPurpose,
-  request: FastifyRequest,
-): Promise<{ token: string; address: string; user_id: number }> {
-  const { token } = readFields({ token: secretField }, request.query);
-  const link = await findLink(context, purpose, token);
-  if (!link) throw deadLink();
-  return { token, ...link };
+/** The secret in a page's URL. */
+export function secretInUrl(request: FastifyRequest): string {
+  return readFields({ token: secretField }, request.query).token;
 }
 
 /** Lets the owner's own page do what ours does on opening: name the address, or say that the link is dead. */
@@ -49,18 +41,18 @@ export function checkLinkRoute(context: Context, purpose: LinkPurpose): Route {
     body: { token: linkSecret },
     data: shape.named(
       "Link",
-      shape.object({ email: shape.string }, { email_verified: shape.boolean, ...waysInShapes(context) }),
+      shape.object(
+        { email: shape.string },
+        { email_verified: shape.boolean, moving: shape.yes, ...waysInShapes(context) },
+      ),
     ),
+    errors: ["ACCOUNT_BANNED"],
     async action({ body }) {
-      const link = await findLink(context, purpose, body.token);
-      if (!link) throw deadLink();
-      if (!isReset || !hasOtherWays(context)) return ok("The link works", { email: link.address });
-      const { email_verified } = await getUser(context, link.user_id);
-      return ok("The link works", {
-        email: link.address,
-        email_verified,
-        ...(await listWaysIn(context, link.user_id)),
-      });
+      const { user, address: email } = await checkLink(context, purpose, body.token);
+      if (!isReset) return ok("The link works", { email, ...(isMove(user, email) && { moving: true as const }) });
+      if (!hasOtherWays(context)) return ok("The link works", { email });
+      const email_verified = user.email_verified_at !== null;
+      return ok("The link works", { email, email_verified, ...(await listWaysIn(context, user.id)) });
     },
   });
 }

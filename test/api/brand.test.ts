@@ -38,7 +38,7 @@ describe("with no new setting", () => {
       from: { text: "no-reply@localhost" },
     });
     expect(mail.text).toBe(
-      `Open this link to confirm that this address is yours:\n\n${mail.link}\n\nIt works once, for 24 hours. If you did not ask for it, ignore this mail.\n`,
+      `An account has been registered with this address.\n\nOpen this link to confirm that this address is yours:\n\n${mail.link}\n\nIt works once, for 24 hours. If you did not ask for it, ignore this mail.\n`,
     );
     const page = await app.get(mail.link, speaking("de"));
     expect(page.text).toMatch(/<html lang="en">.*<body><main><h1>Verify your email<\/h1>.*<\/main><\/body>/s);
@@ -227,7 +227,7 @@ describe("languages", () => {
     expect(await submit({ password: "x".repeat(300) })).toContain("höchstens 256 Zeichen");
     expect(await submit({ password: PASSWORD, password_confirmation: "other" })).toContain("stimmen nicht überein");
     expect(await submit({ password: PASSWORD })).toMatch(/^200 .*Ihr Passwort wurde geändert/s);
-    expect(await submit({ password: PASSWORD })).toMatch(/^422 .*Dieser Link ist abgelaufen/s);
+    expect(await submit({ password: `not ${PASSWORD}` })).toMatch(/^422 .*Dieser Link ist abgelaufen/s);
     expect(await submit({})).toMatch(/^429 .*Versuchen Sie es in \d+ Sekunden/s);
   });
 

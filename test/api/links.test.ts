@@ -128,6 +128,7 @@ test("opening a link uses nothing up, and submitting its page does", async () =>
   expect((await app.get("/me", { token })).data.email_verified).toBe(false);
   expect((await submit(app, "verify-email", { token: secret })).text).toContain("Your email is verified");
   expect((await app.get("/me", { token })).data.email_verified).toBe(true);
+  app.advance(10 * MINUTE);
   expect(await open(app, "verify-email", secret)).toMatchObject({
     status: 422,
     text: expect.stringContaining("no longer works"),

@@ -50,8 +50,7 @@ async function moveTo(
 
 /** Uses a verification link: it confirms the account's address, or completes a move to a new one. */
 export function verifyEmail(context: Context, address: string, secret: string): Promise<void> {
-  return context.store.write(async (tx) => {
-    const { user, address: email } = await useLink(context, tx, "verify-email", secret);
+  return useLink(context, "verify-email", secret, async (tx, { user, address: email }) => {
     const actor = { type: "user", userId: user.id, address } as const;
     if (emailKey(email) === user.email_key) {
       await updateUser(context, tx, user.id, { email_verified_at: context.clock() });

@@ -1,16 +1,16 @@
 import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
-import { deadLink, findLink, useLink } from "../../core/links.js";
+import { checkLink, findUsedLink, useLink } from "../../core/links.js";
 import { confirmPassword } from "../../core/logins/confirm.js";
 import type { Keep } from "../../core/logins/ways-in.js";
 import { hasOtherWays } from "../../core/logins/ways-in.js";
 import { recover } from "../../core/recovery.js";
 import type { Caller } from "../../core/tokens/caller.js";
 import { holdPerson, updateUser } from "../../core/users/user.js";
-import { NarthexError } from "../../platform/errors.js";
+import { codeOf, NarthexError } from "../../platform/errors.js";
 import { queueMail } from "../../platform/mail/queue.js";
 import { refuseGuessable } from "../../platform/passwords/guessable.js";
-import { hashPassword } from "../../platform/passwords/passwords.js";
+import { hashPassword, verifyPassword } from "../../platform/passwords/passwords.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 
 function readUser({ store }: Context, id: number): Promise<UserRow | undefined> {
@@ -71,15 +71,39 @@ export async function resetPassword(
   { password, keep }: NewPassword,
 ): Promise<void> {
   // Looked at first, so that made-up links cost no hash.
-  const link = await findLink(context, "reset-password", secret);
-  if (!link) throw deadLink();
-  const hash = await hashFor(context, link.user_id, password, address);
-  await context.store.write(async (tx) => {
-    const { user } = await useLink(context, tx, "reset-password", secret);
+  const link = await checkLink(context, "reset-password", secret);
+  const hash = await hashFor(context, link.user.id, password, address);
+  await useLink(context, "reset-password", secret, async (tx, { user }) => {
     const actor = { type: "user", userId: user.id, address } as const;
     await recover(context, tx, user, { actor, event: "password.reset", hash, keep });
     if (user.email_verified_at !== null) return;
     await updateUser(context, tx, user.id, { email_verified_at: context.clock() });
     await audit(context, tx, actor, { event: "email.verified", userId: user.id });
   });
+}
+
+/**
+ * Whether this link has just set this very password. The first other password makes Narthex forget the link, so that
+ * somebody who finds it cannot try passwords with it.
+ */
+export async function hasJustReset(
+  context: Context,
+  address: string,
+  secret: string,
+  password: string,
+): Promise<boolean> {
+  const used = await findUsedLink(context, "reset-password", secret);
+  if (!used) return false;
+  try {
+    // The limit has tries that arrive together take turns.
+    return await context.limiter.guess([{ name: "used_reset_link", key: used.hash }], async (wrong) => {
+      if (await verifyPassword(used.user.password_hash, password, address)) return true;
+      wrong();
+      await used.forget();
+      return false;
+    });
+  } catch (error) {
+    if (codeOf(error) === "RATE_LIMITED") return false;
+    throw error;
+  }
 }

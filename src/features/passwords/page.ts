@@ -1,20 +1,19 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Context } from "../../core/context.js";
-import { findLink } from "../../core/links.js";
+import { checkLink, isDeadLink } from "../../core/links.js";
 import type { Keep } from "../../core/logins/ways-in.js";
 import { hasOtherWays, keepFields, keptIds, wayKinds } from "../../core/logins/ways-in.js";
-import { getUser } from "../../core/users/list.js";
 import { NarthexError } from "../../platform/errors.js";
 import { describeWay } from "../../platform/mail/templates.js";
 import { newPassword, repeatedPassword } from "../../platform/passwords/passwords.js";
 import { readBody } from "../../web/body.js";
 import type { PageRoute } from "../../web/feature.js";
 import { PUBLIC } from "../../web/guards.js";
-import { openLink, secretField, showDone } from "../../web/links.js";
+import { secretField, secretInUrl, showDone } from "../../web/links.js";
 import { type Html, html } from "../../web/pages/html.js";
 import type { Page } from "../../web/pages/page.js";
 import { passwordProblem } from "../../web/pages/problems.js";
-import { resetPassword } from "./change.js";
+import { hasJustReset, resetPassword } from "./change.js";
 
 // Each form's action is relative, so the pages also work below a path, and the secret leaves the address bar.
 
@@ -37,11 +36,11 @@ ${problem && html`<p class="error" role="alert">${problem}</p>`}
 
 /** A box for each way to log in, ticked only where the user has ticked it before. */
 async function keepBoxes(context: Context, { texts }: Page, token: string, ticked: Keep): Promise<Html | undefined> {
-  const link = hasOtherWays(context) ? await findLink(context, "reset-password", token) : undefined;
-  if (!link) return undefined;
+  if (!hasOtherWays(context)) return undefined;
+  const { user } = await checkLink(context, "reset-password", token);
   const boxes: Html[] = [];
   for (const kind of wayKinds(context)) {
-    for (const way of await kind.list(context.store.read, link.user_id)) {
+    for (const way of await kind.list(context.store.read, user.id)) {
       const name = kind.label(way);
       const checked = ticked[kind.name]?.includes(way.id) && html` checked`;
       boxes.push(html`<label><input type="checkbox" name="${kind.name}" value="${way.id}"${checked}>
@@ -50,8 +49,8 @@ async function keepBoxes(context: Context, { texts }: Page, token: string, ticke
   }
   if (boxes.length === 0) return undefined;
   // While the email is unverified, a stranger may have signed up with it, by one of these.
-  const { email_verified } = await getUser(context, link.user_id);
-  const warning = !email_verified && html`<p class="error">${texts.text("page.reset-password.unverified")}</p>`;
+  const warning =
+    user.email_verified_at === null && html`<p class="error">${texts.text("page.reset-password.unverified")}</p>`;
   return html`<fieldset><legend>${texts.text("page.reset-password.keep")}</legend>${warning}${boxes}</fieldset>`;
 }
 
@@ -70,7 +69,8 @@ export function resetPages(context: Context): PageRoute[] {
       ...shared,
       method: "GET",
       async show(page, request) {
-        const { token } = await openLink(context, "reset-password", request);
+        const token = secretInUrl(request);
+        await checkLink(context, "reset-password", token);
         return showResetForm(page, token, await keepBoxes(context, page, token, {}));
       },
     },
@@ -82,7 +82,11 @@ export function resetPages(context: Context): PageRoute[] {
         const keep = readKeep(context, request);
         try {
           const { password } = readBody({ password: newPassword, password_confirmation: repeatedPassword }, request);
-          await resetPassword(context, request.ctx.address, token, { password, keep });
+          const { address } = request.ctx;
+          await resetPassword(context, address, token, { password, keep }).catch(async (error: unknown) => {
+            // A double tap or a reload sends the same form again.
+            if (!isDeadLink(error) || !(await hasJustReset(context, address, token, password))) throw error;
+          });
         } catch (error) {
           const problem = error instanceof NarthexError && passwordProblem(page, error);
           if (!problem) throw error;

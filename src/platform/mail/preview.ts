@@ -5,15 +5,24 @@ import { publicUrlOf, type Settings } from "../settings/schema.js";
 import { brandOf } from "../texts/brand.js";
 import { html } from "../texts/html.js";
 import type { Message } from "./layout.js";
-import { type Filled, linkUrl, TEMPLATES, type TemplateKind, writeContent } from "./templates.js";
+import {
+  type Filled,
+  LINK_MAILS,
+  type LinkMail,
+  linkUrl,
+  TEMPLATES,
+  type TemplateKind,
+  writeContent,
+} from "./templates.js";
 import { encoded, selfContained } from "./transport.js";
 
 /** As long as a real secret, so that the link wraps as a real one does. */
 const NO_SECRET = "preview-".repeat(6).slice(0, 43);
 
 function sampleOf(settings: Settings, kind: TemplateKind): Filled {
-  if (kind !== "verify-email" && kind !== "reset-password") return { kind, params: TEMPLATES[kind].sample } as Filled;
-  return { kind, params: { url: linkUrl(settings, publicUrlOf(settings), kind, NO_SECRET) } };
+  if (!(kind in LINK_MAILS)) return { kind, params: TEMPLATES[kind].sample } as Filled;
+  const url = linkUrl(settings, publicUrlOf(settings), LINK_MAILS[kind as LinkMail], NO_SECRET);
+  return { kind, params: { url } } as Filled;
 }
 
 /** A mail with made-up content, and a link that does not work. */

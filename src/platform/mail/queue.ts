@@ -3,14 +3,14 @@ import { emailKey } from "../shapes/email.js";
 import type { LinkPurpose, MailRow } from "../storage/schema.js";
 import type { Db } from "../storage/store.js";
 import { joined, Texts } from "../texts/texts.js";
-import { type Content, type Filled, TEMPLATES, type TemplateKind, writeContent } from "./templates.js";
+import { type Content, type Filled, type LinkMail, TEMPLATES, type TemplateKind, writeContent } from "./templates.js";
 
 const ENGLISH = new Texts("en", [], "");
 
 /** A link, a template with its params, or plain text that goes out as it is. */
 export type Mail = { readonly to: string; readonly userId: number | null } & (
   | { readonly kind: LinkPurpose }
-  | Filled<Exclude<TemplateKind, LinkPurpose>>
+  | Filled<Exclude<TemplateKind, LinkMail>>
   | { readonly kind: string; readonly subject: string; readonly body: string }
 );
 

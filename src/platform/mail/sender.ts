@@ -1,13 +1,13 @@
 import type { RawBuilder } from "kysely";
 import type { Platform } from "../platform.js";
 import { CLOCK_TOLERANCE, postponedTooFar } from "../storage/postponed.js";
-import type { LinkPurpose, MailRow } from "../storage/schema.js";
+import type { MailRow } from "../storage/schema.js";
 import type { Db } from "../storage/store.js";
 import { brandOf } from "../texts/brand.js";
 import { DAY, HOUR, MINUTE, SECOND } from "../time.js";
 import { isUnanswered, redacted, Undeliverable } from "./failure.js";
 import { contentOf } from "./queue.js";
-import { writeContent } from "./templates.js";
+import { type LinkMail, writeContent } from "./templates.js";
 import { send } from "./transport.js";
 
 /** Longer than any attempt can take, so that another instance takes over only from one that died. */
@@ -16,7 +16,7 @@ const GIVE_UP_AFTER = 3 * DAY;
 const AT_ONCE = 5;
 
 interface Link {
-  readonly kind: LinkPurpose;
+  readonly kind: LinkMail;
   readonly url: string;
   readonly secret: string;
   cancel(tx: Db): Promise<unknown>;
@@ -28,6 +28,8 @@ interface Recipient {
 }
 
 export interface Draft extends Recipient {
+  /** Whose turn it takes, so that strangers who ask to move to an address do not hold up its holder's own mail. */
+  readonly kind?: LinkMail;
   /** Called once the mail is sure to be attempted. */
   makeLink?(): Promise<Link>;
 }
@@ -97,7 +99,7 @@ async function claim(tx: Db, mail: MailRow, now: number, draftLink: LinkDrafter)
     await tx.deleteFrom("mail_queue").where("id", "=", mail.id).execute();
     return undefined;
   }
-  const nextTurn = await takeTurn(tx, mail, now);
+  const nextTurn = await takeTurn(tx, { ...mail, kind: draft.kind ?? mail.kind }, now);
   const schedule = nextTurn ? { send_at: nextTurn } : { send_at: now + LEASE, attempts: mail.attempts + 1 };
   await tx.updateTable("mail_queue").set(schedule).where("id", "=", mail.id).execute();
   return nextTurn ? undefined : { to: draft.to, language: draft.language, link: await draft.makeLink?.() };
@@ -143,7 +145,7 @@ export function createSender(
       return tx
         .deleteFrom("mail_sent")
         .where("address_key", "=", mail.address_key)
-        .where("kind", "=", mail.kind)
+        .where("kind", "=", claimed.link?.kind ?? mail.kind)
         .execute();
     });
   }

@@ -33,12 +33,26 @@ function template<Params>(sample: Params, write: Template<Params>["write"]): Tem
   return { sample, write };
 }
 
-function link(kind: LinkPurpose): Template<{ url: string }> {
-  return template({ url: "" }, (texts, { url }) => ({
-    subject: texts.text(`mail.${kind}.subject`),
-    body: texts.parts(`mail.${kind}.body`, { link: url, duration: { duration: LINK_LIFETIME[kind] } }),
-    button: texts.text(`mail.${kind}.button`),
-  }));
+/** The mails that carry a link, each with its link's purpose. */
+export const LINK_MAILS = {
+  "verify-email": "verify-email",
+  "verify-new-email": "verify-email",
+  "reset-password": "reset-password",
+} as const satisfies Record<string, LinkPurpose>;
+
+export type LinkMail = keyof typeof LINK_MAILS;
+
+/** `about` says what the link is for, where one text serves two ends. */
+function link(kind: LinkPurpose, about?: "verify.new-account" | "verify.move"): Template<{ url: string }> {
+  return template({ url: "" }, (texts, { url }) => {
+    const body = texts.parts(`mail.${kind}.body`, { link: url, duration: { duration: LINK_LIFETIME[kind] } });
+    const opening = about && texts.addition(`mail.${kind}.body`, about);
+    return {
+      subject: texts.text(`mail.${kind}.subject`),
+      body: opening ? [{ text: `${opening}\n\n` }, ...body] : body,
+      button: texts.text(`mail.${kind}.button`),
+    };
+  });
 }
 
 export type NoticeKind =
@@ -106,7 +120,8 @@ const ticketReply = template<{ id: number; subject: string | null; reply: string
 
 /** Every mail. Params wait in the queue as JSON, so a later release must still read today's. */
 export const TEMPLATES = {
-  "verify-email": link("verify-email"),
+  "verify-email": link("verify-email", "verify.new-account"),
+  "verify-new-email": link("verify-email", "verify.move"),
   "reset-password": link("reset-password"),
   "password-changed": notice("password-changed"),
   "email-change-requested": notice("email-change-requested"),

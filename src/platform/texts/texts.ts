@@ -1,5 +1,13 @@
 import { DAY, HOUR, MINUTE, SECOND } from "../time.js";
-import { type Catalogue, type Entry, type Key, piecesOf, type Value, type ValuesFor } from "./catalogue.js";
+import {
+  type Catalogue,
+  type Entry,
+  type Key,
+  type PlainKey,
+  piecesOf,
+  type Value,
+  type ValuesFor,
+} from "./catalogue.js";
 import { en } from "./languages/en.js";
 
 /** Some texts, and the language in which to write their values. */
@@ -78,5 +86,10 @@ export class Texts {
 
   text<K extends Key>(key: K, ...values: ValuesFor<K>): string {
     return joined(this.parts(key, ...values));
+  }
+
+  /** A sentence that goes with another text. It is left out where it would be in another language than that text. */
+  addition(to: Key, key: PlainKey): string | undefined {
+    return this.lookUp(key).language === this.lookUp(to).language ? this.text(key) : undefined;
   }
 }
