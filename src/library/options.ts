@@ -54,6 +54,8 @@ export interface NarthexOptions extends Hooks, ProviderOptions {
   sessionExpiration?: Duration | undefined;
   /** Shares the cookie with all subdomains of this domain, and so trusts them all. */
   sessionDomain?: string | undefined;
+  /** `staging` names the cookie `narthex-staging`, so that it does not clash with another installation's. */
+  sessionCookie?: string | undefined;
   /** The domain that users' passkeys belong to. With `passkeyOrigins`, it turns them on. */
   passkeyDomain?: string | undefined;
   /** The origins of the apps that use passkeys. */

@@ -213,12 +213,12 @@ describe("the cookie", () => {
     expect(await ask({ "sec-narthex-filter-cookies": "1" })).toBe("a=1; __Host-narthex2=2");
   });
 
-  test("loses to any Authorization header", async () => {
+  test("loses to any bearer token", async () => {
     const { app, user, sessionOf, status } = await start();
     const bob = await app.register("bob@example.com");
     const { headers } = await sessionOf(user.token);
     expect((await app.get("/me", { token: bob.token, headers: { ...headers, origin: OTHER } })).data.id).toBe(bob.id);
-    for (const authorization of ["Bearer 1|x", "Basic eDp5", ""]) {
+    for (const authorization of ["Bearer 1|x", "Bearer"]) {
       expect(await status({ headers: { ...headers, authorization } }), authorization).toBe(401);
     }
     expect((await app.post("/auth/logout", {}, { token: bob.token, headers })).headers.get("set-cookie")).toBeNull();
@@ -416,4 +416,53 @@ test.each([
   [{ sessionOrigins: "http://app.example.com" }, "must start with https://"],
 ])("%j stops start-up", (given, words) => {
   expect(() => readSettings(given, true, String)).toThrow(words);
+});
+
+test("strangers at the same address cannot keep a token from being traded or logged out", async () => {
+  const { app, user, trade, sessionOf, status } = await start({ ratePublic: "2" });
+  const [other, spent] = await times(2, async () => (await app.login(user.email)).data.token);
+  expect(tally(await times(3, () => app.get("/posts")))).toEqual({ 200: 2, 429: 1 });
+  expect(tally(await times(61, () => trade("1|made-up")))).toEqual({ 401: 60, 429: 1 });
+  expect(tally(await times(11, () => trade(spent, { origin: OTHER })))).toEqual({ 403: 10, 429: 1 });
+
+  const session = await sessionOf(user.token);
+  expect(await status(session)).toBe(200);
+  for (const caller of [session, { token: other }]) {
+    expect((await app.post("/auth/logout", undefined, caller)).status).toBe(200);
+  }
+});
+
+test("only a bearer token wins over the cookie", async () => {
+  const { app, user, sessionOf, status } = await start();
+  const { headers } = await sessionOf(user.token);
+  const beside = (authorization, more = {}) => ({ headers: { ...headers, authorization, ...more } });
+  const basic = `Basic ${btoa("staging:secret")}`;
+  for (const other of [basic, "Negotiate abc", ""]) expect(await status(beside(other)), other).toBe(200);
+  for (const bearer of ["Bearer 1|made-up", "bearer"]) expect(await status(beside(bearer)), bearer).toBe(401);
+  expect(await status(beside(basic, { origin: OTHER }))).toBe(403);
+  const out = await app.post("/auth/logout", undefined, beside(basic));
+  expect([out.status, out.headers.get("set-cookie")]).toEqual([200, expect.stringContaining("Max-Age=0")]);
+});
+
+test.each([
+  [{}, {}, "narthex-staging"],
+  [{}, HTTPS, "__Host-narthex-staging"],
+  [{ sessionDomain: "staging.example.com" }, HTTPS, "__Secure-narthex-staging"],
+])("a named cookie lives beside another installation's, with %j and %j", async (settings, https, name) => {
+  const { app, user, sessionOf, status } = await start({ sessionCookie: "staging", ...settings });
+  const { headers } = await sessionOf(user.token, https);
+  const [given, value] = headers.cookie.split("=");
+  expect(given).toBe(name);
+  const production = name.replace("-staging", "");
+  expect(await status({ headers: { ...headers, cookie: `${production}=${value}` } })).toBe(401);
+  const both = { headers: { ...headers, cookie: `${production}=1.other; ${headers.cookie}` } };
+  expect(await status(both)).toBe(200);
+  expect((await app.post("/auth/logout", undefined, both)).headers.get("set-cookie")).toMatch(`${name}=;`);
+});
+
+test("a cookie's name needs sessions, and has only what the proxy files cut out", () => {
+  expect(() => readSettings({ sessionCookie: "x" }, false, String)).toThrow("sessionCookie needs sessionOrigins");
+  for (const sessionCookie of ["a b", "a.b", "a=b", "é", "x".repeat(33)]) {
+    expect(() => readSettings({ sessionCookie, sessionOrigins: APP }, false, String)).toThrow(/sessionCookie.*letters/);
+  }
 });

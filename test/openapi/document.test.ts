@@ -46,7 +46,9 @@ test("each operation needs the ability, and has the limit, that it states", asyn
     if (operation.tags[0] === "oauth") continue;
     const allowed = await call(await app.issue(id, needed?.length ? needed : ["user"]));
     expect([200, 404, 422], operationId).toContain(allowed.status);
-    expect(Number(allowed.headers.get("x-ratelimit-limit")), operationId).toBe(operation["x-rate-limit"].requests);
+    expect(Number(allowed.headers.get("x-ratelimit-limit")), operationId).toBe(
+      operation["x-rate-limit"]?.requests ?? 0,
+    );
   }
 });
 

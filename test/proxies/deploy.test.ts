@@ -138,6 +138,7 @@ for (const [name, { down }] of Object.entries(PROXIES)) {
         [`a=1; ${own}`, "a=1"],
         [`${own};${own}; a=1;\t__Secure-narthex=x; narthex=y; b=2`, "a=1; b=2"],
         [`${others}; ${own}`, others],
+        [`narthex-a=1; ${own}; __Secure-narthex-B_2-c=x; narthex_login=1; __Host-narthex-a=y`, "narthex_login=1"],
       ]) {
         expect((await send("/", withCookies(cookie))).text, cookie).toBe("service");
         expect(reached.at(-1).headers["x-auth-user-id"]).toBe(String(id));

@@ -33,6 +33,11 @@ export interface Admission {
 
 const NO_CHECK = { auth: undefined, refusal: undefined, row: undefined };
 
+function keyOf(limit: LimitName, auth: Auth | undefined, address: string): number | string {
+  if (auth && (limit === "me" || limit === "admin")) return auth.user.id;
+  return auth && limit === "session_trade" ? auth.token.id : networkOf(address);
+}
+
 /**
  * Every door admits its callers here: token, then limit, then ability. Without an address nothing is counted, for
  * a host that asks about a token itself, and for a request that has been counted already.
@@ -48,8 +53,7 @@ export async function admit(
   const counted = refusal && (!auth || limit === "admin") ? "bad_token" : limit;
   let verdict: Verdict | undefined;
   if (counted !== null && address !== null) {
-    const key = auth && (counted === "me" || counted === "admin") ? auth.user.id : networkOf(address);
-    const taken = context.limiter.take(counted, key);
+    const taken = context.limiter.take(counted, keyOf(counted, auth, address));
     verdict = taken instanceof Promise ? await taken : taken;
     const login =
       !verdict.allowed && againstThieves && auth && !refusal ? await freshLogin(context, auth.token.id) : undefined;

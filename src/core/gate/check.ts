@@ -36,6 +36,11 @@ export const BAD_TOKEN: Refusal = {
 };
 export const BANNED: Refusal = { code: "ACCOUNT_BANNED", message: "This account is banned." };
 
+/** Whether an `Authorization` header is meant for Narthex. Another scheme, such as Basic, is some proxy's. */
+export function namesBearer(authorization: string | undefined): boolean {
+  return authorization !== undefined && /^\s*bearer\b/i.test(authorization);
+}
+
 type Parts = Pick<Context, "settings" | "clock" | "store" | "usage" | "stats">;
 
 /** Whether a token has not ended. A banned user's token is live: lifting the ban restores it. */
@@ -85,7 +90,7 @@ export function checkToken(
   const authorization = typeof credential === "string" ? credential : "";
   const presented = cookie ? cookie.key : parseAuthorization(authorization);
   if (!presented) {
-    const refusal = cookie?.refusal ?? (/^\s*bearer\b/i.test(authorization) ? BAD_TOKEN : NO_TOKEN);
+    const refusal = cookie?.refusal ?? (namesBearer(authorization) ? BAD_TOKEN : NO_TOKEN);
     tokenChecks.add(refusal.code);
     return Promise.resolve({ auth: undefined, refusal });
   }

@@ -1,23 +1,26 @@
 import type { Settings } from "../../platform/settings/schema.js";
 import { SECOND } from "../../platform/time.js";
 
-type Parts = Pick<Settings, "production" | "sessionDomain">;
+type Parts = Pick<Settings, "production" | "sessionDomain" | "sessionCookie">;
 
-export const PLAIN_NAME = "narthex";
-const HOST_NAME = "__Host-narthex";
-const DOMAIN_NAME = "__Secure-narthex";
+/** A session's cookie under any settings. deploy/Caddyfile has the same pattern. */
+const ANY_SESSION = /^[ \t]*(?:__Host-|__Secure-)?narthex(?:-[\w-]+)?=/;
+
+export function plainName({ sessionCookie: suffix }: Parts): string {
+  return suffix === null ? "narthex" : `narthex-${suffix}`;
+}
 
 /** A browser lets no other host set a `__Host-` cookie, and no page without HTTPS a `__Secure-` one. */
-export function cookieName({ production, sessionDomain }: Parts, secure: boolean): string {
-  if (!secure && !production) return PLAIN_NAME;
-  return sessionDomain === null ? HOST_NAME : DOMAIN_NAME;
+export function cookieName(settings: Parts, secure: boolean): string {
+  if (!secure && !settings.production) return plainName(settings);
+  return (settings.sessionDomain === null ? "__Host-" : "__Secure-") + plainName(settings);
 }
 
 /** A `Set-Cookie` header. */
 export function sessionCookie(settings: Parts, name: string, value: string, lifetime: number): string {
   const attributes = [`Max-Age=${Math.ceil(lifetime / SECOND)}`, "Path=/", "HttpOnly", "SameSite=Lax"];
   if (settings.sessionDomain !== null) attributes.push(`Domain=${settings.sessionDomain}`);
-  if (name !== PLAIN_NAME) attributes.push("Secure");
+  if (name !== plainName(settings)) attributes.push("Secure");
   return [`${name}=${value}`, ...attributes].join("; ");
 }
 
@@ -45,11 +48,9 @@ export function cookiesNamed(header: string, name: string): string[] {
 
 /** A `Cookie` header without a session, under whatever settings that was started. */
 export function withoutSession(header: string): string {
-  const isOurs = (pair: string): boolean =>
-    [PLAIN_NAME, HOST_NAME, DOMAIN_NAME].some((name) => cookiesNamed(pair, name).length > 0);
   return header
     .split(";")
-    .filter((pair) => !isOurs(pair))
+    .filter((pair) => !ANY_SESSION.test(pair))
     .join(";")
     .replace(/^[ \t]+/, "");
 }

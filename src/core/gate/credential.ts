@@ -4,7 +4,8 @@ import { withoutTokens } from "../../platform/secrets.js";
 import { hasSessions } from "../../platform/settings/groups/sessions.js";
 import type { Settings } from "../../platform/settings/schema.js";
 import { CookieCredential, type Credential, parseCookieValue } from "../tokens/format.js";
-import { cookieName, cookiesNamed, PLAIN_NAME, sessionCookie } from "./cookie.js";
+import { namesBearer } from "./check.js";
+import { cookieName, cookiesNamed, plainName, sessionCookie } from "./cookie.js";
 
 export const ORIGINS_SETTING = "NARTHEX_SESSION_ORIGINS (in the library, sessionOrigins)";
 
@@ -58,10 +59,10 @@ export function sessionCookies(
   const values = header === undefined ? [] : cookiesNamed(header, name);
   // A request that does not look secure may have come over HTTPS all the same, so the plain name comes second.
   if (header === undefined || values.length > 0 || cookieName(settings, secure) === name) return { name, values };
-  return { name: PLAIN_NAME, values: cookiesNamed(header, PLAIN_NAME) };
+  return { name: plainName(settings), values: cookiesNamed(header, plainName(settings)) };
 }
 
-/** What a request shows: its `Authorization` header, or else its cookie, unless another site may have forged it. */
+/** What a request shows: its bearer token, or else its cookie, unless another site may have forged it. */
 export function credentialOf(
   settings: Settings,
   headers: IncomingHttpHeaders,
@@ -69,7 +70,7 @@ export function credentialOf(
   secure: boolean,
 ): Credential {
   const { authorization, origin } = headers;
-  if (authorization !== undefined || !hasSessions(settings)) return authorization;
+  if (namesBearer(authorization) || !hasSessions(settings)) return authorization;
   const listed = settings.sessionOrigins ?? [];
   const { values } = sessionCookies(settings, headers.cookie, secure);
   const [value] = values;
@@ -86,6 +87,6 @@ export function credentialOf(
 /** The `Set-Cookie` that deletes the cookie which a request has shown. Of two that differ, a planted one might stay. */
 export function clearingCookie(settings: Settings, headers: IncomingHttpHeaders, secure: boolean): string | undefined {
   const { name, values } = sessionCookies(settings, headers.cookie, secure);
-  const shown = headers.authorization === undefined && new Set(values).size === 1;
+  const shown = !namesBearer(headers.authorization) && new Set(values).size === 1;
   return shown ? sessionCookie(settings, name, "", 0) : undefined;
 }

@@ -28,7 +28,7 @@ function routes(context: Context): Route[] {
       path: "/auth/session",
       name: "startSession",
       summary: "Trade the token of a login in the last five minutes for a cookie",
-      guard: anyToken("public"),
+      guard: anyToken("session_trade"),
       data: userShape,
       errors: ["FORBIDDEN"],
       async action({ auth, caller, headers, secure }) {

@@ -48,7 +48,8 @@ function routes(context: Context): Route[] {
       path: "/auth/logout",
       name: "logout",
       summary: "End the calling token, but not its children",
-      guard: anyToken("public"),
+      // A token can do this only once, and nobody else may use up its chance to.
+      guard: anyToken(null),
       data: nothing,
       errors: hasSessions(context.settings) ? ["FORBIDDEN"] : [],
       showRefusal: (reply, refusal) => refuseLogout(context, reply, refusal),

@@ -5,7 +5,7 @@ export interface Limit {
   /** Infinity when the limit is off. */
   readonly most: number;
   readonly window: number;
-  readonly per: "address" | "user" | "email" | "login";
+  readonly per: "address" | "user" | "email" | "login" | "token";
 }
 
 export type LimitName = keyof ReturnType<typeof limitTable>;
@@ -21,11 +21,15 @@ export function limitTable(settings: Settings) {
 
     // On the routes that throw a thief out, once `me` is used up.
     fresh_login: { most: 20, window: MINUTE, per: "login" },
+    // By token, so that nobody else at its address can use it up.
+    session_trade: { most: 10, window: MINUTE, per: "token" },
+    new_email: { most: 5, window: 15 * MINUTE, per: "user" },
     // These stand against guessing, so no setting turns them off.
     bad_token: { most: 60, window: MINUTE, per: "address" },
     failed_login: { most: 20, window: 15 * MINUTE, per: "email" },
     failed_familiar_login: { most: 100, window: 15 * MINUTE, per: "email" },
     wrong_password: { most: 5, window: 15 * MINUTE, per: "user" },
+    used_reset_link: { most: 1, window: 15 * MINUTE, per: "token" },
     evicted_login: { most: 3, window: 15 * MINUTE, per: "user" },
     console_sign_in: { most: 10, window: MINUTE, per: "address" },
   } satisfies Record<string, Limit>;

@@ -27,6 +27,10 @@ export const settings = {
     domain,
     "Shares the session's cookie with all subdomains of this domain, and so trusts them all.",
   ),
+  sessionCookie: unset(
+    kind.matching(/^[\w-]{1,32}$/, "at most 32 letters, digits, dashes and underscores, such as staging"),
+    "`staging` names the session's cookie `narthex-staging`, so that it does not clash with another installation's.",
+  ),
 };
 
 export function hasSessions({ sessionOrigins }: { sessionOrigins: readonly string[] | null }): boolean {
@@ -34,8 +38,10 @@ export function hasSessions({ sessionOrigins }: { sessionOrigins: readonly strin
 }
 
 export const check: Check<typeof settings> = (given, spell) => {
-  if (given.sessionDomain !== null && !hasSessions(given)) {
-    throw new SetupError(`${spell("sessionDomain")} needs ${spell("sessionOrigins")}, which turns sessions on.`);
+  for (const name of ["sessionDomain", "sessionCookie"] as const) {
+    if (given[name] !== null && !hasSessions(given)) {
+      throw new SetupError(`${spell(name)} needs ${spell("sessionOrigins")}, which turns sessions on.`);
+    }
   }
   const isOpen = (origin: string): boolean =>
     origin.startsWith("http:") && !/^((.+\.)?localhost|127(\.\d+){3}|\[::1\])$/.test(new URL(origin).hostname);
