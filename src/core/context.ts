@@ -8,6 +8,8 @@ import type { WayKind } from "./logins/ways-in.js";
 export interface Context extends Platform {
   /** All of them, on or off. The core imports no feature, and knows them only through this list. */
   readonly features: readonly CoreFeature[];
+  /** The server serves the site's routes. A host does only once it has mounted them. */
+  readonly serves: { site: boolean };
 }
 
 /**

@@ -19,7 +19,7 @@ async function check(context: Context, callee: string, credential: Credential, o
   checkOptions(callee, options, OPTIONS);
   // `abilities: undefined` is a look-up that failed, not a wish to let any token by.
   const abilities = "abilities" in options ? options.abilities : [];
-  checkAbilities(callee, abilities, context.settings);
+  checkAbilities(callee, abilities, context);
   try {
     const { auth, refusal } = await admit(context, { abilities, limit: null }, credential, null);
     return refusal ? failure(refusal) : { ok: true, ...(auth as Auth) };

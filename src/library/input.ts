@@ -1,8 +1,8 @@
 import { closest } from "fastest-levenshtein";
 import type { Actor } from "../core/audit.js";
-import { isKnown, knownAbilities } from "../core/tokens/abilities.js";
+import type { Context } from "../core/context.js";
+import { isKnown, knownAbilities, worthOffering } from "../core/tokens/abilities.js";
 import { SetupError } from "../platform/errors.js";
-import type { Settings } from "../platform/settings/schema.js";
 import * as field from "../platform/shapes/fields.js";
 import { type PageRequest, pageRequest } from "../platform/storage/page.js";
 import { parseDuration } from "../platform/time.js";
@@ -67,13 +67,14 @@ export function checkOptions(
 }
 
 /** Throws unless `asked` is a list of known abilities. */
-export function checkAbilities(callee: string, asked: unknown, settings: Settings): asserts asked is string[] {
+export function checkAbilities(callee: string, asked: unknown, context: Context): asserts asked is string[] {
+  const { settings } = context;
   if (!Array.isArray(asked)) throw new SetupError(`The abilities of ${callee} must be an array of names.`);
   for (const ability of asked) {
     if (typeof ability === "string" && isKnown(settings, ability)) continue;
     throw new SetupError(
       typeof ability === "string"
-        ? `${callee} asks for the undeclared ability "${ability}". Declare it in the option abilities or userAbilities of createNarthex, or choose from ${knownAbilities(settings).join(", ")}.`
+        ? `${callee} asks for the undeclared ability "${ability}". Declare it in the option abilities or userAbilities of createNarthex, or choose from ${worthOffering(context, knownAbilities(settings)).join(", ")}.`
         : `Each ability of ${callee} must be a name, but one is ${JSON.stringify(ability)}.`,
     );
   }

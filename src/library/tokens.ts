@@ -2,6 +2,7 @@ import type { Context } from "../core/context.js";
 import { createToken, serverTokenFields } from "../core/tokens/issue.js";
 import { listTokens } from "../core/tokens/list.js";
 import { pruneTokens } from "../core/tokens/prune.js";
+import { keptAbilities, restrictToken } from "../core/tokens/restrict.js";
 import { revokeToken } from "../core/tokens/revoke.js";
 import { rotateToken } from "../core/tokens/rotate.js";
 import { invalidField } from "../platform/errors.js";
@@ -46,6 +47,11 @@ export function tokensOf(context: Context): LibraryTokens {
     async rotate(id, options) {
       const { grace } = readOptions("tokens.rotate", { grace: field.optional(duration) }, options);
       return rotateToken(context, LIBRARY, readId(id), grace);
+    },
+
+    async restrict(id, abilities) {
+      const kept = field.readFields({ abilities: keptAbilities }, { abilities }).abilities;
+      await restrictToken(context, LIBRARY, readId(id), kept);
     },
 
     prune: () => pruneTokens(context, LIBRARY),

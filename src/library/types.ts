@@ -235,6 +235,8 @@ export interface LibraryTokens extends Tokens {
   /** Live tokens: one user's, or everybody's if `userId` is left out. */
   list(options: CursorOptions & { userId?: number }): Promise<CursorPage<TokenDetails>>;
   list(options?: PageOptions & { userId?: number }): Promise<Page<TokenDetails>>;
+  /** Takes all but `abilities` from a token, whose secret stays the same. It then gives a child only what it has. */
+  restrict(id: number, abilities: readonly string[]): Promise<void>;
 }
 
 /** What `createNarthex` gives. */

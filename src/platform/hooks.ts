@@ -1,4 +1,5 @@
 import { NarthexError } from "./errors.js";
+import { UNKNOWN_ADDRESS } from "./limits/address.js";
 
 export interface User {
   id: number;
@@ -13,9 +14,13 @@ export interface User {
 }
 
 /** Runs a host's check, which refuses by throwing. Only a `NarthexError` is the host's word to the caller. */
-export async function askHost<T>(hook: ((question: T) => unknown) | undefined, question: T): Promise<void> {
+export async function askHost<T extends Requester>(
+  hook: ((question: T) => unknown) | undefined,
+  question: NoInfer<T>,
+  { address, headers }: Requester,
+): Promise<void> {
   try {
-    await hook?.(question);
+    await hook?.({ ...question, ...(address !== UNKNOWN_ADDRESS && { address }), headers: { ...headers } });
   } catch (cause) {
     // Wrapped, so that nothing about another error, such as a status code, can shape the answer.
     throw cause instanceof NarthexError ? cause : new Error("A hook of the host failed.", { cause });
@@ -39,14 +44,22 @@ export interface NarthexEvent {
   details: Record<string, unknown>;
 }
 
-export interface Registration {
+/** Where a request came from. Narthex always gives `headers`. */
+export interface Requester {
+  /** The caller's IP address, as the rate limits see it. Left out where the host does not tell it. */
+  address?: string | undefined;
+  /** The request's, with their names in lower case. */
+  headers?: Readonly<Record<string, string | string[] | undefined>> | undefined;
+}
+
+export interface Registration extends Requester {
   name: string;
   email: string;
   method: "password" | "provider";
   email_verified: boolean;
 }
 
-export interface EmailChange {
+export interface EmailChange extends Requester {
   user: User;
   /** The address that the user asks for. */
   email: string;

@@ -23,7 +23,7 @@ export const REASONS = {
 } as const;
 
 export interface Reason {
-  /** A later release may add codes, so keep a fallback for one that you do not know. */
+  /** This list is closed: a cause that has no code of its own is `invalid`. */
   readonly code: keyof typeof REASONS;
   readonly min?: number;
   readonly max?: number;

@@ -60,6 +60,7 @@ export async function openCore(settings: Settings, options: CoreOptions = {}): P
     stats,
     hooks,
     features: FEATURES,
+    serves: { site: !options.hosted },
     close: () => (closing ??= close()),
   };
 }

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { installation } from "../support/command.js";
+import { PASSWORD } from "../support/http.js";
 
 test("the owner grants, renames and deletes on the command line", async () => {
   const site = installation({ NARTHEX_GRANTABLE_ABILITIES: "staff,editor" });
@@ -43,4 +44,26 @@ test("the owner makes a service with a token, bans it and deletes it", async () 
   expect(await introspect()).toBe(401);
   await site.ok(["service", "delete", "billing"]);
   expect(await site.ok(["service", "list", "--json"])).toBe("[]");
+});
+
+test("in the folder of an app that uses the library, the commands say what to run or set", async () => {
+  const site = installation();
+  const email = "ann@example.com";
+  await site.ok(["user", "create", "--email", email, "--name", "Ann"]);
+  expect((await site.run(["console", "--email", email])).stderr).toMatch(/library.*narthex serve.*NARTHEX_PORT/s);
+  const create = ["token", "create", "--email", email, "--name", "ci", "--abilities", "orders:read"];
+  expect(await site.run(create)).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/createNarthex.*NARTHEX_ABILITIES=orders:read/s),
+  });
+  await site.ok(create, { env: { NARTHEX_ABILITIES: "orders:read" } });
+});
+
+test("user show names a pending email", async () => {
+  const site = installation();
+  const server = await site.serve();
+  const { token, email } = await server.register();
+  expect(await site.ok(["user", "show", email])).not.toContain("PENDING");
+  await server.patch("/me", { email: "new@example.org", current_password: PASSWORD }, { token });
+  expect(await site.ok(["user", "show", email])).toMatch(/PENDING EMAIL\n.*new@example\.org/);
 });

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import type { Context } from "../../core/context.js";
 import { SetupError } from "../../platform/errors.js";
 import { publicUrlOf } from "../../platform/settings/schema.js";
-import { CLI, userByEmail, withContext } from "../open.js";
+import { CLI, NARTHEX, userByEmail, withContext } from "../open.js";
 import { plural, print, printable, tell } from "../output.js";
 
 async function printLink(context: Context, userId: number): Promise<void> {
@@ -13,6 +13,9 @@ async function printLink(context: Context, userId: number): Promise<void> {
   const { createLink } = await import("../../features/console-access/links.js");
   await print(await createLink(context, CLI, userId, publicUrlOf(settings)));
   tell("Open this link while the server runs. It works once, for ten minutes, and gives full control.");
+  tell(
+    `An app that uses Narthex as a library does not serve the console. Beside one, run "${NARTHEX} serve" with the app's database and a free NARTHEX_PORT, and give this command the same settings.`,
+  );
 }
 
 async function revoke(context: Context, userId: number): Promise<void> {

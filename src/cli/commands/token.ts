@@ -7,7 +7,7 @@ import { restrictToken } from "../../core/tokens/restrict.js";
 import { revokeToken } from "../../core/tokens/revoke.js";
 import { LONGEST_GRACE, rotateToken } from "../../core/tokens/rotate.js";
 import type { IssuedToken } from "../../core/tokens/token.js";
-import { optional, readFields } from "../../platform/shapes/fields.js";
+import { Fault, type Field, optional, readFields } from "../../platform/shapes/fields.js";
 import { durationArgument, idArgument, listArgument } from "../arguments.js";
 import { CLI, userByEmail, withContext } from "../open.js";
 import { plural, print, printList, tell } from "../output.js";
@@ -28,6 +28,19 @@ async function holderId(context: Context, { email, service }: Holder): Promise<n
   return email === undefined ? undefined : (await userByEmail(context, email)).id;
 }
 
+/** The command cannot see what an app has declared in its code. */
+function withAdvice(abilities: Field<string[]>): Field<string[]> {
+  return {
+    ...abilities,
+    read(value, source) {
+      const read = abilities.read(value, source);
+      if (!(read instanceof Fault) || read.reason.value === undefined) return read;
+      const advice = `This command does not see the options that an app gives createNarthex. To declare the ability here too, set NARTHEX_ABILITIES=${read.reason.value}`;
+      return new Fault(`${read.phrase}. ${advice}`, read.reason);
+    },
+  };
+}
+
 function create(
   options: Holder & { name: string; abilities?: string[]; expires?: number },
   command: Command,
@@ -42,7 +55,8 @@ function create(
     const expires_at = options.expires === undefined ? null : new Date(context.clock() + options.expires);
     const fields = serverTokenFields(context);
     // A service that only asks about other tokens needs no ability.
-    const asked = readFields({ ...fields, abilities: optional(fields.abilities) }, { ...options, expires_at });
+    const abilities = optional(withAdvice(fields.abilities));
+    const asked = readFields({ ...fields, abilities }, { ...options, expires_at });
     await show(await createToken(context, CLI, userId, { ...asked, abilities: asked.abilities ?? [] }));
   });
 }

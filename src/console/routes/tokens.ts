@@ -5,7 +5,7 @@ import { endedParents, settleFamilies, withDescendants, withPredecessors } from 
 import { findRevocable, originalOf } from "../../core/tokens/find.js";
 import { createToken, serverTokenFields } from "../../core/tokens/issue.js";
 import { listTokens } from "../../core/tokens/list.js";
-import { restrictToken } from "../../core/tokens/restrict.js";
+import { keptAbilities, restrictToken } from "../../core/tokens/restrict.js";
 import { revokeToken } from "../../core/tokens/revoke.js";
 import { LONGEST_GRACE, rotateToken } from "../../core/tokens/rotate.js";
 import { emailStartsWith } from "../../core/users/list.js";
@@ -34,14 +34,6 @@ function startsWith(dialect: Dialect, search: string): Expression<SqlBool> {
     union all select id from tokens where user_id in (select id from users where ${emailStartsWith(search)})
     union all select id from tokens where id = ${idIn(search.replace(/^#/, "")) ?? -1})`;
 }
-
-const someAbilities = field.list(field.name);
-
-/** A token that only has to be valid keeps none. */
-const keptAbilities: field.Field<string[]> = {
-  ...someAbilities,
-  read: (value, source) => (Array.isArray(value) && value.length === 0 ? [] : someAbilities.read(value, source)),
-};
 
 /** The live tokens that a revocation of this one would end with it. */
 async function endingWith(context: Context, id: number): Promise<Ending> {

@@ -2,6 +2,7 @@ import { BUILT_IN_FOR_USERS, familyOf, stemOf } from "../../platform/settings/gr
 import type { Settings } from "../../platform/settings/schema.js";
 import { Fault } from "../../platform/shapes/fields.js";
 import type { UserRow } from "../../platform/storage/schema.js";
+import type { Context } from "../context.js";
 
 export { familyOf };
 
@@ -71,14 +72,26 @@ export function reservedAmong(settings: Declared, asked: readonly string[]): str
   );
 }
 
-/** Refuses a list that names something beyond `allowed` and what is `alsoAllowed`. */
+type Offering = Pick<Context, "settings" | "serves">;
+
+/** Those worth naming in a message. The site's are accepted everywhere, but open nothing where it is not served. */
+export function worthOffering({ settings, serves }: Offering, abilities: readonly string[]): string[] {
+  const meaningful = ["user", ...settings.abilities, ...settings.userAbilities, ...settings.loginAbilities];
+  return abilities.filter(
+    (ability) => serves.site || !BUILT_IN_FOR_USERS.includes(ability) || meaningful.includes(ability),
+  );
+}
+
+/** Refuses a list that names something beyond `known` and what is `alsoAllowed`. */
 export function onlyFrom(
-  allowed: readonly string[],
+  context: Offering,
+  known: readonly string[],
   asked: string[],
-  alsoAllowed: (ability: string) => unknown = () => false,
+  alsoAllowed: (ability: string) => unknown,
 ): string[] | Fault {
-  const value = asked.find((ability) => !allowed.includes(ability) && !alsoAllowed(ability));
+  const value = asked.find((ability) => !known.includes(ability) && !alsoAllowed(ability));
   if (value === undefined) return asked;
+  const allowed = worthOffering(context, known);
   return new Fault(`has the unknown ability ${value} (choose from ${allowed.join(", ")})`, {
     code: "not_allowed",
     value,

@@ -47,19 +47,19 @@ function tokenFields({ clock }: Parts, check: (asked: string[]) => string[] | fi
 }
 
 /** A reserved ability passes here, so that `createChildToken` refuses it as forbidden rather than as unknown. */
-export function childTokenFields(context: Parts) {
+export function childTokenFields(context: Context) {
   const { settings } = context;
   return tokenFields(context, (asked) =>
     reservedAmong(settings, asked)
       ? asked
-      : onlyFrom(userAbilities(settings), asked, (ability) => settings.grantableAbilities.includes(ability)),
+      : onlyFrom(context, userAbilities(settings), asked, (ability) => settings.grantableAbilities.includes(ability)),
   );
 }
 
-export function serverTokenFields(context: Parts) {
+export function serverTokenFields(context: Context) {
   const { settings } = context;
   return tokenFields(context, (asked) =>
-    onlyFrom(knownAbilities(settings), asked, (ability) => familyOf(settings, ability)),
+    onlyFrom(context, knownAbilities(settings), asked, (ability) => familyOf(settings, ability)),
   );
 }
 

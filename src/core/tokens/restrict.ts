@@ -1,4 +1,5 @@
 import { invalidField } from "../../platform/errors.js";
+import * as field from "../../platform/shapes/fields.js";
 import type { TokenRow } from "../../platform/storage/schema.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
@@ -9,6 +10,14 @@ import { settleFamilies, withDescendants, withPredecessors } from "./family.js";
 import { findTokenRow, holdUnrotated, originalOf } from "./find.js";
 import { among } from "./remove.js";
 import { clearMassRevokedOf } from "./revoke-all.js";
+
+const someAbilities = field.list(field.name);
+
+/** A token that only has to be valid keeps none. */
+export const keptAbilities: field.Field<string[]> = {
+  ...someAbilities,
+  read: (value, source) => (Array.isArray(value) && value.length === 0 ? [] : someAbilities.read(value, source)),
+};
 
 /**
  * Takes abilities away from a token and from those that it succeeded. Its secret stays the same. It can never add one.

@@ -74,8 +74,8 @@ function routes(context: Context): Route[] {
       body: profileFields(context),
       data: userShape,
       errors: ["CONFLICT"],
-      async action({ auth, caller, body }) {
-        const user = await updateProfile(context, caller, auth.user, body);
+      async action({ auth, caller, address, headers, body }) {
+        const user = await updateProfile(context, caller, auth.user, { address, headers }, body);
         const moving = body.email !== undefined && emailKey(body.email) !== emailKey(user.email);
         return ok(
           moving ? "Profile updated. The new email takes effect once its link is used" : "Profile updated",

@@ -24,7 +24,7 @@ export async function register(
 ): Promise<LoginAnswer> {
   const { name, email, password } = input;
   refuseGuessable(context.settings, password, input);
-  await askHost(context.hooks.beforeRegister, { name, email, method: "password", email_verified: false });
+  await askHost(context.hooks.beforeRegister, { name, email, method: "password", email_verified: false }, device);
   const password_hash = await hashPassword(password, device.address);
   const language = languageAtSignUp(context.settings, input.language, device.headers["accept-language"]);
   return context.store.write(async (tx) => {

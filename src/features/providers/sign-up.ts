@@ -55,7 +55,7 @@ export async function signUp(
   if (!verdict.allowed) throw rateLimitError(verdict.wait);
   const name = code.name ?? email.slice(0, email.indexOf("@"));
   const email_verified = code.email !== null && code.email_trusted === 1;
-  await askHost(context.hooks.beforeRegister, { name, email, method: "provider", email_verified });
+  await askHost(context.hooks.beforeRegister, { name, email, method: "provider", email_verified }, request);
 
   return context.store.write(async (tx) => {
     if (!(await CODES.use(tx, code))) return undefined;

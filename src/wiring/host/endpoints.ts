@@ -23,6 +23,7 @@ export interface Mount {
 
 export function createMount(context: Context, options: unknown): Mount {
   const asked = readOptions("accountRoutes", { site: optional(flag) }, options);
+  if (asked.site) context.serves.site = true;
   const served = servedBy(context, asked.site ? FEATURES : FEATURES.filter((feature) => feature !== site));
   const all = [...served.routes.map(({ method, path }) => ({ method, path: API_PREFIX + path })), ...served.pages];
   const endpoints = [...new Set(all.map(({ path }) => path))].map((path) => ({

@@ -26,7 +26,7 @@ export function guardFactory(context: Context): (callee: string, abilities: read
   const counted = new WeakMap<object, "me" | "admin">();
 
   return (callee, asked) => {
-    checkAbilities(callee, asked, settings);
+    checkAbilities(callee, asked, context);
     const abilities = [...asked];
     const limit = abilities.includes("admin") ? "admin" : "me";
 

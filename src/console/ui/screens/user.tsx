@@ -22,6 +22,7 @@ function Profile({ user, owner }: { user: UserProfile; owner: Owner }): VNode {
     Status: <Status user={user} />,
     [person ? "Joined" : "Added"]: <When time={user.created_at} />,
     Banned: user.banned && <When time={user.banned_at} />,
+    "Pending email": user.pending_email !== undefined && <bdi>{user.pending_email}</bdi>,
     "Two-factor": person && (user.two_factor ? "On" : "Off"),
     Console:
       person &&
