@@ -9,8 +9,8 @@ import { DAY } from "../../platform/time.js";
 
 const STALE_AFTER = 90 * DAY;
 const PROVEN_AFTER = 30 * DAY;
-/** How many tokens one query looks through. Lists and searches wait for it. */
-const STRETCH = 20_000;
+/** How many tokens one query looks through. Searches may wait for it, and PostgreSQL would first compile a larger one. */
+const STRETCH = 10_000;
 
 type Parts = Pick<Context, "settings" | "clock" | "store">;
 type Examined = Awaited<ReturnType<ReturnType<typeof liveTokens>["execute"]>>[number];
@@ -122,7 +122,9 @@ function names(column: string, ability: string): Expression<SqlBool> {
 async function* ungrantedFindings(context: Parts, now: number): AsyncGenerator<Finding> {
   const { settings } = context;
   for (const ability of settings.grantableAbilities) {
-    const ungranted = sql<SqlBool>`${names("tokens.abilities", ability)} and not (${names("granted_abilities", ability)})`;
+    // Within CASE, PostgreSQL expects few rows, and so reads the users of those alone.
+    const ungranted = sql<SqlBool>`case when ${names("tokens.abilities", ability)} then 1 end = 1
+      and not (${names("granted_abilities", ability)})`;
     for await (const token of eachLiveToken(context, now, ungranted)) {
       const abilities = inForce(settings, token.abilities, token.granted_abilities);
       const what = `names the ability ${ability}, which its user has not been granted`;

@@ -64,7 +64,7 @@ const DELETE: Action = {
   effect:
     "The account goes, with its tokens, passkeys, identities, comments, tickets and subscription. Anybody can then register its email. This cannot be undone.",
   stays:
-    "Its posts stay, without an author. So do its entries in the audit log, with the names and addresses in them, until they reach the log's age limit.",
+    "Its posts stay, without an author. Its entries in the audit log, with the names and addresses in them, stay until they reach the log's age limit.",
   ofOwner: "This account can open the console. Deleting it ends that, but tokens that it made for others stay valid.",
   grave: true,
   run: (id) => remove("/users", id, "The user is deleted."),

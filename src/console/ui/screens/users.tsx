@@ -51,7 +51,7 @@ export function UsersScreen({ owner }: { owner: Owner }): VNode {
   );
   return (
     <>
-      <Heading title="Users" about="Everybody who has an account, newest first." />
+      <Heading title="Users" about={`Everybody who has an account${q ? "" : ", newest first"}.`} />
       <div class="card">
         <div class="bar">
           <Search name="q" label="Name, email, domain or id" />
