@@ -41,7 +41,8 @@ function fetchThrough(proxy: string): typeof fetch {
     return Object.assign(pool, { connect: connectOnce });
   }
   const dispatcher = new undici.ProxyAgent({ uri: proxy, clientFactory });
-  return ((url: string, init: Undici.RequestInit) => undici.fetch(url, { ...init, dispatcher })) as typeof fetch;
+  return ((url: string, init: Undici.RequestInit) =>
+    undici.fetch(url, { ...init, dispatcher })) as unknown as typeof fetch;
 }
 
 /** By the proxy's URL. Their idle connections close by themselves, and keep no process alive. */

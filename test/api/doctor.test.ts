@@ -4,6 +4,7 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { sql } from "kysely";
 import { expect, onTestFinished, test } from "vitest";
+import { trustTime } from "../../src/core/pruning.js";
 import { grantAbilities } from "../../src/core/users/grants.js";
 import { createService } from "../../src/core/users/services.js";
 import { DAY } from "../../src/platform/time.js";
@@ -14,7 +15,13 @@ import { startSmtp } from "../support/mail.js";
 import { dialect } from "../support/needs.js";
 import { scratchDatabase, scratchFolder } from "../support/scratch.js";
 
-const summary = async (app) => (await diagnose(app.context)).map(({ kind, command }) => `${kind}: ${command}`);
+/** A test moves the clock by months, which would be a finding of its own. */
+async function findingsOf(context, limit = undefined) {
+  await trustTime(context, context.clock());
+  return diagnose(context, limit);
+}
+
+const summary = async (app) => (await findingsOf(app.context)).map(({ kind, command }) => `${kind}: ${command}`);
 
 test("each finding comes with a command, and running them all leaves a healthy installation", async () => {
   const app = await startApp(DEFAULT_LIMITS, Date.now() - 100 * DAY);
@@ -26,6 +33,7 @@ test("each finding comes with a command, and running them all leaves a healthy i
   await app.get("/admin/users", { token: admin.token });
   await app.get("/me/tickets", { token: broad });
   await app.statuses(child.token, broad);
+  await trustTime(app.context, app.now());
   await app.close();
 
   const site = installation({ NARTHEX_DATABASE_URL: app.context.settings.databaseUrl });
@@ -78,7 +86,7 @@ test("a granted ability counts from its grant, and a restriction keeps one that 
     app.advance(days * DAY);
     await app.statuses(token);
     await app.context.usage.flush();
-    return diagnose(app.context);
+    return findingsOf(app.context);
   };
   await after(40);
   await grant("staff");
@@ -107,7 +115,7 @@ test("no ability is called unused once a service has been given the token's whol
   const { json } = await app.post(`${app.url}/oauth/introspect`, { token: introspected }, { token: asker });
   expect([json.active, (await app.get(`${app.url}/forward-auth`, { token: forwarded })).status]).toEqual([true, 200]);
   await app.context.usage.flush(Infinity);
-  expect((await diagnose(app.context)).map(({ message }) => message)).toEqual([
+  expect((await findingsOf(app.context)).map(({ message }) => message)).toEqual([
     'Token 4 ("issued" of the service billing) has never used tickets:write in 40 days.',
   ]);
 });

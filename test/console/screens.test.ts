@@ -2,6 +2,7 @@ import { exec } from "node:child_process";
 import { promisify } from "node:util";
 import { TOTP } from "otpauth";
 import { describe, expect, test } from "vitest";
+import { trustTime } from "../../src/core/pruning.js";
 import { grantAbilities } from "../../src/core/users/grants.js";
 import { createUser, setBanned } from "../../src/core/users/manage.js";
 import { DAY } from "../../src/platform/time.js";
@@ -130,6 +131,7 @@ describe.runIf(has.chromium)("the console's screens", () => {
       await app.issue(user.id, ["user"]),
     ];
     app.advance(91 * DAY);
+    await trustTime(app.context, app.now());
     await app.get("/admin/users", { token: admin });
     await app.get("/me", { token: wide });
     await app.context.usage.flush();
@@ -259,6 +261,15 @@ describe.runIf(has.chromium)("the console's screens", () => {
     await page.getByLabel("Last day").fill("2020-01-01");
     await press(page, "Create token");
     await sees(page, "“Name” is required. “Last day” must be in the future.");
+  });
+
+  test("a user's activity says what a rename changed", async () => {
+    const { app, page, visit } = await openConsole();
+    await visit(`/users/${(await addUser(app, "ann@example.com", "Ann")).id}`);
+    await press(page, "Rename");
+    await page.getByRole("textbox", { name: "Name" }).fill("Ann Lee");
+    await press(page.getByRole("dialog"), "Rename");
+    await sees(page.getByRole("row", { name: /user\.renamed/ }), /from Ann\s*to Ann Lee/);
   });
 
   test("the delete dialog says what stays, and whether the account can open the console", async () => {

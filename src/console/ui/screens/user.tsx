@@ -28,9 +28,7 @@ function Profile({ user, owner }: { user: UserProfile; owner: Owner }): VNode {
       person &&
       (user.console_passkeys > 0
         ? plural(user.console_passkeys, "passkey")
-        : user.console_access
-          ? "By a link"
-          : "No access"),
+        : `No passkey${user.console_access ? ", but a link or a sign-in" : ""}`),
     Id: user.id,
     "External id": user.external_id !== undefined && <code>{user.external_id}</code>,
   };
