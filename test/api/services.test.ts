@@ -219,8 +219,9 @@ test("a host refuses a sign-up or a new email by throwing, and what the owner do
     const broken = await attempt("eve@broken.example");
     expect([broken.status, broken.text.includes("secret")]).toEqual([500, false]);
   }
-  expect(asked[0]).toEqual({ name: "Ann", email: ann.email, method: "password", email_verified: false });
-  expect(asked[3]).toEqual({ user: ann, email: "eve@other.example" });
+  const from = { address: "127.0.0.1", headers: expect.objectContaining({ "content-type": "application/json" }) };
+  expect(asked[0]).toEqual({ name: "Ann", email: ann.email, method: "password", email_verified: false, ...from });
+  expect(asked[3]).toEqual({ user: ann, email: "eve@other.example", ...from });
   expect((await users.list()).items).toMatchObject([ann]);
 
   await users.setEmail((await users.create({ name: "Bo", email: "bo@other.example" })).id, "bo@third.example");
