@@ -197,7 +197,14 @@ test.for([{}, { tokenIdleExpiration: "30d" }, { tokenExpiration: "30d" }])(
     // Or the job that deletes their rows might run first.
     const write = app.context.store.write.bind(app.context.store);
     vi.spyOn(app.context.store, "write").mockResolvedValue(undefined);
-    const revocation = { user_id: admin.id, through_id: 6, spared_id: 4, with_admin: 0, created_at: START };
+    const revocation = {
+      user_id: admin.id,
+      through_id: 6,
+      spared_id: 4,
+      with_admin: 0,
+      audit: "{}",
+      created_at: START,
+    };
     await write((tx) => tx.insertInto("mass_revocations").values(revocation).execute());
 
     for (const query of ["page=1", "cursor=", `user_id=${admin.id}`]) {

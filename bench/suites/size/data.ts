@@ -69,7 +69,7 @@ async function fill(tx: Db, dialect: Dialect, users: number): Promise<void> {
 
   const [first, last] = [syllables(1, 4096), syllables(16, 256, 65_536)];
   const named = `${pick("n - 1", ...Object.keys(ACCOUNTS))} || '@example.com'`;
-  const domain = `case when n % 2 = 0 then 'mail' else 'firm' || n % 1000 end`;
+  const domain = `case when n % 2 = 0 then 'mail' else 'firm' || (n % 1000) end`;
   const email = `case when n <= ${NAMED} then ${named} else ${first} || '.' || n || '@' || ${domain} || '.example' end`;
   await insert("users", users, {
     name: `${first} || ' ' || ${last}`,

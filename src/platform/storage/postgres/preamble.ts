@@ -1,6 +1,7 @@
 import pg from "pg";
 import { AdvisedError } from "../advice.js";
 import type { StoreOptions } from "../store.js";
+import { SCAN_LIMIT } from "../store.js";
 
 // Behind a pooler, each transaction may run on another server connection, or on another server. So every one starts
 // with a preamble that makes its settings and asks whether this is the primary, and nothing is left in the session.
@@ -22,6 +23,8 @@ export function requirePrimary(result: pg.QueryResult | undefined): void {
 export function preambleOf({ schema, noTimeLimits }: StoreOptions, timeLimit: number): string {
   // The server must give up too, or queries abandoned behind a lock would pile up and take all its connections.
   const settings = [["statement_timeout", String(noTimeLimits ? 0 : timeLimit)]];
+  // Compiling a long query would take longer than running it.
+  if (timeLimit === SCAN_LIMIT) settings.push(["jit", "off"]);
   // Without public, a missing table is an error and never the host's. Unless named, temporary tables would come first.
   if (schema) settings.push(["search_path", `${pg.escapeIdentifier(schema)}, pg_catalog, pg_temp`]);
   const calls = settings.map((words) => `pg_catalog.set_config(${words.map(pg.escapeLiteral).join(", ")}, true)`);
