@@ -33,18 +33,29 @@ function storedOf<Payload>(row: Selectable<Schema["one_time_secrets"]>): Stored<
   };
 }
 
+interface Options {
+  /** For those that strangers can make. The oldest give way, so that a flood which has ended keeps nobody out. */
+  readonly most?: number;
+  /** Set for a login that is under way. No token began it, so revoking tokens leaves it. Recovery does not. */
+  readonly isLogin?: true;
+}
+
+export const LOGIN_PURPOSES: string[] = [];
+
 /** The secrets of one purpose. One that has expired counts as gone. */
 export class OneTimeSecrets<Payload extends object = Record<never, never>> {
   constructor(
     readonly purpose: string,
     readonly lifetime: number,
-    /** For those that strangers can make. The oldest give way, so that a flood which has ended keeps nobody out. */
-    readonly most?: number,
-  ) {}
+    private readonly options: Options = {},
+  ) {
+    if (options.isLogin) LOGIN_PURPOSES.push(purpose);
+  }
 
   /** Gives false if this secret is stored already. */
   async save({ clock }: Parts, tx: Db, secret: string, userId: number | null, payload: Payload): Promise<boolean> {
-    const { purpose, lifetime, most } = this;
+    const { purpose, lifetime } = this;
+    const { most } = this.options;
     const now = clock();
     const next = sql<number>`(select coalesce(max(serial), 0) + 1 from one_time_secrets where purpose = ${purpose} and serial is not null)`;
     const saved = await tx
@@ -96,6 +107,10 @@ export class OneTimeSecrets<Payload extends object = Record<never, never>> {
   async take(context: Parts & Pick<Context, "store">, secret: string): Promise<Stored<Payload> | undefined> {
     const found = await this.find(context, context.store.read, secret);
     return found && (await context.store.write((tx) => this.use(tx, found))) ? found : undefined;
+  }
+
+  async cancel(tx: Db, userId: number): Promise<void> {
+    await this.#deleting(tx).where("user_id", "=", userId).execute();
   }
 
   live({ clock }: Parts, db: Db) {

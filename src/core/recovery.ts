@@ -1,3 +1,4 @@
+import { CLOCK_TOLERANCE } from "../platform/storage/postponed.js";
 import type { TokenRow, UserRow } from "../platform/storage/schema.js";
 import type { Db } from "../platform/storage/store.js";
 import type { Actor } from "./audit.js";
@@ -33,6 +34,7 @@ export async function recover(
     password_hash: hash,
     password_version: user.password_version + 1,
     last_address,
+    recovered_at: context.clock(),
   });
   await cancelPending(context, tx, user);
   await audit(context, tx, actor, { event, userId: user.id });
@@ -40,4 +42,9 @@ export async function recover(
   const gone = await removeUnkept(context, tx, user, wayKinds(context), { actor, reason: event, keep });
   if (hash !== null) await queueNotice(context, tx, user, "password-changed", gone);
   else if (gone.length > 0) await queueNotice(context, tx, user, "way-removed", gone);
+}
+
+/** For a login that began before anybody knew whose it is. A recovery in the future was dated by a wrong clock. */
+export function recoveredSince({ clock }: Context, { recovered_at }: UserRow, time: number): boolean {
+  return recovered_at !== null && recovered_at > time && recovered_at <= clock() + CLOCK_TOLERANCE;
 }

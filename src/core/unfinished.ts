@@ -3,7 +3,7 @@ import type { UserRow } from "../platform/storage/schema.js";
 import type { Db } from "../platform/storage/store.js";
 import type { Context } from "./context.js";
 import { LINKS } from "./links.js";
-import { cancelSecrets } from "./one-time.js";
+import { cancelSecrets, LOGIN_PURPOSES } from "./one-time.js";
 
 // Whatever throws a thief out also cancels what they began, or they could finish it from outside.
 
@@ -24,13 +24,12 @@ export async function cancelMove(context: Parts, tx: Db, user: UserRow): Promise
   await tx.updateTable("users").set({ pending_email: null }).where("id", "=", user.id).execute();
 }
 
-/** Cancels all that is under way in a locked user's account, except the links that go to their present address. */
+/**
+ * Cancels all that is under way in a locked user's account, except the links that go to their present address. Logins
+ * go on too, or a thief could spoil each of the real user's by revoking tokens.
+ */
 export async function cancelUnfinished(context: Parts, tx: Db, user: UserRow): Promise<void> {
-  await cancelSecrets(
-    tx,
-    user.id,
-    Object.values(LINKS).map(({ purpose }) => purpose),
-  );
+  await cancelSecrets(tx, user.id, [...Object.keys(LINKS), ...LOGIN_PURPOSES]);
   await cancelMove(context, tx, user);
   for (const feature of context.features) await feature.cancelUnfinished?.(tx, user);
 }

@@ -19,8 +19,10 @@ export async function askHost<T extends Requester>(
   question: NoInfer<T>,
   { address, headers }: Requester,
 ): Promise<void> {
+  // A hook may log all that it is given.
+  const { authorization, cookie, "proxy-authorization": ofProxy, ...others } = headers ?? {};
   try {
-    await hook?.({ ...question, ...(address !== UNKNOWN_ADDRESS && { address }), headers: { ...headers } });
+    await hook?.({ ...question, ...(address !== UNKNOWN_ADDRESS && { address }), headers: others });
   } catch (cause) {
     // Wrapped, so that nothing about another error, such as a status code, can shape the answer.
     throw cause instanceof NarthexError ? cause : new Error("A hook of the host failed.", { cause });

@@ -120,6 +120,23 @@ test("no ability is called unused once a service has been given the token's whol
   ]);
 });
 
+test("no finding rests on uses that were not recorded in full", async () => {
+  const app = await startApp(DEFAULT_LIMITS);
+  const { id } = await createService(app.context, SERVER, { name: "billing" });
+  const [star, named] = [await app.issue(id, ["user"]), await app.issue(id, ["user", "tickets:write"])];
+  const change = (statement) => app.context.store.write((tx) => statement.execute(tx));
+  await change(sql`update tokens set abilities = '["*"]' where id = 1`);
+  app.advance(40 * DAY);
+  await app.get(`${app.url}/forward-auth/undeclared`, { token: star });
+  await app.get(`${app.url}/forward-auth/user`, { token: named });
+  await app.context.usage.flush(Infinity);
+  expect((await findingsOf(app.context)).map(({ fix }) => fix.token_id)).toEqual([2]);
+
+  const yesterday = new Date(app.now() - DAY).toISOString();
+  await change(sql`update narthex_migrations set timestamp = ${yesterday} where name > '011'`);
+  expect(await findingsOf(app.context)).toEqual([]);
+});
+
 test("findings are complete where few tokens among many have one", async () => {
   const app = await startApp(DEFAULT_LIMITS);
   const { id } = await app.register();

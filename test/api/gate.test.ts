@@ -8,6 +8,7 @@ import { nothing } from "../../src/platform/shapes/shape.js";
 import { createApp } from "../../src/web/app.js";
 import { ADMIN, anyToken, PUBLIC, USER, userWith } from "../../src/web/guards.js";
 import { ok, route } from "../../src/web/route.js";
+import { FEATURES } from "../../src/wiring/features.js";
 import { servedByServer } from "../../src/wiring/server/assemble.js";
 import { SERVER, startApp } from "../support/app.js";
 import { idOf } from "../support/http.js";
@@ -213,4 +214,9 @@ test("an admin who is banned after the gate can neither lift the ban nor revoke 
   await setBanned(app.context, SERVER, rogue.id, true);
   await expect(setBanned(app.context, caller, rogue.id, false)).rejects.toMatchObject({ code: "ACCOUNT_BANNED" });
   await expect(revokeToken(app.context, caller, idOf(owner.token))).rejects.toMatchObject({ code: "ACCOUNT_BANNED" });
+});
+
+test("the settings of the tests that walk all routes turn every feature on", async () => {
+  const { settings } = (await startApp(ALL_ON)).context;
+  expect(FEATURES.filter((feature) => feature.isOn?.(settings) === false)).toEqual([]);
 });

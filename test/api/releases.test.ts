@@ -96,6 +96,21 @@ test("links and codes that 0.2.0 handed out still work after the upgrade, once",
   }
 });
 
+test("the children of a token that 0.2.0 restricted cannot give what it lost", async () => {
+  const row = (id, parent, restricted) =>
+    `(${id}, 900, ${parent}, ${restricted}, 'old', '${sha256(`secret${id}`)}', '["user"]', 0, ${START})`;
+  const databaseUrl = await restoreWith(
+    "0.2.0",
+    `insert into users (id, name, email, email_key, created_at, updated_at) values (900, 'Eve', 'e@example.com', 'e@example.com', 0, 0);
+    insert into tokens (id, user_id, parent_id, restricted_at, name, hash, abilities, is_admin, created_at)
+      values ${[row(901, null, START), row(902, 901, null), row(903, 902, null), row(904, null, null)]}`,
+  );
+  const app = await startApp({ databaseUrl }, START + HOUR);
+  const give = async (token) =>
+    (await app.post("/me/tokens", { name: "new", abilities: ["tickets:write"] }, { token })).status;
+  expect([await give("secret903"), await give("secret904")]).toEqual([403, 201]);
+});
+
 test.each(RELEASES)("a database of %s opens whole", async (release) => {
   const { stored, app } = await open(release);
 

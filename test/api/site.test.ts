@@ -1,13 +1,16 @@
 import { expect, test } from "vitest";
+import { ALL_ON } from "../../scripts/generate-document.js";
 import { MINUTE } from "../../src/platform/time.js";
 import { servedByServer } from "../../src/wiring/server/assemble.js";
 import { startApp } from "../support/app.js";
+import { PASSWORD } from "../support/http.js";
+import { addPasskeyTo, PASSKEYS } from "../support/passkeys.js";
 
 const ALL = ["user", "comments:write", "tickets:write", "newsletter:manage"];
 
 /** A site with a published post and a draft, and a caller for the admin and for each of two users. */
-async function startSite() {
-  const app = await startApp();
+async function startSite(settings = {}) {
+  const app = await startApp(settings);
   const as =
     (token) =>
     (method, path, body = undefined) =>
@@ -24,14 +27,21 @@ async function startSite() {
 }
 
 test("another user's record is 404 on every route that takes an id", async () => {
-  const { app, ann, bo } = await startSite();
+  const { app, ann, bo } = await startSite({ ...ALL_ON, ...PASSKEYS, verifyEmailUrl: "" });
+  await addPasskeyTo(app, (await app.login("ann@example.com")).data);
+  const identity = { user_id: 1, provider: "github", issuer: "https://github.com", subject: "1", created_at: 0 };
+  await app.context.store.write((tx) => tx.insertInto("identities").values(identity).execute());
   await ann("POST", "/me/comments", { post_id: 1, body: "Mine" });
   await ann("POST", "/me/tickets", { subject: "Mine", body: "Mine" });
   const routes = servedByServer(app.context).routes.filter(({ path }) => /^\/me\/.*:id/.test(path));
-  expect(routes).toHaveLength(4);
+  expect(routes).toHaveLength(6);
   for (const { method, path } of routes) {
     const call = (user) =>
-      user(method, path.replace(":id", "1"), method === "GET" ? undefined : { body: "Text", user_id: 1 });
+      user(
+        method,
+        path.replace(":id", "1"),
+        method === "GET" ? undefined : { body: "Text", user_id: 1, current_password: PASSWORD },
+      );
     expect((await call(bo)).code, path).toBe("NOT_FOUND");
     expect((await call(ann)).json.success, path).toBe(true);
   }

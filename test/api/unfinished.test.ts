@@ -9,7 +9,7 @@ import { MINUTE } from "../../src/platform/time.js";
 import { SERVER, startApp } from "../support/app.js";
 import { idOf, PASSWORD } from "../support/http.js";
 import { addPasskeyTo, PASSKEYS } from "../support/passkeys.js";
-import { linkTo, startProvider } from "../support/provider.js";
+import { linkTo, queryOf, startProvider } from "../support/provider.js";
 import { turnOnTwoFactor } from "../support/two-factor.js";
 
 const THIEF = "thief@example.net";
@@ -99,7 +99,13 @@ test("a provider's code logs in only through an identity that has been the user'
 
   const beforeRevocation = await code();
   await app.delete("/me/tokens", undefined, ann);
-  expect(await exchange(beforeRevocation)).toBe(401);
+  // Or a thief with an old token could spoil every login of the real user.
+  expect(await exchange(beforeRevocation)).toBe(200);
+
+  const beforeRemoval = await code();
+  expect((await app.delete("/me/identities/1", { current_password: PASSWORD }, ann)).status).toBe(200);
+  await linkTo(app, ann, await code());
+  expect(await exchange(beforeRemoval)).toBe(401);
 
   const beforeReset = await code();
   await app.post("/auth/reset-password", { token: await app.resetSecret(ann.email), password: PASSWORD });
@@ -108,4 +114,19 @@ test("a provider's code logs in only through an identity that has been the user'
   expect([await exchange(beforeReset), await exchange(afterReset), await exchange(await code())]).toEqual([
     401, 401, 200,
   ]);
+});
+
+test("a callback from a provider that was kept unopened gives no login after a reset", async () => {
+  const provider = await startProvider();
+  const app = await startApp(provider.settings);
+  const ann = await app.verified();
+  await linkTo(app, ann, await provider.proof(app, ann.email));
+  const { visit, callback, code_verifier } = await provider.begin(app, ann.email);
+
+  app.advance(1000);
+  const reset = { token: await app.resetSecret(ann.email), password: PASSWORD, keep: { identities: [1] } };
+  expect((await app.post("/auth/reset-password", reset)).status).toBe(200);
+  const { code } = queryOf((await visit(callback)).to);
+  expect((await app.post("/auth/providers/exchange", { code, code_verifier })).status).toBe(401);
+  expect((await provider.login(app, ann.email)).status).toBe(200);
 });

@@ -157,3 +157,10 @@ test("what could be read in two ways, or is no user, stops the import with its l
   const { app } = await moved(exportFile(dated), ["--date-order=mdy"]);
   expect(await app.column("users", "created_at")).toEqual(["2024-01-02T00:00:00.000Z"]);
 });
+
+test("a date with dots has its day first, whatever the file's other dates prove", () => {
+  expect([respellTime("01.02.2027", undefined, "mdy"), respellTime("01.02.2027", "mdy")]).toEqual([
+    "2027-02-01",
+    "2027-01-02",
+  ]);
+});

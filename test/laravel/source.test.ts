@@ -227,7 +227,7 @@ describe.runIf(can.postgres)("PostgreSQL", () => {
     await target.import(source, "--dry-run");
     expect(await source.run("select 1 from pg_namespace where nspname = 'auth'")).toEqual([]);
     await target.import(source);
-    expect(await source.run("select origin from auth.tokens")).toEqual([{ origin: "import" }]);
+    expect(await source.run("select kind from auth.tokens")).toEqual([{ kind: "import" }]);
   });
 
   test("rows that a policy hides stop the import", async () => {

@@ -38,7 +38,10 @@ test("tokens.restrict takes abilities away, and never adds one", async () => {
 
 test("the hooks that can refuse see the caller's address and headers, and a rename says what changed", async () => {
   const seen = [];
-  const note = ({ address, headers }) => void seen.push([address, headers?.["x-captcha"]]);
+  function note({ address, headers }) {
+    expect(headers).not.toHaveProperty("authorization");
+    seen.push([address, headers["x-captcha"]]);
+  }
   const provider = await byProvider();
   const app = await startApp({ ...provider.settings, hooks: { beforeRegister: note, beforeEmailChange: note } });
   const caller = { from: "203.0.113.7", headers: { "x-captcha": "solved" } };

@@ -165,7 +165,7 @@ describe.runIf(has.postgres)("on PostgreSQL", () => {
         await startReceiver(answerAs("one", "two")),
         await startReceiver(answerAs("two", "one")),
       ];
-      const one = await startApp({ ...first.settings, databaseUrl, databaseSchema: "auth" });
+      const one = await startApp({ ...first.settings, databaseUrl, databaseSchema: "auth", mustNotWait: false });
       const two = await one.sibling(second.settings);
 
       const numbers = Array.from({ length: 15 }, (_, n) => n);

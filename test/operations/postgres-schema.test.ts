@@ -8,7 +8,7 @@ import { installation } from "../support/command.js";
 import { idOf, PASSWORD, times } from "../support/http.js";
 import { has } from "../support/needs.js";
 import { queryPostgres, scratchPostgres } from "../support/scratch.js";
-import { diagnoseService, installOn, ownService } from "./support.js";
+import { connectPostgres, diagnoseService, installOn, ownService } from "./support.js";
 
 const tablesIn = async (url, schema) =>
   (await queryPostgres(url, "select tablename from pg_tables where schemaname = $1 order by 1", [schema])).map(
@@ -129,3 +129,20 @@ test("DATABASE_SCHEMA stops start-up with SQLite, or as a name that cannot be ou
     await expect(startApp({ databaseUrl, databaseSchema })).rejects.toThrow("databaseSchema must be");
   }
 });
+
+test.runIf(has.postgres)(
+  "a host may change users and tokens under a role that has no right to the search's tables",
+  async () => {
+    const databaseUrl = await scratchPostgres();
+    const app = await startApp({ databaseUrl });
+    await app.register();
+    const role = new URL(databaseUrl).pathname.slice(1);
+    // Rolled back, so that the role does not outlast the test.
+    const results = await (await connectPostgres(databaseUrl)).query(`begin; create role ${role};
+    grant all on users, tokens to ${role}; set local role ${role};
+    update users set name = 'Bo'; delete from tokens; delete from users;
+    select has_function_privilege('search_users_delete()', 'execute') as may_attach; rollback`);
+    expect(results.slice(4, 7).map(({ rowCount }) => rowCount)).toEqual([1, 1, 1]);
+    expect(results[7].rows).toEqual([{ may_attach: false }]);
+  },
+);

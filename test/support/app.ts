@@ -75,7 +75,14 @@ export async function startApp(
     /** A second server with the same database and time. Either may send a queued mail, so they share that folder too. */
     sibling: (changes = {}) =>
       startApp(
-        { production, ...overrides, databaseUrl: settings.databaseUrl, mailDir: settings.mailDir, ...changes },
+        {
+          production,
+          mustNotWait,
+          ...overrides,
+          databaseUrl: settings.databaseUrl,
+          mailDir: settings.mailDir,
+          ...changes,
+        },
         now,
       ),
 

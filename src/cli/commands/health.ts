@@ -7,7 +7,7 @@ import { loadSettings } from "../open.js";
 import { print } from "../output.js";
 
 /** A second more than the server takes to give up on its database. */
-const PATIENCE = 6 * SECOND;
+const TIME_LIMIT = 6 * SECOND;
 const LOOPBACK: Record<string, string> = { "0.0.0.0": "127.0.0.1", "::": "::1" };
 
 async function health({ ready }: { ready?: boolean }): Promise<void> {
@@ -16,11 +16,11 @@ async function health({ ready }: { ready?: boolean }): Promise<void> {
   const host = LOOPBACK[listensOn] ?? listensOn;
   const path = ready ? "/readyz" : "/healthz";
   const { get } = tlsCert === null ? await import("node:http") : await import("node:https");
-  const signal = AbortSignal.timeout(PATIENCE);
+  const signal = AbortSignal.timeout(TIME_LIMIT);
   // The certificate is for the public name, not for this address, and nothing secret goes either way.
   const request = get({ host, port, path, signal, agent: false, rejectUnauthorized: false });
   const [answer] = (await once(request, "response").catch((error: unknown) => {
-    const cause = signal.aborted ? `nothing came for ${PATIENCE / SECOND} seconds` : messageOf(error);
+    const cause = signal.aborted ? `nothing came for ${TIME_LIMIT / SECOND} seconds` : messageOf(error);
     throw new SetupError(`No server answers on port ${port} of ${host}: ${cause}.`);
   })) as [IncomingMessage];
   answer.destroy();

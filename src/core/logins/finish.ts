@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from "node:http";
-import { NarthexError } from "../../platform/errors.js";
+import { errorOf, NarthexError } from "../../platform/errors.js";
 import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
 import type { UserRow } from "../../platform/storage/schema.js";
@@ -7,6 +7,7 @@ import type { Db } from "../../platform/storage/store.js";
 import type { Actor } from "../audit.js";
 import { audit } from "../audit.js";
 import type { Context } from "../context.js";
+import { BANNED } from "../gate/check.js";
 import { abilityColumns, loginAbilities } from "../tokens/abilities.js";
 import { insertToken, madeFrom } from "../tokens/issue.js";
 import { familiarForm, lockUser, presentUser, userShape } from "../users/user.js";
@@ -127,4 +128,23 @@ export async function finishLogin(
   const event = proof.registering ? "user.registered" : "login.succeeded";
   await audit(context, tx, actor, { event, userId, details: { method: proof.method, ...proof.details } });
   return issueToken(context, tx, actor, login, request);
+}
+
+export function auditFailedLogin(
+  context: Context,
+  tx: Db,
+  { address }: Device,
+  userId: number | null,
+  details: Record<string, unknown>,
+): Promise<void> {
+  return audit(context, tx, { type: "anonymous", address }, { event: "login.failed", userId, details });
+}
+
+/** What to tell the caller. `stale` is the method's own word for a proof that does not hold. */
+export function loginError(failure: LoginFailure, stale: Error): Error {
+  if (failure === "banned") return errorOf(BANNED);
+  // This tells that the proof was right, as OTP_REQUIRED has already.
+  return failure === "wrong_code"
+    ? new NarthexError("INVALID_CREDENTIALS", "The two-factor code is not correct.")
+    : stale;
 }

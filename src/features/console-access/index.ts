@@ -45,7 +45,7 @@ export function revokeAccess(context: Context, actor: Actor, userId: number): Pr
       .returning("expires_at")
       .execute();
     const links = await CONSOLE_LINKS.of(context, tx, userId);
-    for (const link of links) await CONSOLE_LINKS.use(tx, link);
+    await CONSOLE_LINKS.cancel(tx, userId);
     const details = {
       sign_ins: signIns.filter((row) => row.expires_at > context.clock()).length,
       links: links.length,

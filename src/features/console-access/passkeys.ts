@@ -20,7 +20,7 @@ import { notAccepted, verifyAssertion, verifyRegistration } from "../../platform
 import { type SignIn, startSignIn } from "./sign-ins.js";
 
 /** Kept in the database, because another instance may get the answer. `purpose` is `sign-in`, or `add:` and a sign-in's hash. */
-const CHALLENGES = new OneTimeSecrets<{ purpose: string }>("console-challenge", CHALLENGE_LIFETIME, 10_000);
+const CHALLENGES = new OneTimeSecrets<{ purpose: string }>("console-challenge", CHALLENGE_LIFETIME, { most: 10_000 });
 
 async function newChallenge(context: Context, purpose: string): Promise<string> {
   const challenge = randomSecret();

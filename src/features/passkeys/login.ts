@@ -1,7 +1,7 @@
-import { audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
 import { BANNED } from "../../core/gate/check.js";
 import {
+  auditFailedLogin,
   counted,
   type Device,
   deviceName,
@@ -72,9 +72,7 @@ async function attempt(context: Context, party: RelyingParty, device: Device, in
   const outcome = await context.store.write(async (tx) => {
     const result = await finish(tx);
     if ("token" in result) return result;
-    const failure = { reason: result.reason, method: "passkey", ...details };
-    const actor = { type: "anonymous", address: device.address } as const;
-    await audit(context, tx, actor, { event: "login.failed", userId, details: failure });
+    await auditFailedLogin(context, tx, device, userId, { reason: result.reason, method: "passkey", ...details });
     return result;
   });
   if ("token" in outcome) return outcome;

@@ -1,17 +1,17 @@
-import { audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
-import { BANNED } from "../../core/gate/check.js";
 import {
+  auditFailedLogin,
   counted,
   type Device,
   deviceName,
   finishLogin,
   type LoginAnswer,
+  loginError,
   type Proof,
 } from "../../core/logins/finish.js";
 import { PASSWORD } from "../../core/logins/fresh.js";
 import { familiarForm, findUserByEmail } from "../../core/users/user.js";
-import { errorOf, NarthexError } from "../../platform/errors.js";
+import { NarthexError } from "../../platform/errors.js";
 import type { Count } from "../../platform/limits/limiter.js";
 import { hashPassword, IMPORTED_HASH, knownPassword, verifyPassword } from "../../platform/passwords/passwords.js";
 import { sha256 } from "../../platform/secrets.js";
@@ -59,16 +59,12 @@ async function attempt(
       return result;
     }
     const reason = !user ? "unknown_email" : result === "stale_proof" ? "wrong_password" : result;
-    const failure = { event: "login.failed", userId: user?.id ?? null, details: { reason } } as const;
-    await audit(context, tx, { type: "anonymous", address: device.address }, failure);
+    await auditFailedLogin(context, tx, device, user?.id ?? null, { reason });
     return result;
   });
   if (typeof outcome !== "string") return outcome;
-  if (outcome === "banned") throw errorOf(BANNED);
-  wrong();
-  // This tells that the password is right, as OTP_REQUIRED has already.
-  if (outcome === "wrong_code") throw new NarthexError("INVALID_CREDENTIALS", "The two-factor code is not correct.");
-  throw new NarthexError("INVALID_CREDENTIALS", "The credentials are not correct.");
+  if (outcome !== "banned") wrong();
+  throw loginError(outcome, new NarthexError("INVALID_CREDENTIALS", "The credentials are not correct."));
 }
 
 export function login(context: Context, device: Device, input: Login): Promise<LoginAnswer> {

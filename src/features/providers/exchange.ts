@@ -1,23 +1,23 @@
 // What an app trades a code for: a login, or a link to the account that it is logged in to.
 
-import { audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
-import { BANNED } from "../../core/gate/check.js";
 import type { OwnerProof } from "../../core/logins/confirm.js";
 import { confirmOwner } from "../../core/logins/confirm.js";
 import {
+  auditFailedLogin,
   counted,
   type Device,
   deviceName,
   finishLogin,
   type LoginAnswer,
   type LoginRequest,
+  loginError,
   type Proof,
 } from "../../core/logins/finish.js";
 import { noteWayIn } from "../../core/logins/ways-in.js";
 import type { Caller } from "../../core/tokens/caller.js";
 import { languageAtSignUp, wishedLanguage } from "../../core/users/language.js";
-import { errorOf, invalidField, NarthexError } from "../../platform/errors.js";
+import { invalidField, NarthexError } from "../../platform/errors.js";
 import * as field from "../../platform/shapes/fields.js";
 import type { LinkedIdentity } from "./identities.js";
 import { codeFields, DEAD_CODE, IDENTITIES, insertIdentity, noteUse } from "./identities.js";
@@ -33,13 +33,12 @@ export const exchangeFields = {
 
 type Exchange = field.Values<typeof exchangeFields>;
 
-/** Undefined if the code has been used, or the identity removed, since they were read. */
 async function logIn(
   context: Context,
   code: Code,
   identity: { id: number; user_id: number },
   request: LoginRequest,
-): Promise<LoginAnswer | undefined> {
+): Promise<LoginAnswer> {
   const [userId, details] = [identity.user_id, { provider: code.provider }];
   const outcome = await context.store.write(async (tx) => {
     const holds = async (): Promise<boolean> =>
@@ -50,14 +49,12 @@ async function logIn(
       await CODES.use(tx, code);
       await noteUse(context, tx, identity.id, code);
     } else if (result !== "stale_proof") {
-      const failure = { userId, details: { reason: result, method: proof.method, ...details } };
-      await audit(context, tx, { type: "anonymous", address: request.address }, { event: "login.failed", ...failure });
+      await auditFailedLogin(context, tx, request, userId, { reason: result, method: proof.method, ...details });
     }
     return result;
   });
-  if (outcome === "banned") throw errorOf(BANNED);
-  if (outcome === "wrong_code") throw new NarthexError("INVALID_CREDENTIALS", "The two-factor code is not correct.");
-  return outcome === "stale_proof" ? undefined : outcome;
+  if (typeof outcome === "string") throw loginError(outcome, new NarthexError("INVALID_CREDENTIALS", DEAD_CODE));
+  return outcome;
 }
 
 async function redeem(context: Context, device: Device, input: Exchange): Promise<LoginAnswer | undefined> {

@@ -7,6 +7,7 @@ import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
 import type { Db } from "../../platform/storage/store.js";
 import type { Code } from "./records.js";
+import { CODES } from "./records.js";
 
 /** An account at a provider. It is the issuer and the subject: the name and the email are only shown. */
 interface Identities {
@@ -49,7 +50,15 @@ export const IDENTITIES: WayKind<LinkedIdentity> = {
     const all = db.selectFrom("identities").select(["id", "provider", "email", "created_at", "last_used_at"]);
     return (await all.where("user_id", "=", userId).orderBy("id").execute()).map(dated);
   },
-  remove: (tx, id) => tx.deleteFrom("identities").where("id", "=", id).execute(),
+  async remove(tx, id) {
+    const { user_id } = await tx
+      .deleteFrom("identities")
+      .where("id", "=", id)
+      .returning("user_id")
+      .executeTakeFirstOrThrow();
+    // Or they would work again if the identity were linked anew.
+    await CODES.cancel(tx, user_id);
+  },
   async canLogIn(settings, db, userId) {
     const linked = await db.selectFrom("identities").select("issuer").where("user_id", "=", userId).execute();
     return linked.some(({ issuer }) => configuredIssuers(settings).includes(issuer));

@@ -1,6 +1,7 @@
 import type { Context } from "../../core/context.js";
 import type { Stored } from "../../core/one-time.js";
 import { OneTimeSecrets } from "../../core/one-time.js";
+import { recoveredSince } from "../../core/recovery.js";
 import { lockUser } from "../../core/users/user.js";
 import { randomSecret } from "../../platform/secrets.js";
 import { configuredIssuers } from "../../platform/settings/groups/providers.js";
@@ -45,8 +46,8 @@ export interface Proved {
 /** `userId` is whose the identity was when the code was made. */
 export type Code = Proved & Pick<Stored<Proved>, "hash" | "userId">;
 
-const ATTEMPTS = new OneTimeSecrets<Attempt>("provider-attempt", ATTEMPT_LIFETIME, MOST_RECORDS);
-export const CODES = new OneTimeSecrets<Proved>("provider-code", 5 * MINUTE, MOST_RECORDS);
+const ATTEMPTS = new OneTimeSecrets<Attempt>("provider-attempt", ATTEMPT_LIFETIME, { most: MOST_RECORDS });
+export const CODES = new OneTimeSecrets<Proved>("provider-code", 5 * MINUTE, { most: MOST_RECORDS, isLogin: true });
 
 /** All three must come together to find an attempt. */
 export interface AttemptKey {
@@ -64,8 +65,12 @@ export async function saveAttempt(context: Context, key: AttemptKey, attempt: At
 }
 
 /** Gives an attempt once. */
-export async function takeAttempt(context: Context, key: AttemptKey): Promise<Attempt | undefined> {
-  return (await ATTEMPTS.take(context, secretOf(key)))?.payload;
+export async function takeAttempt(
+  context: Context,
+  key: AttemptKey,
+): Promise<(Attempt & { begunAt: number }) | undefined> {
+  const taken = await ATTEMPTS.take(context, secretOf(key));
+  return taken && { ...taken.payload, begunAt: taken.createdAt };
 }
 
 export function findIdentity(
@@ -79,14 +84,18 @@ export function findIdentity(
     .executeTakeFirst();
 }
 
-/** Gives the code that stands for an identity. It belongs to the identity's user, so that their recovery ends it. */
-export async function saveCode(context: Context, proved: Proved): Promise<string> {
+/**
+ * Gives the code that stands for an identity. It belongs to the identity's user, so that their recovery ends it,
+ * unless one has come since this login began.
+ */
+export async function saveCode(context: Context, begunAt: number, proved: Proved): Promise<string> {
   const code = randomSecret();
   await context.store.write(async (tx) => {
     const identity = await findIdentity(tx, proved);
     const user = identity && (await lockUser(tx, identity.user_id));
     // A recovery may have removed the identity while this waited for the lock.
-    const stillTheirs = user && (await findIdentity(tx, proved))?.id === identity.id;
+    const stillTheirs =
+      user && (await findIdentity(tx, proved))?.id === identity.id && !recoveredSince(context, user, begunAt);
     await CODES.save(context, tx, code, stillTheirs ? user.id : null, proved);
   });
   return code;

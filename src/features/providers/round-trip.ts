@@ -128,7 +128,7 @@ export async function acceptAnswer(
     context.log.warn({ provider: provider.name }, `${text}. The login goes on without that answer`);
   }
 
-  const code = await saveCode(context, {
+  const code = await saveCode(context, attempt.begunAt, {
     challenge: attempt.challenge,
     provider: provider.name,
     issuer: provider.issuer,

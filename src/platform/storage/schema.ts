@@ -17,6 +17,8 @@ interface Users {
   password_version: Generated<number>;
   /** Where the last login, registration or reset came from. */
   last_address: string | null;
+  /** When the password was last changed, reset or removed. */
+  recovered_at: number | null;
   banned_at: number | null;
   /** 1 for a service, and else null. */
   is_service: 1 | null;

@@ -46,6 +46,10 @@ export function wasReadWhole(column: string): boolean {
   return column === "" || lists(column, WHOLE_LIST);
 }
 
+function note(use: Unwritten, written: string | null, entry: string): void {
+  if (!lists(written ?? "", entry) && !lists(use.abilities, entry)) use.abilities += entry;
+}
+
 /** Collects the uses of tokens, and writes them in batches: a first use within seconds, later ones once a minute. */
 export class Usage {
   readonly #unwritten = new Map<number, Unwritten>();
@@ -73,14 +77,11 @@ export class Usage {
       this.#unwritten.set(id, use);
     }
     use.usedAt = now;
-    if (used.length === 0 && !lists(writtenAbilities ?? "", WHOLE_LIST) && !lists(use.abilities, WHOLE_LIST)) {
-      use.abilities += WHOLE_LIST;
-    }
+    if (used.length === 0) note(use, writtenAbilities, WHOLE_LIST);
     for (const ability of used) {
-      const entry = `${ability},`;
-      if (lists(writtenAbilities ?? "", entry) || lists(use.abilities, entry)) continue;
       // A `*` token passes any name that a caller makes up, and must not be able to grow its row that way.
-      if (granted.includes(ability) || this.knownAbilities.includes(ability)) use.abilities += entry;
+      const isNamed = granted.includes(ability) || this.knownAbilities.includes(ability);
+      note(use, writtenAbilities, isNamed ? `${ability},` : WHOLE_LIST);
     }
   }
 

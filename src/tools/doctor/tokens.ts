@@ -5,7 +5,7 @@ import { can, inForce } from "../../core/tokens/abilities.js";
 import { liveAt } from "../../core/tokens/expiry.js";
 import { BATCH_ROWS } from "../../platform/storage/page.js";
 import { parseUsedAbilities, wasReadWhole } from "../../platform/storage/usage.js";
-import { DAY } from "../../platform/time.js";
+import { DAY, MINUTE } from "../../platform/time.js";
 
 const STALE_AFTER = 90 * DAY;
 const PROVEN_AFTER = 30 * DAY;
@@ -70,7 +70,15 @@ async function grantedSince({ settings, store }: Parts, userId: number, ability:
   return grant?.created_at ?? now - settings.auditRetention;
 }
 
-async function* examine(context: Parts, token: Examined, now: number): AsyncGenerator<Finding> {
+/** Release 0.2.0 did not record that a service read a token's whole list, so what it recorded proves nothing. */
+async function upgradedAt({ store }: Parts): Promise<number> {
+  const { rows } = await sql<{ timestamp: string }>`select timestamp from narthex_migrations
+    where name in ('001-accounts', '011-kinds-and-secrets') order by name`.execute(store.read);
+  const [made = 0, upgraded = 0] = rows.map(({ timestamp }) => Date.parse(timestamp));
+  return upgraded - made > MINUTE ? upgraded : 0;
+}
+
+async function* examine(context: Parts, token: Examined, now: number, upgraded: number): AsyncGenerator<Finding> {
   const { settings } = context;
   const { id: token_id, created_at: createdAt } = token;
   const days = (since: number): number => Math.floor((now - since) / DAY);
@@ -89,7 +97,11 @@ async function* examine(context: Parts, token: Examined, now: number): AsyncGene
   // Nothing is known of what an imported token did before its import.
   const watchedSince = token.imported_at ?? createdAt;
   const usedAtAll = token.last_used_at !== null && token.last_used_at >= watchedSince;
-  if (now - watchedSince <= PROVEN_AFTER || (usedAtAll && wasReadWhole(token.used ?? ""))) return;
+  if (
+    now - Math.max(watchedSince, usedAtAll ? upgraded : 0) <= PROVEN_AFTER ||
+    (usedAtAll && wasReadWhole(token.used ?? ""))
+  )
+    return;
 
   const held = inForce(settings, token.abilities, token.granted_abilities);
   const used = parseUsedAbilities(token.used).filter((ability) => can(settings, held, ability));
@@ -140,5 +152,6 @@ export async function* tokenFindings(context: Parts): AsyncGenerator<Finding> {
   const suspect = sql<SqlBool>`tokens.created_at < ${now - PROVEN_AFTER}
     and (is_admin = 1 or coalesce(uses.last_used_at, 0) < ${now - STALE_AFTER}
       or (tokens.abilities <> '["' || rtrim(uses.abilities, ',') || '"]' and ',' || uses.abilities not like '%,,%'))`;
-  for await (const token of eachLiveToken(context, now, suspect)) yield* examine(context, token, now);
+  const upgraded = await upgradedAt(context);
+  for await (const token of eachLiveToken(context, now, suspect)) yield* examine(context, token, now, upgraded);
 }

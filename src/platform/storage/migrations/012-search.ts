@@ -65,12 +65,13 @@ function sqliteTriggers(): string[] {
 }
 
 /**
- * The function finds its tables beside the one that it is on, whatever the caller's search path. Its plans are kept
+ * The function runs with its owner's rights, since a host may change `users` under a role of its own, and nobody else
+ * may attach it. It finds its tables beside the one that it is on, whatever the caller's search path. Its plans are kept
  * for as long as the connection, so they must use the indexes even if they were made while the tables were empty.
  */
 function postgresTrigger(name: string, when: string, body: string): string[] {
   return [
-    `create function ${name}() returns trigger language plpgsql
+    `create function ${name}() returns trigger language plpgsql security definer
       set search_path = pg_catalog set enable_seqscan = off set enable_bitmapscan = off set jit = off as $$
       declare unused bigint[];
       begin
@@ -78,6 +79,7 @@ function postgresTrigger(name: string, when: string, body: string): string[] {
         ${body}
         return null;
       end $$`,
+    `revoke execute on function ${name}() from public`,
     `create trigger ${name} ${when} execute function ${name}()`,
   ];
 }

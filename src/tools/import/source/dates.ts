@@ -23,13 +23,13 @@ export function orderOf(cell: string): DateOrder | undefined {
   return Number(first) > 12 ? "dmy" : "mdy";
 }
 
-function partsOf(date: string, order: DateOrder | undefined): Parts | undefined {
+function partsOf(date: string, told: DateOrder | undefined, proved: DateOrder | undefined): Parts | undefined {
   const iso = YEAR_FIRST.exec(date);
   if (iso) return [iso[1] ?? iso[5], iso[3] ?? iso[6], iso[4] ?? iso[7]] as Parts;
   const [whole, first = "", mark, second = "", year = ""] = YEAR_LAST.exec(date) ?? [];
   if (whole === date) {
     // Nobody who puts the month first writes dots.
-    const known = order ?? (mark === "." || Number(first) === Number(second) ? "dmy" : undefined);
+    const known = told ?? (mark === "." || Number(first) === Number(second) ? "dmy" : proved);
     return known && (known === "dmy" ? [year, second, first] : [year, first, second]);
   }
   const named = (DAY_FIRST.exec(date) ?? MONTH_FIRST.exec(date))?.groups;
@@ -37,8 +37,11 @@ function partsOf(date: string, order: DateOrder | undefined): Parts | undefined 
   return named && month > 0 ? ([named.year, month, named.day] as Parts) : undefined;
 }
 
-/** Gives a time as a database writes it. One that is not understood, or could mean two days, comes back as it is. */
-export function respellTime(cell: string, order: DateOrder | undefined): string {
+/**
+ * Gives a time as a database writes it, by the order that the owner has told or else that other cells have proved.
+ * One that is not understood, or could mean two days, comes back as it is.
+ */
+export function respellTime(cell: string, told: DateOrder | undefined, proved?: DateOrder): string {
   if (cell.length > LONGEST) return cell;
   if (SERIAL.test(cell)) {
     const seconds = Math.round((Number(cell.replace(",", ".")) * DAY) / SECOND);
@@ -46,7 +49,7 @@ export function respellTime(cell: string, order: DateOrder | undefined): string 
   }
   const text = cell.toLowerCase().replace(/\s+/g, " ").replace(WEEKDAY, "");
   const clock = CLOCK.exec(text);
-  const parts = partsOf(text.slice(0, clock?.index), order);
+  const parts = partsOf(text.slice(0, clock?.index), told, proved);
   if (!parts) return cell;
 
   const two = (number: string | number): string => String(number).padStart(2, "0");

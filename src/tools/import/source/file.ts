@@ -111,12 +111,12 @@ export function openFileSource(path: string, options: FileOptions): Source {
   }
 
   dateOrders.delete(undefined);
-  const dateOrder = options.dateOrder ?? (dateOrders.size === 1 ? [...dateOrders][0] : undefined);
+  const proved = dateOrders.size === 1 ? [...dateOrders][0] : undefined;
   const source = sqliteSource(database);
   return {
     ...source,
     warnings: { guessed_encoding: decoded.doubt },
-    sheet: { line, order, respell: (cell) => respellTime(cell, dateOrder) },
+    sheet: { line, order, respell: (cell) => respellTime(cell, options.dateOrder, proved) },
     columns: async (table) => (await source.columns(table)).slice(2),
   };
 }
