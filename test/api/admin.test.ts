@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { pruneAudit } from "../../src/core/audit.js";
+import { trustTime } from "../../src/core/pruning.js";
 import { DAY } from "../../src/platform/time.js";
 import { startApp } from "../support/app.js";
 import { idOf, PASSWORD } from "../support/http.js";
@@ -107,6 +108,7 @@ test("refused requests add nothing to the audit log, and old entries are pruned"
   await pruneAudit(app.context, new AbortController().signal);
   expect(await count()).toBe(2);
   app.advance(1);
+  await trustTime(app.context, app.now());
   await app.sibling();
   await expect.poll(count, { timeout: 20_000 }).toBe(1);
 });
