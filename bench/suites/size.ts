@@ -54,7 +54,11 @@ async function measureAll(
 ): Promise<Map<string, Measure[]>> {
   const results = new Map<string, Measure[]>();
   async function run(subject: Subject, [name, step]: [string, Step], repeatFor = 0): Promise<void> {
-    results.set(name, [...(results.get(name) ?? []), await measure(checker, subject, step, repeatFor)]);
+    const result = await measure(checker, subject, step, repeatFor);
+    // A whole run takes many minutes.
+    if (!(result.time < 2000))
+      console.error(`${name}: ${milliseconds(result.time)} ms at ${whole(subject.users)} users`);
+    results.set(name, [...(results.get(name) ?? []), result]);
   }
 
   const subjects: Subject[] = [];

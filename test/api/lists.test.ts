@@ -237,3 +237,9 @@ test("a post with many comments is hidden at once, and deleted in transactions o
   expect((await get("/admin/comments", "page=1")).data).toMatchObject([{ post_id: 2 }]);
   expect((await app.get("/admin/posts/1", admin)).status).toBe(404);
 });
+
+test("a query for distinct values gives each once", async () => {
+  const app = await startApp();
+  await app.login((await app.register()).email);
+  expect(await app.db.selectFrom("tokens").select("user_id").distinct().execute()).toEqual([{ user_id: 1 }]);
+});

@@ -60,7 +60,7 @@ test.runIf(has.postgres && has.redis)("also with PostgreSQL and Redis", async ()
 
 const host = (rest, from = built("index")) => `
   const { createNarthex } = await import(${from});
-  const narthex = await createNarthex({ publicUrl: "http://localhost" });
+  const narthex = await createNarthex({ publicUrl: "http://localhost", writerThread: true });
   const create = (n) => narthex.users.create({ name: "Ann", email: "ann" + n + "@example.com" });
   ${rest}`;
 

@@ -17,7 +17,7 @@ async function largeSqlite() {
   const ann = await app.register();
   await app.mails();
   const file = openSqliteFile(app.context.settings.databaseUrl);
-  fatten(file, 5);
+  fatten(file, 9);
   file.close();
   return { app, ann, store: app.context.store };
 }

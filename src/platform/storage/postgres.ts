@@ -41,6 +41,22 @@ async function findTokens(query: Query, keys: TokenKey[]): Promise<(CheckRow | u
   });
 }
 
+/** A scan may take long, but not for want of an answer: while it runs, `probe` must get one again and again. */
+function whileAnswering(query: Query, probe: () => Promise<unknown>): Query {
+  return (statement) =>
+    new Promise((resolve, reject) => {
+      let running = true;
+      const ask = (): Promise<unknown> => probe().then(() => running && timer.refresh(), reject);
+      const timer: NodeJS.Timeout = setTimeout(ask, SECOND / 4);
+      query(statement)
+        .then(resolve, reject)
+        .finally(() => {
+          running = false;
+          clearTimeout(timer);
+        });
+    });
+}
+
 export function openPostgres(url: string, options: StoreOptions): Store {
   const pools = new Pools(url, options);
   function alone(purpose: Purpose): Query {
@@ -49,6 +65,10 @@ export function openPostgres(url: string, options: StoreOptions): Store {
   }
   const check = alone("checks");
   const run = runner(alone("queries"));
+  const findToken = batched((keys: TokenKey[]) => findTokens(check, keys), POOLS.checks.max);
+  const scan = options.noTimeLimits
+    ? alone("scans")
+    : whileAnswering(alone("scans"), () => findToken({ id: undefined, hash: "" }));
   // Without the idle limit, a frozen instance would hold its users' row locks against all the others.
   const idleLimit = options.noTimeLimits ? "" : `set local idle_in_transaction_session_timeout = ${10 * SECOND};`;
   const begin = `begin isolation level read committed; ${idleLimit} ${preambleOf(options, POOLS.queries.timeLimit)}`;
@@ -56,7 +76,7 @@ export function openPostgres(url: string, options: StoreOptions): Store {
   return {
     dialect: "postgres",
     read: queryBuilder("postgres", run),
-    scan: queryBuilder("postgres", runner(alone("scans"))),
+    scan: queryBuilder("postgres", runner(scan)),
     write: (work) =>
       withSession(pools, "queries", async (session) => {
         let open = true;
@@ -76,7 +96,7 @@ export function openPostgres(url: string, options: StoreOptions): Store {
           throw error;
         }
       }),
-    findToken: batched((keys) => findTokens(check, keys), POOLS.checks.max),
+    findToken,
     async recordUses(uses, now) {
       await run(RECORD_USES, [now, JSON.stringify(uses)]);
     },

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Compilable, CompiledQuery } from "kysely";
+import type { Compilable, CompiledQuery, SelectModifierNode } from "kysely";
 import {
   type DatabaseConnection,
   DummyDriver,
@@ -19,7 +19,9 @@ export type Run = (sql: string, parameters: readonly unknown[]) => Promise<Query
 
 /** A SQLite write transaction locks the whole database, so `for update` has nothing left to do. */
 class LocklessSqliteCompiler extends SqliteQueryCompiler {
-  protected override visitSelectModifier(): void {}
+  protected override visitSelectModifier(node: SelectModifierNode): void {
+    if (node.modifier === "Distinct") super.visitSelectModifier(node);
+  }
 }
 
 class FunctionDriver extends DummyDriver {

@@ -19,8 +19,8 @@ const PRAGMAS = "pragma synchronous = full; pragma foreign_keys = on";
 const THREAD_PRAGMAS = `${PRAGMAS}; pragma temp_store = memory; pragma cache_size = -2000; pragma cache_spill = off`;
 
 const READER_PRAGMAS = "pragma cache_size = -2000";
-/** No read of a file of 4 MB takes more than a few milliseconds, so it is not worth a thread's memory. */
-const SMALL_FILE_PAGES = 1000;
+/** No read of a file of 8 MB takes long enough to hold up the checks, so it is not worth a thread's memory. */
+const SMALL_FILE_PAGES = 2000;
 
 const SERVER_LIMITS: QueueLimits = { lockWait: 3 * SECOND, mostWaiting: 4096 };
 const COMMAND_LIMITS: QueueLimits = { lockWait: MINUTE, mostWaiting: Infinity };

@@ -1,32 +1,40 @@
 import type Database from "better-sqlite3";
+import type { Statement } from "better-sqlite3";
 import type { CheckRow } from "../check-row.js";
 import { CHECK_COLUMNS, CHECK_TABLES, checkRowOf } from "../check-row.js";
 import { databaseFault } from "../queries.js";
 import type { TokenKey } from "../store.js";
 
-/** Checks that arrive together share one read transaction, whose locks cost more than the look-ups. */
+/**
+ * Checks that arrive together share one statement. It gives all rows as one JSON text, which V8 turns into values
+ * faster than the driver does one by one.
+ */
 export function tokenFinder(reader: Database.Database): (keys: TokenKey[]) => (CheckRow | undefined)[] {
-  const prepare = (where: string): Database.Statement<unknown[], unknown[]> =>
-    reader.prepare<unknown[], unknown[]>(`select ${CHECK_COLUMNS} from ${CHECK_TABLES} where ${where}`).raw();
-  let byId: ReturnType<typeof prepare> | undefined;
-  let byHash: ReturnType<typeof prepare> | undefined;
-
-  function findEach(keys: TokenKey[]): (CheckRow | undefined)[] {
-    return keys.map(({ id, hash }) => {
-      // Prepared on first use, when the tables exist.
-      byId ??= prepare("t.id = ? and t.hash = ?");
-      byHash ??= prepare("t.hash = ?");
-      const values = id === undefined ? byHash.get(hash) : byId.get(id, hash);
-      return values && checkRowOf(values);
-    });
+  function finder(column: "id" | "hash"): (keys: TokenKey[], found: (CheckRow | undefined)[]) => void {
+    // Prepared on first use, when the tables exist.
+    let statement: Statement<[string], string> | undefined;
+    return (keys, found) => {
+      statement ??= reader
+        .prepare<[string], string>(`select json_group_array(json_array(${CHECK_COLUMNS}, t.hash, asked.key))
+          from json_each(?) asked cross join ${CHECK_TABLES} where t.${column} = asked.value`)
+        .pluck();
+      const asked = keys.map((key) => (column === "id" ? key.id : key.id === undefined ? key.hash : null));
+      for (const values of JSON.parse(statement.get(JSON.stringify(asked)) as string) as unknown[][]) {
+        const at = values.pop() as number;
+        if (values.pop() === keys[at]?.hash) found[at] = checkRowOf(values);
+      }
+    };
   }
+  const [byId, byHash] = [finder("id"), finder("hash")];
 
-  const findTogether = reader.transaction(findEach);
   return (keys) => {
+    const found = new Array<CheckRow | undefined>(keys.length);
     try {
-      return keys.length === 1 ? findEach(keys) : findTogether(keys);
+      if (keys.some((key) => key.id !== undefined)) byId(keys, found);
+      if (keys.some((key) => key.id === undefined)) byHash(keys, found);
     } catch (error) {
       throw databaseFault(error);
     }
+    return found;
   };
 }
