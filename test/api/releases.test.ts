@@ -103,12 +103,15 @@ test("the children of a token that 0.2.0 restricted cannot give what it lost", a
     "0.2.0",
     `insert into users (id, name, email, email_key, created_at, updated_at) values (900, 'Eve', 'e@example.com', 'e@example.com', 0, 0);
     insert into tokens (id, user_id, parent_id, restricted_at, name, hash, abilities, is_admin, created_at)
-      values ${[row(901, null, START), row(902, 901, null), row(903, 902, null), row(904, null, null)]}`,
+      values ${[row(901, null, START), row(902, 901, null), row(903, 902, null), row(904, null, null)]},
+        ${[row(905, null, null), row(906, 905, null), row(907, null, START)]};
+    update tokens set successor_id = 907, expires_at = ${START} where id = 905`,
   );
   const app = await startApp({ databaseUrl }, START + HOUR);
   const give = async (token) =>
     (await app.post("/me/tokens", { name: "new", abilities: ["tickets:write"] }, { token })).status;
-  expect([await give("secret903"), await give("secret904")]).toEqual([403, 201]);
+  // 906 is the child of a token that the server rotated to the restricted 907.
+  expect([await give("secret903"), await give("secret906"), await give("secret904")]).toEqual([403, 403, 201]);
 });
 
 test.each(RELEASES)("a database of %s opens whole", async (release) => {

@@ -31,9 +31,12 @@ export async function kindsAndSecrets(db: Db, dialect: Dialect): Promise<void> {
     create index tokens_user_rotated on tokens (user_id, successor_id) where successor_id is not null;
     create index tokens_user_expiry on tokens (user_id, expires_at) where expires_at is not null;
 
-    with recursive below (id, restricted_at) as (
-      select id, restricted_at from tokens where restricted_at is not null
-      union select t.id, below.restricted_at from below join tokens t on t.parent_id = below.id
+    with recursive below (id, original, user_id, restricted_at) as (
+      select id, coalesce(original_id, id), user_id, restricted_at from tokens where restricted_at is not null
+      union select t.id, coalesce(t.original_id, t.id), t.user_id, below.restricted_at from below join tokens t
+        on t.parent_id = below.id
+        or (t.user_id = below.user_id and t.successor_id = below.id)
+        or (t.user_id = below.user_id and t.successor_id = below.original)
     ) update tokens set restricted_at = below.restricted_at from below where below.id = tokens.id and tokens.restricted_at is null;
     alter table users add column recovered_at INT;
 
