@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
 import { findProgram } from "../../scripts/services.js";
+import { startApp } from "../support/app.js";
 import { times } from "../support/http.js";
 import { eventually, installOn, keepBusy, openSqliteFile, probe, timed } from "./support.js";
 
@@ -61,4 +62,19 @@ describe("a SQLite file", () => {
     await expectRecovery(server, ann, connection);
     expect(connection.pragma("integrity_check", { simple: true })).toBe("ok");
   });
+});
+
+test("a name that other SQL stored as bytes fails no check that arrives with it", async () => {
+  const app = await startApp();
+  const [ann, bo] = [await app.register("ann@example.com"), await app.register("bo@example.com")];
+  await app.context.store.write((tx) =>
+    tx
+      .updateTable("users")
+      .set({ name: Buffer.from("Änn") })
+      .where("id", "=", ann.id)
+      .execute(),
+  );
+  const answers = await Promise.all([ann, bo].map(({ token }) => app.get("/me", { token })));
+  expect(answers.map(({ status }) => status)).toEqual([200, 200]);
+  expect(answers[0].data.name).toBe("Änn");
 });

@@ -5,6 +5,9 @@ import { CHECK_COLUMNS, CHECK_TABLES, checkRowOf } from "../check-row.js";
 import { databaseFault } from "../queries.js";
 import type { TokenKey } from "../store.js";
 
+/** A host's own SQL may have stored a name as bytes. JSON cannot hold those, and the whole batch would fail. */
+const COLUMNS = CHECK_COLUMNS.replace(/\w\.(name|email|external_id)\b/g, "cast($& as text)");
+
 /**
  * Checks that arrive together share one statement. It gives all rows as one JSON text, which V8 turns into values
  * faster than the driver does one by one.
@@ -15,7 +18,7 @@ export function tokenFinder(reader: Database.Database): (keys: TokenKey[]) => (C
     let statement: Statement<[string], string> | undefined;
     return (keys, found) => {
       statement ??= reader
-        .prepare<[string], string>(`select json_group_array(json_array(${CHECK_COLUMNS}, t.hash, asked.key))
+        .prepare<[string], string>(`select json_group_array(json_array(${COLUMNS}, t.hash, asked.key))
           from json_each(?) asked cross join ${CHECK_TABLES} where t.${column} = asked.value`)
         .pluck();
       const asked = keys.map((key) => (column === "id" ? key.id : key.id === undefined ? key.hash : null));
