@@ -69,7 +69,6 @@ test("unused abilities count from 30 days after a token was made or imported", a
   );
   app.advance(30 * DAY);
   await app.get("/me/tickets", { token });
-  await app.get(`${app.url}/forward-auth/made-up`, { token });
   await app.context.usage.flush();
   expect(await summary(app)).toEqual([]);
   app.advance(1);
