@@ -186,9 +186,9 @@ export class SqliteThread {
     const received = this.#received;
     this.#channel.port1.ref();
     this.#watchdog ??= setTimeout(() => {
-      // It may be this thread that stood still, with the reply at its door.
-      if (Atomics.load(this.#counts, REPLIED) === received) this.#giveUp();
-      else this.#watchdog?.refresh();
+      // It may be this thread that stood still, with the reply at its door. The count can also lag one behind.
+      if (((Atomics.load(this.#counts, REPLIED) - received) | 0) > 0) this.#watchdog?.refresh();
+      else this.#giveUp();
     }, this.options.timeLimit);
   }
 
