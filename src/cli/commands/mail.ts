@@ -7,8 +7,8 @@ import { newEmail } from "../../platform/shapes/email.js";
 import { readFields } from "../../platform/shapes/fields.js";
 import { brandOf } from "../../platform/texts/brand.js";
 import type { Key } from "../../platform/texts/catalogue.js";
+import { en } from "../../platform/texts/english.js";
 import { matchLanguage } from "../../platform/texts/language.js";
-import { en } from "../../platform/texts/languages/en.js";
 import { loadSettings } from "../open.js";
 import { plural, print, printable, tell } from "../output.js";
 

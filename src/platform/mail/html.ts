@@ -2,7 +2,7 @@ import type { Brand } from "../texts/brand.js";
 import { type Accent, accentOf } from "../texts/color.js";
 import { Html, html } from "../texts/html.js";
 import type { Part, Texts } from "../texts/texts.js";
-import type { Content } from "./templates.js";
+import type { Content } from "./template.js";
 
 // Tables and inline styles, which every mail program understands. The one style sheet only adds dark colours.
 

@@ -2,7 +2,7 @@ import type { OutgoingMail } from "../hooks.js";
 import type { Brand } from "../texts/brand.js";
 import type { Part, Texts } from "../texts/texts.js";
 import { htmlMail } from "./html.js";
-import type { Content } from "./templates.js";
+import type { Content } from "./template.js";
 
 /** A mail that is written, in its reader's language. */
 export interface Message {

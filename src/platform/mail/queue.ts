@@ -3,7 +3,8 @@ import { emailKey } from "../shapes/email.js";
 import type { LinkPurpose, MailRow } from "../storage/schema.js";
 import type { Db } from "../storage/store.js";
 import { joined, Texts } from "../texts/texts.js";
-import { type Content, type Filled, type LinkMail, TEMPLATES, type TemplateKind, writeContent } from "./templates.js";
+import type { Content } from "./template.js";
+import { type Filled, type LinkMail, TEMPLATES, type TemplateKind, writeContent } from "./templates.js";
 
 const ENGLISH = new Texts("en", [], "");
 

@@ -1,7 +1,11 @@
 import type { Settings } from "../settings/schema.js";
 import type { LinkPurpose } from "../storage/schema.js";
-import type { Part, Texts } from "../texts/texts.js";
+import type { Texts } from "../texts/texts.js";
 import { DAY, HOUR } from "../time.js";
+import { type Content, type Template, template } from "./template.js";
+import { APP_MAILS } from "./templates/apps.js";
+import { KEY_MAILS } from "./templates/keys.js";
+import { ORG_MAILS } from "./templates/orgs.js";
 
 // No mail holds a user's name: anybody can register any address, and must not get to write to it.
 
@@ -11,26 +15,6 @@ export const LINK_LIFETIME: Record<LinkPurpose, number> = { "verify-email": DAY,
 export function linkUrl(settings: Settings, publicUrl: string, purpose: LinkPurpose, secret: string): string {
   const own = purpose === "verify-email" ? settings.verifyEmailUrl : settings.resetPasswordUrl;
   return own?.replace("{token}", secret) ?? `${publicUrl}/account/${purpose}?token=${secret}`;
-}
-
-/** What a mail says, before the layout gives it the owner's brand. */
-export interface Content {
-  readonly subject: string;
-  readonly body: readonly Part[];
-  /** The words on the button that stands for `{link}`. */
-  readonly button?: string;
-  /** Whether it tells of something that happened, so that the layout adds when. */
-  readonly dated?: boolean;
-}
-
-interface Template<Params> {
-  /** For `narthex mail preview`. */
-  readonly sample: Params;
-  write(texts: Texts, params: Params): Content;
-}
-
-function template<Params>(sample: Params, write: Template<Params>["write"]): Template<Params> {
-  return { sample, write };
 }
 
 /** The mails that carry a link, each with its link's purpose. */
@@ -64,8 +48,9 @@ export type NoticeKind =
   | "way-added"
   | "way-removed";
 
-/** An identity at a provider, or else a passkey. */
+/** A key or an app, an identity at a provider, or else a passkey. */
 export interface MailedWay {
+  readonly kind?: "key" | "app";
   readonly provider: string | null;
   readonly added: number;
 }
@@ -74,8 +59,9 @@ export interface NoticeParams {
   readonly ways?: readonly MailedWay[];
 }
 
-export function describeWay(texts: Texts, { provider, added }: MailedWay): string {
+export function describeWay(texts: Texts, { kind, provider, added }: MailedWay): string {
   const date = { date: added };
+  if (kind) return texts.text(`way.${kind}`, { date });
   if (provider === null) return texts.text("way.passkey", { date });
   const name = provider === "github" ? "GitHub" : provider.replace(/^./, (first) => first.toUpperCase());
   return texts.text("way.identity", { provider: name, date });
@@ -130,6 +116,9 @@ export const TEMPLATES = {
   "two-factor-disabled": notice("two-factor-disabled"),
   "way-added": wayNotice("way-added"),
   "way-removed": wayNotice("way-removed"),
+  ...KEY_MAILS,
+  ...APP_MAILS,
+  ...ORG_MAILS,
   "ticket-reply": ticketReply,
   test: template({}, (texts) => ({ subject: texts.text("mail.test.subject"), body: texts.parts("mail.test.body") })),
 };

@@ -1,4 +1,4 @@
-import type { en } from "./languages/en.js";
+import type { en } from "./english.js";
 
 // English defines the keys and the placeholders of each, so the compiler checks every use and every language.
 
@@ -8,6 +8,13 @@ export type Key = keyof typeof en;
 export type Entry = string | ({ readonly other: string } & Partial<Readonly<Record<Intl.LDMLPluralRule, string>>>);
 
 export type Catalogue = Readonly<Record<Key, Entry>>;
+
+/** The languages that Narthex has besides English. */
+export type Translated = "de" | "fr" | "es" | "pt" | "ja" | "ar";
+
+export type Translation<English> = Readonly<Record<keyof English, Entry>>;
+
+export type Translations<English> = Readonly<Record<Translated, Translation<English>>>;
 
 /** Times and durations are in milliseconds. All but a string are written as the language writes them. */
 export type Value = string | number | readonly string[] | { readonly date: number } | { readonly duration: number };

@@ -6,8 +6,8 @@ import { languageTag } from "../settings/groups/brand.js";
 import type { Spelling } from "../settings/read.js";
 import type { Settings } from "../settings/schema.js";
 import type { Catalogue } from "./catalogue.js";
-import { SHIPPED } from "./languages/index.js";
 import { type Logo, logoOf } from "./logo.js";
+import { SHIPPED } from "./shipped.js";
 import type { Source } from "./texts.js";
 import { parseTextsFile } from "./texts-file.js";
 

@@ -2,7 +2,7 @@ import { closest } from "fastest-levenshtein";
 import { messageOf, SetupError } from "../errors.js";
 import { decode } from "../settings/sources.js";
 import { type Catalogue, type Entry, type Key, piecesOf, placeholdersOf } from "./catalogue.js";
-import { en } from "./languages/en.js";
+import { en } from "./english.js";
 
 const PLURALS = ["zero", "one", "two", "few", "many", "other"];
 /** A text that loses one of these no longer does its job. */

@@ -8,7 +8,7 @@ import {
   type Value,
   type ValuesFor,
 } from "./catalogue.js";
-import { en } from "./languages/en.js";
+import { en } from "./english.js";
 
 /** Some texts, and the language in which to write their values. */
 export interface Source {

@@ -1,10 +1,11 @@
-import type { Catalogue } from "../catalogue.js";
+import type { Translation } from "../../catalogue.js";
+import type { common } from "./en.js";
 
 const IF_NOT_YOU = "Si no has sido tú, restablece tu contraseña ahora y avisa al responsable del sitio.";
 const WORKS_ONCE =
   "El enlace es válido durante {duration} y solo funciona una vez. Si no lo has solicitado, ignora este correo.";
 
-export const es: Catalogue = {
+export const es: Translation<typeof common> = {
   "mail.subject": "{title} – {app}",
   "mail.link-hint": "Si el botón no funciona, copia esta dirección en tu navegador:",
   "mail.date": "Esto ocurrió el {date}.",
@@ -35,6 +36,8 @@ export const es: Catalogue = {
   "mail.also-removed": "También se han eliminado estos métodos de acceso:\n\n{list}",
   "way.passkey": "Una llave de acceso, añadida el {date}",
   "way.identity": "Una cuenta de {provider}, vinculada el {date}",
+  "way.key": "Una clave de API, creada el {date}",
+  "way.app": "Una aplicación conectada, autorizada el {date}",
   "mail.ticket-reply.subject": "Re: {subject}",
   "mail.ticket-reply.subject-unverified": "Re: solicitud {id}",
   "mail.ticket-reply.body": "Tu solicitud {id} tiene una respuesta:\n\n{reply}",

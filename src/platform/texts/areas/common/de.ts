@@ -1,11 +1,12 @@
-import type { Catalogue } from "../catalogue.js";
+import type { Translation } from "../../catalogue.js";
+import type { common } from "./en.js";
 
 const IF_NOT_YOU =
   "Falls Sie das nicht waren, setzen Sie jetzt Ihr Passwort zurück und informieren Sie den Betreiber der Website.";
 const WORKS_ONCE =
   "Der Link ist {duration} gültig und funktioniert nur einmal. Falls Sie ihn nicht angefordert haben, ignorieren Sie diese E-Mail.";
 
-export const de: Catalogue = {
+export const de: Translation<typeof common> = {
   "mail.subject": "{title} – {app}",
   "mail.link-hint": "Falls die Schaltfläche nicht funktioniert, kopieren Sie diese Adresse in Ihren Browser:",
   "mail.date": "Zeitpunkt: {date}",
@@ -36,6 +37,8 @@ export const de: Catalogue = {
   "mail.also-removed": "Auch diese Anmeldemethoden wurden entfernt:\n\n{list}",
   "way.passkey": "Ein Passkey, hinzugefügt am {date}",
   "way.identity": "Ein Konto bei {provider}, verknüpft am {date}",
+  "way.key": "Ein API-Schlüssel, erstellt am {date}",
+  "way.app": "Eine verbundene App, zugelassen am {date}",
   "mail.ticket-reply.subject": "Re: {subject}",
   "mail.ticket-reply.subject-unverified": "Re: Ticket {id}",
   "mail.ticket-reply.body": "Auf Ihr Ticket {id} gibt es eine Antwort:\n\n{reply}",

@@ -1,10 +1,11 @@
-import type { Catalogue } from "../catalogue.js";
+import type { Translation } from "../../catalogue.js";
+import type { common } from "./en.js";
 
 const IF_NOT_YOU = "お心当たりがない場合は、すぐにパスワードを再設定し、サイトの運営者にご連絡ください。";
 const WORKS_ONCE =
   "このリンクの有効期間は{duration}で、一度だけ使用できます。お心当たりがない場合は、このメールを無視してください。";
 
-export const ja: Catalogue = {
+export const ja: Translation<typeof common> = {
   "mail.subject": "【{app}】{title}",
   "mail.link-hint": "ボタンが動作しない場合は、次のURLをブラウザーに貼り付けてください。",
   "mail.date": "日時：{date}",
@@ -35,6 +36,8 @@ export const ja: Catalogue = {
   "mail.also-removed": "次のログイン方法も削除されました。\n\n{list}",
   "way.passkey": "パスキー（{date}に追加）",
   "way.identity": "{provider}アカウント（{date}に連携）",
+  "way.key": "APIキー（{date}に作成）",
+  "way.app": "連携アプリ（{date}に許可）",
   "mail.ticket-reply.subject": "Re: {subject}",
   "mail.ticket-reply.subject-unverified": "Re: お問い合わせ {id}",
   "mail.ticket-reply.body": "お問い合わせ {id} に返信がありました。\n\n{reply}",

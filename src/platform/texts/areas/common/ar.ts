@@ -1,9 +1,10 @@
-import type { Catalogue } from "../catalogue.js";
+import type { Translation } from "../../catalogue.js";
+import type { common } from "./en.js";
 
 const IF_NOT_YOU = "إذا لم تكن أنت من فعل ذلك، فأعد تعيين كلمة المرور الآن وأبلغ مسؤول الموقع.";
 const WORKS_ONCE = "هذا الرابط صالح لمدة {duration} ويعمل مرة واحدة فقط. إذا لم تطلبه، فتجاهل هذه الرسالة.";
 
-export const ar: Catalogue = {
+export const ar: Translation<typeof common> = {
   "mail.subject": "{title} – {app}",
   "mail.link-hint": "إذا لم يعمل الزر، فانسخ هذا العنوان إلى متصفحك:",
   "mail.date": "حدث ذلك في {date}.",
@@ -34,6 +35,8 @@ export const ar: Catalogue = {
   "mail.also-removed": "تمت أيضًا إزالة طرق تسجيل الدخول التالية:\n\n{list}",
   "way.passkey": "مفتاح مرور، أُضيف في {date}",
   "way.identity": "حساب {provider}، رُبط في {date}",
+  "way.key": "مفتاح API، أُنشئ في {date}",
+  "way.app": "تطبيق متصل، سُمح له في {date}",
   "mail.ticket-reply.subject": "رد: {subject}",
   "mail.ticket-reply.subject-unverified": "رد: التذكرة {id}",
   "mail.ticket-reply.body": "وصل رد على تذكرتك رقم {id}:\n\n{reply}",

@@ -1,4 +1,5 @@
-import type { Catalogue } from "../catalogue.js";
+import type { Translation } from "../../catalogue.js";
+import type { common } from "./en.js";
 
 // As it is written in Brazil.
 
@@ -6,7 +7,7 @@ const IF_NOT_YOU = "Se não foi você, redefina sua senha agora e avise o respon
 const WORKS_ONCE =
   "O link é válido por {duration} e funciona apenas uma vez. Se você não o solicitou, ignore este e-mail.";
 
-export const pt: Catalogue = {
+export const pt: Translation<typeof common> = {
   "mail.subject": "{title} – {app}",
   "mail.link-hint": "Se o botão não funcionar, copie este endereço para o seu navegador:",
   "mail.date": "Isso aconteceu em {date}.",
@@ -37,6 +38,8 @@ export const pt: Catalogue = {
   "mail.also-removed": "Estas formas de entrar também foram removidas:\n\n{list}",
   "way.passkey": "Uma chave de acesso, adicionada em {date}",
   "way.identity": "Uma conta {provider}, vinculada em {date}",
+  "way.key": "Uma chave de API, criada em {date}",
+  "way.app": "Um aplicativo conectado, autorizado em {date}",
   "mail.ticket-reply.subject": "Re: {subject}",
   "mail.ticket-reply.subject-unverified": "Re: chamado {id}",
   "mail.ticket-reply.body": "Seu chamado {id} recebeu uma resposta:\n\n{reply}",

@@ -1,11 +1,12 @@
-import type { Catalogue } from "../catalogue.js";
+import type { Translation } from "../../catalogue.js";
+import type { common } from "./en.js";
 
 const IF_NOT_YOU =
   "Si ce n’était pas vous, réinitialisez votre mot de passe dès maintenant et prévenez le responsable du site.";
 const WORKS_ONCE =
   "Ce lien est valable {duration} et ne fonctionne qu’une fois. Si vous ne l’avez pas demandé, ignorez cet e-mail.";
 
-export const fr: Catalogue = {
+export const fr: Translation<typeof common> = {
   "mail.subject": "{title} – {app}",
   "mail.link-hint": "Si le bouton ne fonctionne pas, copiez cette adresse dans votre navigateur\u00a0:",
   "mail.date": "Cela s’est produit le {date}.",
@@ -36,6 +37,8 @@ export const fr: Catalogue = {
   "mail.also-removed": "Ces moyens de connexion ont aussi été supprimés :\n\n{list}",
   "way.passkey": "Une clé d’accès, ajoutée le {date}",
   "way.identity": "Un compte {provider}, associé le {date}",
+  "way.key": "Une clé d’API, créée le {date}",
+  "way.app": "Une application connectée, autorisée le {date}",
   "mail.ticket-reply.subject": "Re: {subject}",
   "mail.ticket-reply.subject-unverified": "Re: ticket {id}",
   "mail.ticket-reply.body": "Votre ticket {id} a reçu une réponse\u00a0:\n\n{reply}",

@@ -1,9 +1,9 @@
-// The keys and their placeholders are published: owners' files name them. Add to them, and change none.
+// The texts of mail about an account, of the pages that its links open, and of errors.
 
 const IF_NOT_YOU = "If this was not you, reset your password now, and tell the owner of the site.";
 const WORKS_ONCE = "It works once, for {duration}. If you did not ask for it, ignore this mail.";
 
-export const en = {
+export const common = {
   "mail.subject": "{title} – {app}",
   "mail.link-hint": "If the button does not work, copy this address into your browser:",
   "mail.date": "This happened on {date}.",
@@ -34,6 +34,8 @@ export const en = {
   "mail.also-removed": "These ways to log in were removed too:\n\n{list}",
   "way.passkey": "A passkey, added on {date}",
   "way.identity": "An account at {provider}, linked on {date}",
+  "way.key": "An API key, made on {date}",
+  "way.app": "A connected app, approved on {date}",
   "mail.ticket-reply.subject": "Re: {subject}",
   "mail.ticket-reply.subject-unverified": "Re: ticket {id}",
   "mail.ticket-reply.body": "Your ticket {id} has a reply:\n\n{reply}",

@@ -1,0 +1,3 @@
+// The texts of the pages of a user's own account.
+
+export const account = {} as const;

@@ -1,0 +1,3 @@
+// The texts of connected apps.
+
+export const apps = {} as const;

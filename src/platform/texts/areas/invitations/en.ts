@@ -1,0 +1,3 @@
+// The texts of invitations and mailed codes.
+
+export const invitations = {} as const;

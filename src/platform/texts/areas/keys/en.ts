@@ -1,0 +1,3 @@
+// The texts of API keys.
+
+export const keys = {} as const;

@@ -1,0 +1,3 @@
+// The texts of organisations.
+
+export const orgs = {} as const;
