@@ -8,6 +8,13 @@ import { servedByServer } from "../src/wiring/server/assemble.js";
 /** Those that give a server further routes. */
 export const ALL_ON = {
   grantableAbilities: "staff",
+  pages: "true",
+  emailLogin: "true",
+  keyAbilities: "profile,staff,projects:read",
+  oauthAbilities: "profile,staff,projects:read",
+  oauthRegistration: "open",
+  orgRoles: "owner,member",
+  "orgRoles.member": "projects:read",
   sessionOrigins: "https://example.com",
   providers: "github",
   "providers.github.clientId": "id",

@@ -1,6 +1,6 @@
 export type { Logger, NarthexOptions } from "./library/options.js";
 export type * from "./library/types.js";
-export { type ErrorCode, NarthexError } from "./platform/errors.js";
-export type { EmailChange, NarthexEvent, OutgoingMail, Registration } from "./platform/hooks.js";
+export { type ErrorCode, NarthexError, type Need } from "./platform/errors.js";
+export type { EmailChange, Join, NarthexEvent, OutgoingMail, Registration } from "./platform/hooks.js";
 export type { Reason } from "./platform/reasons.js";
 export { createNarthex } from "./wiring/narthex.js";

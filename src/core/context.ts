@@ -1,8 +1,10 @@
 import type { Platform } from "../platform/platform.js";
 import type { UserRow } from "../platform/storage/schema.js";
 import type { Db } from "../platform/storage/store.js";
+import type { Actor } from "./audit.js";
 import type { Finding } from "./finding.js";
 import type { WayKind } from "./logins/ways-in.js";
+import type { DelegateKind } from "./tokens/delegation.js";
 
 /** What every action takes. */
 export interface Context extends Platform {
@@ -19,10 +21,18 @@ export interface Context extends Platform {
 export interface CoreFeature {
   /** Something that users add to their account and then log in with. Recovery removes those that are not kept. */
   readonly wayIn?: WayKind;
+  /** Things with tokens of their own, such as keys. Recovery ends those that are not kept. */
+  readonly delegates?: DelegateKind;
+  /** Runs last in a locked user's recovery. */
+  recovered?(context: Context, tx: Db, user: UserRow, actor: Actor): Promise<void>;
   /** Undoes what a thief may have begun in a locked user's account and not finished. */
   cancelUnfinished?(tx: Db, user: UserRow): Promise<unknown>;
   /** Throws if a locked user may not delete their own account. */
   beforeDelete?(context: Context, tx: Db, user: UserRow): Promise<void>;
+  /** Runs before a locked account is deleted, whoever asked for that. Throws to refuse. */
+  beforeRemoval?(context: Context, tx: Db, user: UserRow, actor: Actor): Promise<void>;
+  /** All that it holds about a user, without secrets, as members of their export. */
+  exportOf?(context: Context, userId: number): Promise<Record<string, unknown>>;
   /** Deletes what has had its time by the context's clock. */
   prune?(context: Context, stopped: AbortSignal): Promise<void>;
   /** For `doctor` and the console. It calls no other service. */

@@ -1,11 +1,15 @@
+import type { MailedWay } from "../platform/mail/templates.js";
 import { CLOCK_TOLERANCE } from "../platform/storage/postponed.js";
 import type { TokenRow, UserRow } from "../platform/storage/schema.js";
 import type { Db } from "../platform/storage/store.js";
 import type { Actor } from "./audit.js";
 import { audit } from "./audit.js";
 import type { Context } from "./context.js";
+import { mailedDelegate } from "./keep.js";
 import type { Keep } from "./logins/ways-in.js";
 import { removeUnkept, wayKinds } from "./logins/ways-in.js";
+import { delegateKinds } from "./tokens/delegation.js";
+import { endDelegate } from "./tokens/revoke.js";
 import { endUserTokens } from "./tokens/revoke-all.js";
 import { cancelPending } from "./unfinished.js";
 import { queueNotice } from "./users/notices.js";
@@ -21,13 +25,13 @@ interface Recovery {
   readonly keep?: Keep | undefined;
 }
 
-/** Gives a locked user's account a new password, and ends every other way in that they have not asked to keep. */
+/** Gives a locked user's account a new password, and ends every other way in that they have not asked to keep. Gives those that ended, besides tokens. */
 export async function recover(
   context: Context,
   tx: Db,
   user: UserRow,
   { actor, event, hash, spared, keep }: Recovery,
-): Promise<void> {
+): Promise<MailedWay[]> {
   // The last login may have been a hijacker's, whose place must not stay exempt from the limit on guesses.
   const last_address = actor.type === "user" || actor.type === "token" ? familiarForm(actor.address) : null;
   await updateUser(context, tx, user.id, {
@@ -40,8 +44,21 @@ export async function recover(
   await audit(context, tx, actor, { event, userId: user.id });
   await endUserTokens(context, tx, user.id, { actor, reason: event }, { spared });
   const gone = await removeUnkept(context, tx, user, wayKinds(context), { actor, reason: event, keep });
+  const revocation = { actor, reason: event };
+  for (const kind of delegateKinds(context)) {
+    for (const delegate of await kind.list(context, tx, user.id)) {
+      if (keep?.[kind.name]?.includes(delegate.id)) {
+        await kind.kept?.(context, tx, delegate.id, revocation);
+      } else {
+        await endDelegate(context, tx, kind, delegate.id, revocation);
+        gone.push(mailedDelegate(kind, delegate));
+      }
+    }
+  }
+  for (const feature of context.features) await feature.recovered?.(context, tx, user, actor);
   if (hash !== null) await queueNotice(context, tx, user, "password-changed", gone);
   else if (gone.length > 0) await queueNotice(context, tx, user, "way-removed", gone);
+  return gone;
 }
 
 /** For a login that began before anybody knew whose it is. A recovery in the future was dated by a wrong clock. */

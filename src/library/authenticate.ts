@@ -2,6 +2,7 @@ import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import type { Context } from "../core/context.js";
 import { admit } from "../core/gate/admit.js";
 import { credentialOf } from "../core/gate/credential.js";
+import { orgIdOf } from "../core/gate/reach.js";
 import type { Claim, Watcher } from "../core/gate/watcher.js";
 import type { Credential } from "../core/tokens/format.js";
 import { ERROR_STATUS, NarthexError, type Refusal, SetupError } from "../platform/errors.js";
@@ -71,7 +72,13 @@ function claimOf(auth: Auth): Claim {
   const [tokenId, userId, abilities] = [auth?.token?.id, auth?.user?.id, auth?.token?.abilities];
   const named = Array.isArray(abilities) && abilities.every((ability) => typeof ability === "string");
   if (named && Number.isSafeInteger(tokenId) && Number.isSafeInteger(userId)) {
-    return { tokenId, userId, abilities: [...abilities], session: auth.token.session === true };
+    return {
+      tokenId,
+      userId,
+      abilities: [...abilities],
+      session: auth.token.session === true,
+      org: auth.org && (orgIdOf(auth.org.id) ?? 0),
+    };
   }
   throw new SetupError("watch takes the auth that a guard gave, or a result of authenticate whose ok is true.");
 }

@@ -1,7 +1,7 @@
 import { closest } from "fastest-levenshtein";
 import type { Actor } from "../core/audit.js";
 import type { Context } from "../core/context.js";
-import { isKnown, knownAbilities, worthOffering } from "../core/tokens/abilities.js";
+import { declaredAbilities, isKnown, worthOffering } from "../core/tokens/abilities.js";
 import { SetupError } from "../platform/errors.js";
 import * as field from "../platform/shapes/fields.js";
 import { type PageRequest, pageRequest } from "../platform/storage/page.js";
@@ -74,7 +74,7 @@ export function checkAbilities(callee: string, asked: unknown, context: Context)
     if (typeof ability === "string" && isKnown(settings, ability)) continue;
     throw new SetupError(
       typeof ability === "string"
-        ? `${callee} asks for the undeclared ability "${ability}". Declare it in the option abilities or userAbilities of createNarthex, or choose from ${worthOffering(context, knownAbilities(settings)).join(", ")}.`
+        ? `${callee} asks for the undeclared ability "${ability}". Declare it in the option abilities or userAbilities of createNarthex, or choose from ${worthOffering(context, declaredAbilities(settings)).join(", ")}.`
         : `Each ability of ${callee} must be a name, but one is ${JSON.stringify(ability)}.`,
     );
   }

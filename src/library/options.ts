@@ -48,6 +48,34 @@ export interface NarthexOptions extends Hooks, ProviderOptions {
   grantableAbilities?: readonly string[] | undefined;
   /** `team_id` declares every `team_id:<value>` as an ability that only the server gives. */
   abilityFamilies?: readonly string[] | undefined;
+  /** Abilities that count only once the user's email is verified. */
+  requireVerifiedEmail?: readonly string[] | undefined;
+  /** Abilities that count only for a login with two-factor on. */
+  requireTwoFactor?: readonly string[] | undefined;
+  /** Abilities that count only in the five minutes after a login. */
+  requireFreshLogin?: readonly string[] | undefined;
+  /** The abilities that an API key may have. Turns keys on. */
+  keyAbilities?: readonly string[] | undefined;
+  /** What each ability means, for the pages. */
+  abilityLabels?: Readonly<Record<string, string>> | undefined;
+  /** The scopes that an app may ask for. Turns OAuth on, and needs `pages`. */
+  oauthAbilities?: readonly string[] | undefined;
+  /** `open` lets apps register themselves. Default: `closed`. */
+  oauthRegistration?: "open" | "closed" | undefined;
+  /** The hosts from which client metadata documents are fetched. */
+  oauthClientHosts?: readonly string[] | undefined;
+  /** The URLs that an app may name as its resource, such as an MCP server's. */
+  oauthResources?: readonly string[] | undefined;
+  /** How long a connected app may go without a refresh. Default: `90d`. */
+  oauthRefreshExpiration?: Duration | undefined;
+  /** The abilities of each role in an organisation, the founder's first. Turns organisations on. */
+  orgRoles?: Readonly<Record<string, readonly string[]>> | undefined;
+  /** `closed` leaves the founding of organisations to you. Default: `open`. */
+  orgCreation?: "open" | "closed" | undefined;
+  /** Lets somebody whom an organisation has invited sign up while registration is closed. */
+  orgInvitationsSignUp?: boolean | undefined;
+  /** Serves ready pages below `/account` through `accountRoutes`, and turns sessions on for the origin of `publicUrl`. */
+  pages?: boolean | undefined;
   /** The exact origins of your web apps. Turns browser sessions on. */
   sessionOrigins?: readonly string[] | undefined;
   /** How long a session lasts. Default: `30d`. */
@@ -64,6 +92,8 @@ export interface NarthexOptions extends Hooks, ProviderOptions {
   passwordCheck?: "off" | "common" | undefined;
   /** Default: `open`. */
   registration?: "open" | "closed" | undefined;
+  /** Lets users log in, and sign up, with a code that is mailed to them. */
+  emailLogin?: boolean | undefined;
   /** For each address. Default: 5. */
   rateLogin?: Rate | undefined;
   /** For each address. Default: 3. */
@@ -74,6 +104,8 @@ export interface NarthexOptions extends Hooks, ProviderOptions {
   rateMe?: Rate | undefined;
   /** For each user, wherever `admin` is needed. Default: 30. */
   rateAdmin?: Rate | undefined;
+  /** For each key and each connected app, and the most that a user can choose for a key. Default: 120. */
+  rateKey?: Rate | undefined;
   /** For each address, on the other mounted routes. Default: 60. */
   ratePublic?: Rate | undefined;
   /** Addresses and CIDR ranges whose `X-Forwarded-*` headers count. */
@@ -106,6 +138,8 @@ export interface NarthexOptions extends Hooks, ProviderOptions {
   verifyEmailUrl?: string | undefined;
   /** Your own reset page, in the same form. */
   resetPasswordUrl?: string | undefined;
+  /** Your own page for invitations, in the same form. */
+  invitationUrl?: string | undefined;
   /** Where events are sent. */
   webhookUrl?: string | undefined;
   /** Signs them. */
@@ -116,6 +150,8 @@ export interface NarthexOptions extends Hooks, ProviderOptions {
   secretKey?: string | undefined;
   /** How long audit entries are kept. Default: `365d`. */
   auditRetention?: Duration | undefined;
+  /** Clears a deleted user's names, emails and addresses from the audit log. */
+  forgetDeletedUsers?: boolean | undefined;
   /** Takes the log, in place of the JSON lines on standard error. */
   logger?: Logger | undefined;
   /** The least that is logged, to `logger` too. Default: `info`. */

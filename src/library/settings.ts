@@ -1,15 +1,17 @@
 import { SetupError } from "../platform/errors.js";
 import type { Hooks } from "../platform/hooks.js";
 import { createLog, type Log, logThrough } from "../platform/log.js";
+import { roleName } from "../platform/settings/groups/orgs.js";
 import { EACH_PROVIDER, PROVIDER_FIELDS, providerKey, providerName } from "../platform/settings/groups/providers.js";
 import { readSettings } from "../platform/settings/read.js";
-import { SETTING_NAMES, SETTINGS, type SettingName, type Settings } from "../platform/settings/schema.js";
+import type { SettingKey } from "../platform/settings/schema.js";
+import { SETTING_NAMES, type SettingName, type Settings, settingOf } from "../platform/settings/schema.js";
 import { duration, flag, rate } from "../platform/settings/values.js";
 import { checkOptions } from "./input.js";
 import type { NarthexOptions } from "./options.js";
 
 const SERVER_ONLY = ["host", "port", "tlsCert", "tlsKey", "metricsPort"] as const;
-const FUNCTIONS = ["onEvent", "beforeRegister", "beforeEmailChange", "sendMail"] as const;
+const FUNCTIONS = ["onEvent", "beforeRegister", "beforeEmailChange", "beforeJoin", "sendMail"] as const;
 const LOGGER_METHODS = ["debug", "info", "warn", "error"] as const;
 const LIST = /^a comma-separated list of /;
 
@@ -19,9 +21,9 @@ type OptionName = Exclude<SettingName, (typeof SERVER_ONLY)[number]>;
 const OPTION_NAMES = SETTING_NAMES.filter((name): name is OptionName => !SERVER_ONLY.some((other) => other === name));
 
 /** Writes an option as an operator would write its setting. No message repeats a value, which may hold a password. */
-function textOf(name: OptionName, value: unknown): string | undefined {
+function textOf(name: SettingKey, value: unknown): string | undefined {
   if (value === undefined) return undefined;
-  const { kind } = SETTINGS[name];
+  const { kind } = settingOf(name);
   if (LIST.test(kind.allowed)) {
     const isEntry = (entry: unknown): boolean => typeof entry === "string" && /^[^,]*[^,\s][^,]*$/.test(entry);
     // The last comma keeps an empty list from counting as unset, which for corsOrigins would mean any origin.
@@ -60,13 +62,44 @@ function providerTexts(providers: unknown): [string, string | undefined][] {
   return [["providers", entries.map(([name]) => name).join()], ...each];
 }
 
+function entriesOf(name: string, value: unknown, example: string): [string, unknown][] {
+  if (value === undefined) return [];
+  if (Object.prototype.toString.call(value) === "[object Object]") return Object.entries(value as object);
+  throw new SetupError(`${name} must be an object, such as ${example}.`);
+}
+
+/** The option `orgRoles` as the list of names, and the abilities of each. */
+function roleTexts(roles: unknown): [string, string | undefined][] {
+  const entries = entriesOf("orgRoles", roles, '{ owner: [], member: ["projects:read"] }');
+  const each = entries.map(([name, abilities]): [string, string | undefined] => {
+    if (roleName.read(name) !== name) throw new SetupError(`The keys of orgRoles must be ${roleName.allowed}.`);
+    return [`orgRoles.${name}`, textOf(`orgRoles.${name}`, abilities)];
+  });
+  return [["orgRoles", entries.map(([name]) => name).join()], ...each];
+}
+
+function labelTexts(labels: unknown): [string, string][] {
+  const pairs = entriesOf("abilityLabels", labels, '{ "orders:read": "See your orders" }').map(([ability, label]) => {
+    if (typeof label !== "string") throw new SetupError(`The label of ${ability} in abilityLabels must be a string.`);
+    return `${ability}=${label} `.replaceAll(";", "\\;");
+  });
+  return [["abilityLabels", pairs.join(";")]];
+}
+
+/** The options that are objects. */
+const STRUCTURED: Partial<Record<OptionName, (value: unknown) => [string, string | undefined][]>> = {
+  providers: providerTexts,
+  orgRoles: roleTexts,
+  abilityLabels: labelTexts,
+};
+
 export function settingsFromOptions(options: NarthexOptions, production: boolean): Settings {
   const serverOnly = SERVER_ONLY.find((name) => name in Object(options));
   if (serverOnly) {
     throw new SetupError(`${serverOnly} is a setting of narthex serve alone: the library listens on no port.`);
   }
-  const given = OPTION_NAMES.flatMap((name) =>
-    name === "providers" ? providerTexts(options?.providers) : [[name, textOf(name, options?.[name])]],
+  const given = OPTION_NAMES.flatMap(
+    (name) => STRUCTURED[name]?.(options?.[name]) ?? [[name, textOf(name, options?.[name])]],
   );
   checkOptions("createNarthex", options, [...OPTION_NAMES, ...FUNCTIONS, "events", "logger", "writerThread"]);
   if (options.writerThread !== undefined && typeof options.writerThread !== "boolean")
@@ -85,6 +118,6 @@ export function logFromOptions({ logger }: NarthexOptions, { logLevel }: Setting
 export function hooksFromOptions(options: NarthexOptions): Hooks {
   const wrong = FUNCTIONS.find((name) => options[name] !== undefined && typeof options[name] !== "function");
   if (wrong) throw new SetupError(`${wrong} must be a function.`);
-  const { onEvent, events, beforeRegister, beforeEmailChange, sendMail } = options;
-  return { onEvent, events, beforeRegister, beforeEmailChange, sendMail };
+  const { onEvent, events, beforeRegister, beforeEmailChange, beforeJoin, sendMail } = options;
+  return { onEvent, events, beforeRegister, beforeEmailChange, beforeJoin, sendMail };
 }

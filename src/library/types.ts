@@ -73,7 +73,14 @@ export interface TokenDetails extends Token {
 /** The caller behind a valid token. */
 export interface Auth {
   readonly user: User;
-  readonly token: Readonly<Pick<Token, "id" | "name" | "abilities"> & Pick<TokenDetails, "session">>;
+  readonly token: Readonly<Pick<Token, "id" | "name" | "abilities"> & Pick<TokenDetails, "session">> & {
+    /** Set for an API key. */
+    readonly key?: { readonly id: number };
+    /** Set for the token of a connected app. Anybody may have chosen its name. */
+    readonly client?: { readonly id: string; readonly name: string };
+  };
+  /** The organisation that the caller acts in. Scope your data by it. `role` is null for its own key. */
+  readonly org?: { readonly id: number; readonly name: string; readonly role: string | null };
 }
 
 /** A `Request`, Node's own, or the headers that a server component has. */

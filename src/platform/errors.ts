@@ -22,6 +22,9 @@ export const ERROR_STATUS = {
 
 export type ErrorCode = keyof typeof ERROR_STATUS;
 
+/** A condition on an ability that the caller does not meet yet. */
+export type Need = "verified_email" | "two_factor" | "fresh_login";
+
 /** The reason for a refusal, as plain data: hot paths return one, because an Error costs a stack trace. */
 export interface Refusal {
   readonly code: ErrorCode;
@@ -30,6 +33,8 @@ export interface Refusal {
   readonly fields?: Record<string, string[]> | undefined;
   /** The same as codes. */
   readonly reasons?: Reasons | undefined;
+  /** For `FORBIDDEN`, where the token has the ability but not what the owner requires for it. */
+  readonly needs?: Need | undefined;
   /** The `WWW-Authenticate` header, where it can say more than `Bearer`. */
   readonly challenge?: string | undefined;
   /** Whole seconds to wait, for `RATE_LIMITED` and `UNAVAILABLE`. */
@@ -46,11 +51,12 @@ export class NarthexError extends Error implements Refusal {
   readonly fields: Record<string, string[]> | undefined;
   readonly reasons?: Reasons | undefined;
   readonly retryAfter: number | undefined;
+  readonly needs?: Need | undefined;
 
   constructor(
     code: ErrorCode,
     message: string,
-    extra: Pick<Refusal, "fields" | "reasons" | "retryAfter"> & { cause?: unknown } = {},
+    extra: Pick<Refusal, "fields" | "reasons" | "retryAfter" | "needs"> & { cause?: unknown } = {},
   ) {
     super(message, { cause: extra.cause });
     this.code = code;
@@ -58,6 +64,7 @@ export class NarthexError extends Error implements Refusal {
     this.fields = extra.fields;
     this.reasons = extra.fields && reasonsOf(extra.fields, extra.reasons);
     this.retryAfter = extra.retryAfter;
+    this.needs = extra.needs;
   }
 }
 

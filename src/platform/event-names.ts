@@ -11,17 +11,24 @@ const EVENTS = {
     "ungranted",
     "deleted",
   ],
-  email: ["verified", "change_requested", "changed"],
+  email: ["verified", "change_requested", "change_cancelled", "changed"],
   password: ["changed", "reset", "removed"],
   login: ["succeeded", "failed"],
-  token: ["created", "rotated", "restricted", "revoked", "pruned"],
-  two_factor: ["enrolled", "enabled", "disabled", "reset"],
+  token: ["created", "rotated", "restricted", "limited", "address_refused", "revoked", "pruned"],
+  two_factor: ["enrolled", "enabled", "disabled", "reset", "codes_replaced"],
   service: ["created", "deleted"],
   console: ["link_created", "signed_in", "sign_in_failed", "signed_out", "access_revoked"],
   passkey: ["added", "removed"],
   user_passkey: ["added", "removed"],
   identity: ["linked", "removed"],
   session: ["started"],
+  data: ["exported"],
+  invitation: ["sent", "withdrawn", "accepted"],
+  key: ["created", "changed", "rotated", "revoked"],
+  client: ["created", "secret_rotated", "deleted"],
+  app: ["connected", "disconnected"],
+  org: ["created", "renamed", "deleted"],
+  member: ["added", "changed", "removed"],
   events: ["retried", "discarded", "dropped"],
   post: ["created", "updated", "published", "unpublished", "deleted"],
   comment: ["deleted"],
@@ -44,6 +51,6 @@ export function matchesEvent(patterns: readonly string[], event: string): boolea
   );
 }
 
-export const DEFAULT_EVENTS: readonly string[] = ["user.*", "email.*"];
+export const DEFAULT_EVENTS: readonly string[] = ["user.*", "email.*", "org.*", "member.*"];
 
 export const EVENT_PATTERNS = `events such as email.verified, groups such as user.*, or * (the groups are ${Object.keys(EVENTS).join(", ")})`;

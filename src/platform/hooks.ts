@@ -58,6 +58,8 @@ export interface Registration extends Requester {
   name: string;
   email: string;
   method: "password" | "provider";
+  /** With the method `provider`: its name, or `email` for a mailed code. */
+  provider?: string | undefined;
   email_verified: boolean;
 }
 
@@ -65,6 +67,13 @@ export interface EmailChange extends Requester {
   user: User;
   /** The address that the user asks for. */
   email: string;
+}
+
+/** Somebody who is about to become a member. */
+export interface Join extends Requester {
+  org: { id: number; name: string };
+  user: User;
+  role: string;
 }
 
 export interface OutgoingMail {
@@ -84,6 +93,8 @@ export interface Hooks {
   beforeRegister?: ((registration: Registration) => unknown) | undefined;
   /** Refuses a user's request for another email in the same way. */
   beforeEmailChange?: ((change: EmailChange) => unknown) | undefined;
+  /** Refuses a new member of an organisation in the same way. */
+  beforeJoin?: ((join: Join) => unknown) | undefined;
   /** Stands in for SMTP, behind the same queue. A rejection is tried again. */
   sendMail?: ((mail: OutgoingMail) => unknown) | undefined;
 }

@@ -48,12 +48,16 @@ export function refusalAnswer(refusal: Refusal): RefusalAnswer {
   return answer;
 }
 
-function writeRefusal({ code, message, fields, reasons, challenge, retryAfter }: Refusal): RefusalAnswer {
+function writeRefusal({ code, message, fields, reasons, needs, challenge, retryAfter }: Refusal): RefusalAnswer {
   const status = ERROR_STATUS[code];
   const headers: Headers = { "content-type": JSON_TYPE, "cache-control": "no-store" };
   if (challenge || status === 401) headers["www-authenticate"] = challenge ?? "Bearer";
   if (retryAfter !== undefined) headers["retry-after"] = String(retryAfter);
-  return { status, headers, body: JSON.stringify({ success: false, message, errors: { code, fields, reasons } }) };
+  return {
+    status,
+    headers,
+    body: JSON.stringify({ success: false, message, errors: { code, fields, reasons, needs } }),
+  };
 }
 
 /** A limit that is off has no headers. */

@@ -1,6 +1,7 @@
 import { unescape as decodeLeniently } from "node:querystring";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Context } from "../core/context.js";
+import type { Counting } from "../core/gate/admit.js";
 import { type Admission, admit, type Guard } from "../core/gate/admit.js";
 import { credentialOf } from "../core/gate/credential.js";
 import { errorOf, SetupError } from "../platform/errors.js";
@@ -30,13 +31,14 @@ function doorOfUnknown(url: string): Door {
   return apiDoor(below, floorOf(below));
 }
 
-function ask(context: Context, door: Door, request: FastifyRequest, address: string | null): Promise<Admission> {
+function ask(context: Context, door: Door, request: FastifyRequest, counting: Counting): Promise<Admission> {
+  const { address } = request.ctx;
   const guard = typeof door.guard === "function" ? door.guard(request) : door.guard;
-  if (!guard.abilities) return admit(context, guard, undefined, address);
+  if (!guard.abilities) return admit(context, guard, undefined, address, counting);
   const credential = door.credential
     ? door.credential(request)
     : credentialOf(context.settings, request.headers, request.method, request.ctx.secure);
-  return admit(context, guard, credential, address);
+  return admit(context, guard, credential, address, counting);
 }
 
 /** HTTPS check, address, token, limit and ability: all before the body is read. */
@@ -64,7 +66,7 @@ export function createGate(context: Context): Gate {
       return void reply.code(204).headers(headers).headers(preflightHeaders(request.headers)).send();
     }
 
-    ask(context, door, request, address).then(
+    ask(context, door, request, "all").then(
       ({ refusal, auth, verdict }) => {
         addLimitHeaders(headers, verdict);
         if (!door.direct) reply.headers(headers);
@@ -82,7 +84,7 @@ export function checkAgain(context: Context): (request: FastifyRequest) => Promi
   // The metrics have counted this request's check already.
   const uncounted = { ...context, stats: new Stats() };
   return async (request) => {
-    const { refusal } = await ask(uncounted, request.ctx.door, request, null);
+    const { refusal } = await ask(uncounted, request.ctx.door, request, "none");
     if (refusal) throw errorOf(refusal);
   };
 }

@@ -2,6 +2,8 @@ import type { Guard } from "../core/gate/admit.js";
 import type { AccountCheck } from "../core/gate/check.js";
 import { type Refusal, SetupError } from "../platform/errors.js";
 import type { LimitName } from "../platform/limits/table.js";
+import { hasProfile, PROFILE } from "../platform/settings/groups/access.js";
+import type { Settings } from "../platform/settings/schema.js";
 
 // Every route names one of these. The prefix of its path sets a floor, below which no route can go.
 
@@ -29,6 +31,10 @@ export function userWith(ability: string): TokenGuard {
 export const PUBLIC = anybody("public");
 export const UNCOUNTED = anybody(null);
 export const USER = userWith("user");
+/** For plain `GET /me`, which keys and apps can open too. */
+export function userOrProfile(settings: Settings): TokenGuard {
+  return hasProfile(settings) ? { ...USER, orAbility: PROFILE } : USER;
+}
 export const USER_AGAINST_THIEVES: TokenGuard = { ...USER, againstThieves: true };
 export const ADMIN: TokenGuard = { abilities: ["admin"], limit: "admin" };
 

@@ -118,7 +118,7 @@ function showRefusal(reply: FastifyReply, refusal: Refusal): void {
 }
 
 async function introspect(context: Context, token: string): Promise<shape.TypeOf<typeof introspectionShape>> {
-  const { auth, row } = await admit(context, ANY_TOKEN, `Bearer ${token}`, null);
+  const { auth, row } = await admit(context, { ...ANY_TOKEN, readsAbilities: true }, `Bearer ${token}`, null);
   if (!auth || !row) return { active: false };
   const { created_at: createdAt, expires_at: expiresAt } = row;
   const end = endOf(context.settings, createdAt, expiresAt);

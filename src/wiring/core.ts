@@ -1,5 +1,5 @@
 import type { Context } from "../core/context.js";
-import { knownAbilities } from "../core/tokens/abilities.js";
+import { declaredAbilities } from "../core/tokens/abilities.js";
 import type { Delivering } from "../features/events/start.js";
 import { ownReceivers } from "../features/events/subscription.js";
 import type { Hooks } from "../platform/hooks.js";
@@ -7,6 +7,7 @@ import { Limiter, type SharedCounters } from "../platform/limits/limiter.js";
 import { createLog, type Log } from "../platform/log.js";
 import type { Settings } from "../platform/settings/schema.js";
 import { Stats } from "../platform/stats.js";
+import { needsExtra } from "../platform/storage/check-row.js";
 import { installationId } from "../platform/storage/installation.js";
 import { databaseError, openStore } from "../platform/storage/open.js";
 import type { Store, StoreOptions } from "../platform/storage/store.js";
@@ -34,14 +35,15 @@ async function shareCounters({ redisUrl }: Settings, store: Store, log: Log): Pr
 /** The one place that wires the parts together, for the server, the commands and the library alike. */
 export async function openCore(settings: Settings, options: CoreOptions = {}): Promise<Core> {
   const { hooks = {}, clock = Date.now, log = createLog(settings.logLevel) } = options;
-  const store = await openStore(settings.databaseUrl, { ...options, schema: settings.databaseSchema }, log);
+  const storeOptions = { ...options, schema: settings.databaseSchema, checksExtra: needsExtra(settings) };
+  const store = await openStore(settings.databaseUrl, storeOptions, log);
   const shared = await shareCounters(settings, store, log).catch(async (error: unknown) => {
     await store.close();
     throw error;
   });
   const stats = new Stats();
   const limiter = new Limiter(settings, clock, stats.refusals, shared);
-  const usage = new Usage({ settings, clock, log, store }, knownAbilities(settings));
+  const usage = new Usage({ settings, clock, log, store }, declaredAbilities(settings));
   let closing: Promise<void> | undefined;
 
   async function close(): Promise<void> {

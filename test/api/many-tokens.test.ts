@@ -134,7 +134,7 @@ describe("an account with a great many logins", () => {
     await rotateToken(app.context, SERVER, (await rotateToken(app.context, SERVER, idOf(ann.token))).id);
     expect(await logout(app.context, caller)).toBe(1);
     await restrictToken(app.context, SERVER, idOf(admin), ["user"]);
-    expect((await checkToken(app.context, `Bearer ${admin}`, ["user"])).refusal).toBeUndefined();
+    expect((await checkToken(app.context, `Bearer ${admin}`, { abilities: ["user"] }, null)).refusal).toBeUndefined();
   });
 
   test("is told that its tokens have ended, if the app's own records then refuse the delete", async () => {

@@ -21,11 +21,16 @@ import { linkTo, startProvider } from "../support/provider.js";
 import { scratchPostgres } from "../support/scratch.js";
 import { turnOnTwoFactor } from "../support/two-factor.js";
 
-// These walk the schema. A new table fails them until `fill` gives it a row, and it is either emptied or named below.
+// These walk the schema. A new table fails them until it gets a row, and it is either emptied or named as one that stays.
+// A feature does both in a file of test/support/rows.
 // A new purpose of one-time secrets needs nothing here, because recovery and pruning go by no list of those.
+
+const FEATURES = Object.values(import.meta.glob("../support/rows/*.ts", { eager: true }));
+const named = (list) => Object.assign({}, ...FEATURES.map((feature) => feature[list]));
 
 /** Why a user's rows may outlast their recovery. Those of every other table with a `user_id` must go. */
 const OUTLASTS_RECOVERY = {
+  ...named("OUTLASTS_RECOVERY"),
   audit_log: "It is the record.",
   mail_queue: "It holds the notice.",
   retired_tokens: "They open nothing.",
@@ -41,6 +46,7 @@ const OUTLASTS_RECOVERY = {
 
 /** Why rows may outlast pruning. Every other table must be empty in the end. */
 const OUTLASTS_PRUNING = {
+  ...named("OUTLASTS_PRUNING"),
   users: "They last until they are deleted, and so does what is theirs:",
   ...Object.fromEntries(
     [
@@ -94,6 +100,7 @@ async function fill() {
   });
   const { context } = app;
   const ann = await app.verified();
+  for (const feature of FEATURES) await feature.fill(app, ann);
   const key = await addPasskeyTo(app, ann);
   await app.post("/auth/passkey", await key.answer(app));
   await linkTo(app, ann, await acme.proof(app, ann.email));

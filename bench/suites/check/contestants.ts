@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { startPostgres, startRedis } from "../../../scripts/services.js";
 import { lazy } from "../../../src/platform/lazy.js";
-import { CHECK_COLUMNS, CHECK_TABLES } from "../../../src/platform/storage/check-row.js";
+import { checkQuery } from "../../../src/platform/storage/check-row.js";
 import { install, LARGE, SMALL } from "../../support/installation.js";
 import { type Lab, need, RAISED_LIMITS, type Server } from "../../support/lab.js";
 import { readTokenFile, writeTokenFile } from "../../support/load.js";
@@ -93,10 +93,11 @@ async function inExpress(lab: Lab): Promise<Contestant> {
 async function plainServer(lab: Lab, { server, tokens }: Running): Promise<Contestant> {
   const [token] = readTokenFile(tokens);
   const model = await fetch(`${server.url}/api/v1/me`, { headers: { authorization: `Bearer ${token}` } });
+  const { columns, tables } = checkQuery("sqlite");
   const byNode = ["date", "connection", "keep-alive", "content-length"];
   const peer = await lab.peer("plain", {
     DATABASE: (await install(lab)).env.NARTHEX_DATABASE_URL,
-    LOOK_UP: `select ${CHECK_COLUMNS} from ${CHECK_TABLES} where t.id = ? and t.hash = ?`,
+    LOOK_UP: `select ${columns} from ${tables} where t.id = ? and t.hash = ?`,
     HEADERS: JSON.stringify([...model.headers].filter(([name]) => !byNode.includes(name)).flat()),
   });
   const [expected, given] = [await model.text(), await getProfile(peer, token)];

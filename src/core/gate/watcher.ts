@@ -2,8 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { sql } from "kysely";
 import { errorOf, type NarthexError, type Refusal, unavailable } from "../../platform/errors.js";
 import type { CheckRow } from "../../platform/storage/check-row.js";
-import { CHECK_COLUMNS, CHECK_TABLES, checkRowOf } from "../../platform/storage/check-row.js";
-import type { Store } from "../../platform/storage/store.js";
+import { checkQuery, checkRowOf, jsonArray, needsExtra } from "../../platform/storage/check-row.js";
 import { SECOND } from "../../platform/time.js";
 import type { Context } from "../context.js";
 import { isSessionHash } from "../tokens/format.js";
@@ -14,23 +13,27 @@ export interface WatchedRow {
   readonly hash: string;
 }
 
-// The check's columns share names, so each row comes as one array.
-const COLUMNS = sql.raw(`${CHECK_COLUMNS}, t.hash`);
-const TABLES = sql.raw(CHECK_TABLES);
+type Asked = Pick<Claim, "tokenId" | "org">;
 
-/** What the token check reads, by the tokens' ids, in one query. */
-export async function readRows(store: Store, ids: readonly number[]): Promise<Map<number, WatchedRow>> {
-  const query =
-    store.dialect === "postgres"
-      ? sql<{ list: string }>`select json_build_array(${COLUMNS})::text as list from ${TABLES} where t.id = any(${ids})`
-      : sql<{ list: string }>`select json_array(${COLUMNS}) as list from ${TABLES}
-          where t.id in (select value from json_each(${JSON.stringify(ids)}))`;
-  const found = new Map<number, WatchedRow>();
-  for (const { list } of (await query.execute(store.read)).rows) {
-    const columns: unknown[] = JSON.parse(list);
-    const hash = columns.pop() as string;
-    const row = checkRowOf(columns);
-    found.set(row.id, { row, hash });
+/** What the token check reads, by the tokens' ids, in one query. The rows are in the order asked. */
+async function readRows({ store, settings }: Context, asked: readonly Asked[]): Promise<(WatchedRow | undefined)[]> {
+  const { dialect } = store;
+  const pairs = JSON.stringify(asked.map(({ tokenId, org }) => [tokenId, org]));
+  const list =
+    dialect === "postgres"
+      ? sql`select (pair ->> 0)::bigint as id, (pair ->> 1)::bigint as org, place - 1 as place
+          from json_array_elements(${pairs}::json) with ordinality pairs (pair, place)`
+      : sql`select value ->> 0 as id, value ->> 1 as org, key as place from json_each(${pairs})`;
+  const { columns, tables } = checkQuery(dialect, needsExtra(settings) ? "asked.org" : undefined);
+  // The check's columns share names, so each row comes as one array.
+  const row = sql.raw(jsonArray(dialect, `${columns}, t.hash, asked.place`));
+  const query = sql<{ text: string }>`select cast(${row} as text) as text
+    from (${list}) asked cross join ${sql.raw(tables)} where t.id = asked.id`;
+  const found: (WatchedRow | undefined)[] = [];
+  for (const { text } of (await query.execute(store.read)).rows) {
+    const values: unknown[] = JSON.parse(text);
+    const [place, hash] = [values.pop() as number, values.pop() as string];
+    found[place] = { row: checkRowOf(values), hash };
   }
   return found;
 }
@@ -48,6 +51,8 @@ export interface Claim {
   readonly abilities: readonly string[];
   /** Whether the token came as a cookie. */
   readonly session: boolean;
+  /** The organisation that it must keep its place in. */
+  readonly org?: number | undefined;
 }
 
 interface Watch extends Claim {
@@ -132,15 +137,18 @@ export class Watcher {
 
   /** Takes the watches of this moment: a later one may know of an ability that an earlier read lacks. */
   async #readAll(): Promise<void> {
-    const byToken = new Map<number, Set<Watch>>();
-    for (const watch of this.#watches) addTo(byToken, watch.tokenId, watch);
-    const ids = [...byToken.keys()];
+    const alike = new Map<string, Set<Watch>>();
+    for (const watch of this.#watches) addTo(alike, `${watch.tokenId} ${watch.org}`, watch);
+    const groups = [...alike.values()].map((watches) => [...watches]);
     try {
-      for (let start = 0; start < ids.length && this.#watches.size > 0; start += BATCH_SIZE) {
-        const batch = ids.slice(start, start + BATCH_SIZE);
+      for (let start = 0; start < groups.length && this.#watches.size > 0; start += BATCH_SIZE) {
+        const batch = groups.slice(start, start + BATCH_SIZE);
         const askedAt = performance.now();
-        const rows = await readRows(this.context.store, batch);
-        for (const id of batch) for (const watch of byToken.get(id) ?? []) this.#judge(watch, rows.get(id), askedAt);
+        const rows = await readRows(
+          this.context,
+          batch.map(([first]) => first as Watch),
+        );
+        for (const [at, watches] of batch.entries()) for (const watch of watches) this.#judge(watch, rows[at], askedAt);
         await nextTurn();
       }
       this.#failing = false;
@@ -160,7 +168,10 @@ export class Watcher {
     watch.hash ??= found?.hash;
     // The trade for a cookie may have come before the first read.
     if (!found || found.hash !== watch.hash || isSessionHash(found.hash) !== watch.session) return BAD_TOKEN;
-    const { auth, refusal } = inspect(this.context, found.row, watch.abilities);
+    const { abilities, org } = watch;
+    const resource = found.row.terms?.resource ?? undefined;
+    const question = { abilities, org, resource, readsAbilities: true, isRepeat: true };
+    const { auth, refusal } = inspect(this.context, found.row, question, null);
     return auth && auth.user.id !== watch.userId ? BAD_TOKEN : refusal;
   }
 }

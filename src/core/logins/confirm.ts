@@ -7,6 +7,7 @@ import type { TokenRow, UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import type { Context } from "../context.js";
 import { type Caller, holdCaller } from "../tokens/caller.js";
+import { requireLogin } from "../tokens/hand-on.js";
 import { freshLogin, isFresh, loginNeeded, PASSWORD } from "./fresh.js";
 import { findTwoFactor, spendCode, wrongCode } from "./second-factor/codes.js";
 import { hasOtherWays } from "./ways-in.js";
@@ -104,4 +105,29 @@ export async function confirmOwner(
     if (!done) throw wrongCode();
     return done.result;
   };
+}
+
+/** For what takes a confirmed login: one that is fresh, or that comes with the current password. */
+export async function confirmLogin(
+  context: Context,
+  caller: Caller,
+  password: string | undefined,
+): Promise<<T>(change: Change<T>) => Promise<T>> {
+  if (password !== undefined) {
+    const withPassword = await confirmPassword(context, caller, password);
+    return (change) =>
+      withPassword((tx, user, token) => {
+        requireLogin({ user, token });
+        return change(tx, user, token);
+      });
+  }
+  return (change) =>
+    context.store.write(async (tx) => {
+      const { user, token } = await holdCaller(context, tx, caller);
+      requireLogin({ user, token });
+      if (isFresh(token, context.clock())) return change(tx, user, token);
+      if (user.password_hash === null) throw loginNeeded();
+      const message = "This takes the current password, or a login of the last five minutes.";
+      throw invalidField("current_password", message, { code: "required" });
+    });
 }

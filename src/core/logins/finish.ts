@@ -69,6 +69,7 @@ interface Login {
   readonly user: UserRow;
   /** What it has proved. */
   readonly factors: readonly string[];
+  readonly withTwoFactor: boolean;
 }
 
 async function checkLogin(
@@ -81,17 +82,20 @@ async function checkLogin(
   if (!user || user.is_service || !(await proof.holds(user))) return "stale_proof";
   if (user.banned_at !== null) return "banned";
   const factors = [proof.method, ...(proof.remembered ? [REMEMBERED] : [])];
-  const twoFactor = proof.isTwoFactors ? undefined : await findTwoFactor(tx, user.id);
-  if (!twoFactor?.confirmed_at) return { user, factors };
+  const twoFactor = await findTwoFactor(tx, user.id);
+  if (!twoFactor?.confirmed_at) return { user, factors, withTwoFactor: false };
+  if (proof.isTwoFactors) return { user, factors, withTwoFactor: true };
   if (!otp) throw new NarthexError("OTP_REQUIRED", "Send a two-factor code or a recovery code as otp.");
-  return (await spendCode(context, tx, twoFactor, otp)) ? { user, factors: [...factors, "otp"] } : "wrong_code";
+  return (await spendCode(context, tx, twoFactor, otp))
+    ? { user, factors: [...factors, "otp"], withTwoFactor: true }
+    : "wrong_code";
 }
 
 async function issueToken(
   context: Context,
   tx: Db,
   actor: Actor,
-  { user, factors }: Login,
+  { user, factors, withTwoFactor }: Login,
   request: LoginRequest,
 ): Promise<LoginAnswer> {
   const { token, token_type } = await insertToken(context, tx, actor, {
@@ -102,6 +106,7 @@ async function issueToken(
     ...madeFrom(actor, request.headers["user-agent"]),
     logged_in_at: context.clock(),
     factors: factors.join(),
+    two_factor_round: withTwoFactor ? user.two_factor_round : null,
   });
   return { token, token_type, user: presentUser(user) };
 }

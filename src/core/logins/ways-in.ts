@@ -1,7 +1,6 @@
 import { NarthexError, notFound } from "../../platform/errors.js";
 import type { MailedWay } from "../../platform/mail/templates.js";
 import type { Settings } from "../../platform/settings/schema.js";
-import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
@@ -9,6 +8,7 @@ import { formatTime } from "../../platform/time.js";
 import type { AuditEvent } from "../audit.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
+import type { DelegateKind } from "../tokens/delegation.js";
 import { cancelUnfinished } from "../unfinished.js";
 import { queueNotice } from "../users/notices.js";
 import { holdPerson } from "../users/user.js";
@@ -159,8 +159,8 @@ export function removeWayInAsOwner(
   return context.store.write(async (tx) => removeWayIn(context, tx, actor, await holdPerson(tx, userId), kind, id));
 }
 
-/** The ids of the ways that the user vouches for. */
-export type Keep = { readonly [K in keyof WaysIn]?: readonly number[] | undefined };
+/** The ids of the ways, keys and apps that the user vouches for. */
+export type Keep = { readonly [K in keyof WaysIn | DelegateKind["name"]]?: readonly number[] | undefined };
 
 /** Removes all ways of some kinds that a locked user has not vouched for, since a hijacker may have added them. Gives what went. */
 export async function removeUnkept(
@@ -177,64 +177,4 @@ export async function removeUnkept(
     }
   }
   return gone;
-}
-
-const someIds = field.list(field.id);
-
-/** May be empty. */
-export const keptIds: field.Field<number[] | undefined> = field.optional({
-  schema: { type: "array", items: field.id.schema },
-  read: (value, source) => (Array.isArray(value) && value.length === 0 ? [] : someIds.read(value, source)),
-});
-
-/** The lists in `keep`, and in the fields by which a form writes them: `keep[passkeys]` and `keep.passkeys`. */
-function keptLists(
-  kinds: readonly WayKind[],
-  keep: unknown,
-  input: Readonly<Record<string, unknown>>,
-): [name: string, ids: unknown][] | field.Fault {
-  if (typeof keep !== "object" || Array.isArray(keep)) {
-    return new field.Fault("must be an object with lists of ids", { code: "wrong_type", expected: "object" });
-  }
-  const lists = Object.entries(keep as object);
-  // Other fields are ignored, but one that was meant as `keep` would cost the user a way in.
-  const words = kinds.flatMap(({ name, noun }) => [name, noun]).join("|");
-  const meant = new RegExp(`^\\s*keep($|[[.%\\s]|.?(${words}))`, "i");
-  for (const [key, ids] of Object.entries(input)) {
-    if (key === "keep" || !meant.test(key)) continue;
-    const [, bracketed, dotted] = /^keep(?:\[(\w+)\]|\.(\w+))$/.exec(key) ?? [];
-    const name = bracketed ?? dotted;
-    if (!name) {
-      const advice = `In a form, write keep[${kinds[0]?.name}][]=3`;
-      return new field.Fault(`cannot be written as ${JSON.stringify(key.slice(0, 100))}. ${advice}`);
-    }
-    lists.push([name, ids]);
-  }
-  return lists;
-}
-
-/** The body's field `keep`, which is read only where there can be something to keep. */
-export function keepFields(context: Context): { keep?: field.Field<Keep | undefined> } {
-  if (!hasOtherWays(context)) return {};
-  const kinds = wayKinds(context);
-  const names: string[] = kinds.map(({ name }) => name);
-  const keep: field.Field<Keep> = {
-    schema: { type: "object", properties: Object.fromEntries(names.map((name) => [name, keptIds.schema])) },
-    optional: true,
-    read(value, source) {
-      const lists = keptLists(kinds, value ?? {}, source.input);
-      if (lists instanceof field.Fault) return lists;
-      const kept: Record<string, number[]> = {};
-      for (const [name, given] of lists) {
-        if (!names.includes(name)) {
-          return new field.Fault(`may only have ${names.join(" and ")}`, { code: "not_allowed", allowed: names });
-        }
-        const ids = keptIds.read(given, source);
-        if (ids instanceof field.Fault) return ids;
-        kept[name] = [...(kept[name] ?? []), ...(ids ?? [])];
-      }
-      return kept;
-    },
-  };
-  return { keep };
 }

@@ -1,3 +1,4 @@
+import { hasProfile, PROFILE } from "../../platform/settings/groups/access.js";
 import { BUILT_IN_FOR_USERS, familyOf, stemOf } from "../../platform/settings/groups/tokens.js";
 import type { Settings } from "../../platform/settings/schema.js";
 import { Fault } from "../../platform/shapes/fields.js";
@@ -12,29 +13,45 @@ type Declared = Pick<
 >;
 type Grantable = Pick<Settings, "grantableAbilities">;
 
+const guardedLists = new WeakMap<Settings["abilities"], readonly string[]>();
+
+/** The abilities that have a condition. */
+export function guardedAbilities(settings: Settings): readonly string[] {
+  const { abilities, requireVerifiedEmail, requireTwoFactor, requireFreshLogin } = settings;
+  let guarded = guardedLists.get(abilities);
+  if (!guarded) {
+    guarded = [...new Set([...requireVerifiedEmail, ...requireTwoFactor, ...requireFreshLogin])];
+    guardedLists.set(abilities, guarded);
+  }
+  return guarded;
+}
+
 /**
- * No ability implies another. `*` comes from imports only, and stands for all but `admin` and the grantable ones.
- * `abilities` are a token's as `inForce` gives them.
+ * No ability implies another. `*` comes from imports only. It does not stand for `admin`, nor for an ability that can
+ * be granted, has a condition or belongs to organisations. `abilities` are a token's as `inForce` gives them.
  */
-export function can({ grantableAbilities }: Grantable, abilities: readonly string[], needed: string): boolean {
+export function can(settings: Settings, abilities: readonly string[], needed: string): boolean {
   if (abilities.includes(needed)) return true;
   if (!abilities.includes("*")) return false;
   const stem = stemOf(needed);
-  return stem !== "admin" && !grantableAbilities.some((ability) => stemOf(ability) === stem);
+  const apart = [["admin"], settings.grantableAbilities, guardedAbilities(settings), settings.orgAbilities];
+  return !apart.some((list) => list.some((ability) => stemOf(ability) === stem));
 }
 
-/** What a token has now: a grantable ability only while its user has the grant, and then also beside `*`. */
-export function inForce(
-  { grantableAbilities }: Grantable,
-  abilitiesColumn: string,
-  grantsColumn: string | null,
-): readonly string[] {
+/**
+ * What a token has outside any organisation, before conditions: a grantable ability only while its user has the grant.
+ * Beside `*`, it names what that would otherwise have stood for.
+ */
+export function inForce(settings: Settings, abilitiesColumn: string, grantsColumn: string | null): readonly string[] {
+  const { grantableAbilities, orgAbilities } = settings;
   const named = parseAbilities(abilitiesColumn);
-  if (grantableAbilities.length === 0) return named;
+  const isWild = named.includes("*");
+  if (grantableAbilities.length === 0 && orgAbilities.length === 0 && !isWild) return named;
   const granted = parseAbilities(grantsColumn);
-  const kept = named.filter((ability) => granted.includes(ability) || !grantableAbilities.includes(ability));
-  if (!named.includes("*")) return kept;
-  return [...new Set([...kept, ...grantableAbilities.filter((ability) => granted.includes(ability))])];
+  const all = isWild ? [...new Set([...named, ...grantableAbilities, ...guardedAbilities(settings)])] : named;
+  return all.filter((ability) =>
+    grantableAbilities.includes(ability) ? granted.includes(ability) : !orgAbilities.includes(ability),
+  );
 }
 
 /** A user's grants, less any that the settings no longer offer. */
@@ -56,11 +73,16 @@ export function knownAbilities(settings: Declared): string[] {
   return [...new Set([...userAbilities(settings), "admin", ...settings.abilities, ...settings.grantableAbilities])];
 }
 
+/** What a check may ask for, besides the members of families. */
+export function declaredAbilities(settings: Settings): string[] {
+  return [...knownAbilities(settings), ...settings.orgAbilities, ...(hasProfile(settings) ? [PROFILE] : [])];
+}
+
 const knownSets = new WeakMap<Declared, ReadonlySet<string>>();
 
 /** Asked on every `authenticate`, so the set is kept. */
-export function isKnown(settings: Declared, ability: string): boolean {
-  if (!knownSets.has(settings)) knownSets.set(settings, new Set(knownAbilities(settings)));
+export function isKnown(settings: Settings, ability: string): boolean {
+  if (!knownSets.has(settings)) knownSets.set(settings, new Set(declaredAbilities(settings)));
   return knownSets.get(settings)?.has(ability) || familyOf(settings, ability) !== undefined;
 }
 

@@ -22,7 +22,8 @@ export async function hasMoreRowsThan(db: Db, userId: number, count: number): Pr
   return (await rowAfter(db, { userId, count })).length > 0;
 }
 
-export type Revocable = Pick<TokenRow, "id" | "user_id" | "original_id" | "successor_id" | "is_admin">;
+export type Revocable = Pick<TokenRow, "id" | "user_id" | "original_id" | "successor_id" | "is_admin"> &
+  Partial<Pick<TokenRow, "key_id" | "connection_id">>;
 
 /** A token, or what is kept of one that was rotated and still has a successor. */
 export async function findRevocable(db: Db, id: number): Promise<Revocable | undefined> {
@@ -59,4 +60,10 @@ export function rotationsOf(db: Db, originalId: number) {
     .selectFrom("tokens")
     .where((token) => token("id", "=", originalId).or("original_id", "=", originalId))
     .where(NOT_MASS_REVOKED);
+}
+
+/** Throws for an app's token. Whatever is done to it would be lost when the app next refreshes. */
+export function requireLasting({ id, connection_id }: TokenRow): void {
+  if (connection_id === null) return;
+  throw new NarthexError("CONFLICT", `Token ${id} is a connected app's, which replaces it hourly. Revoke it instead.`);
 }

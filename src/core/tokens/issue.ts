@@ -28,6 +28,8 @@ import { hasMoreRowsThan } from "./find.js";
 import { newSecret } from "./format.js";
 import type { Inherited } from "./kinds.js";
 import { kindOf } from "./kinds.js";
+import type { Limits } from "./limits.js";
+import { isLimited, limitColumns, setLimits } from "./limits.js";
 import { clearBacklog, MOST_ENDED_ROWS } from "./remove.js";
 import { type IssuedToken, presentIssued } from "./token.js";
 
@@ -115,16 +117,24 @@ export async function insertToken(
 }
 
 /** Makes a token on the server, from `serverTokenFields`: the only way to `admin` and to the owner's own abilities. */
-export function createToken(context: Parts, actor: Actor, userId: number, asked: NewToken): Promise<IssuedToken> {
+export function createToken(
+  context: Parts,
+  actor: Actor,
+  userId: number,
+  asked: NewToken & Limits,
+): Promise<IssuedToken> {
   return context.store.write(async (tx) => {
     requireGrants(context.settings, await holdUser(tx, userId), asked.abilities);
-    return insertToken(context, tx, actor, {
+    const issued = await insertToken(context, tx, actor, {
       user_id: userId,
       kind: "server",
       name: asked.name,
       ...abilityColumns(asked.abilities),
       expires_at: asked.expires_at,
+      ...limitColumns(asked),
     });
+    if (asked.rate_limit || asked.allowed_addresses?.length) await setLimits(context, tx, issued, asked);
+    return issued;
   });
 }
 
@@ -180,6 +190,8 @@ export async function createChildToken(
     if (parent.successor_id !== null) {
       throw new NarthexError("CONFLICT", "This token has been rotated. Use its successor to make tokens.");
     }
+    if (isLimited(parent))
+      throw new NarthexError("FORBIDDEN", "A token with limits of its own makes no others, which would escape them.");
     requireGrants(settings, user, asked.abilities);
     const own = inForce(settings, parent.abilities, user.granted_abilities);
     // A restricted token must not get back through a child what was taken from it.
@@ -194,6 +206,7 @@ export async function createChildToken(
       kind: "child",
       parent_id: parent.id,
       restricted_at: parent.restricted_at,
+      two_factor_round: parent.two_factor_round,
       ...madeFrom(caller, userAgent),
       name: asked.name,
       ...abilityColumns(asked.abilities),

@@ -5,22 +5,29 @@ export type TokenOrigin = "login" | "api" | "server" | "import";
 
 interface Kind {
   readonly origin: TokenOrigin | null;
+  /** Logging in gave it. Only such a token has its user's roles, makes keys and approves apps. */
+  readonly isLogin?: true;
   /** Its secret works only as a cookie. So it cannot rotate, and makes children only for a confirmed login. */
   readonly isCookie?: true;
   /** It can be traded for a cookie, soon after its login. */
   readonly becomesSession?: true;
   /** It gains what its user is granted later, unless it has been restricted. */
   readonly takesGrants?: true;
+  /** The owner made it, so no condition on abilities holds for it. */
+  readonly isExempt?: true;
 }
 
 /** What each kind of token may do. Rules ask this table, and never for a kind by its name. */
 const KINDS: Record<TokenKind, Kind> = {
-  login: { origin: "login", becomesSession: true, takesGrants: true },
-  session: { origin: "login", isCookie: true, takesGrants: true },
+  login: { origin: "login", isLogin: true, becomesSession: true, takesGrants: true },
+  session: { origin: "login", isLogin: true, isCookie: true, takesGrants: true },
   /** Made with another token. */
   child: { origin: "api" },
-  server: { origin: "server" },
+  server: { origin: "server", isExempt: true },
   import: { origin: "import" },
+  /** These two belong to a record that outlives the login which made it: see core/tokens/delegation.ts. */
+  key: { origin: "api" },
+  app: { origin: "api" },
 };
 
 /** Release 0.1.0 did not record how a token was made. */

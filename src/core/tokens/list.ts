@@ -15,6 +15,7 @@ type Tokens = ReturnType<typeof allTokens>;
 
 export interface TokenFilter {
   readonly userId?: number | undefined;
+  /** As their user sees them: without those that have `admin`, and without keys. */
   readonly withoutAdmin?: boolean;
   /** Any further condition on the table `tokens`. */
   readonly narrow?: (tokens: Tokens) => Tokens;
@@ -27,7 +28,7 @@ function allTokens(db: Db) {
 function matching(db: Db, { userId, withoutAdmin, narrow }: TokenFilter): Tokens {
   let tokens = allTokens(db);
   if (userId !== undefined) tokens = tokens.where("tokens.user_id", "=", userId);
-  if (withoutAdmin) tokens = tokens.where("tokens.is_admin", "=", 0);
+  if (withoutAdmin) tokens = tokens.where("tokens.is_admin", "=", 0).where("tokens.key_id", "is", null);
   return narrow ? narrow(tokens) : tokens;
 }
 

@@ -7,7 +7,7 @@ import { cancelUnfinished } from "../unfinished.js";
 import { holdUser } from "../users/user.js";
 import { abilityColumns, can, inForce, parseAbilities } from "./abilities.js";
 import { settleFamilies, withDescendants, withPredecessors } from "./family.js";
-import { findTokenRow, holdUnrotated, originalOf } from "./find.js";
+import { findTokenRow, holdUnrotated, originalOf, requireLasting } from "./find.js";
 import { among } from "./remove.js";
 import { clearMassRevokedOf } from "./revoke-all.js";
 
@@ -34,6 +34,7 @@ export async function restrictToken(
   if (found?.is_admin) await clearMassRevokedOf(context, found.user_id);
   return context.store.write(async (tx) => {
     const token = await holdUnrotated(tx, id);
+    requireLasting(token);
     const before = parseAbilities(token.abilities);
     const user = await holdUser(tx, token.user_id);
     const has = ({ abilities }: TokenRow, ability: string): boolean =>

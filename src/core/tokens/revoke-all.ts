@@ -10,11 +10,12 @@ import { audit } from "../audit.js";
 import type { Context } from "../context.js";
 import { cancelUnfinished } from "../unfinished.js";
 import { holdUser, lockUser } from "../users/user.js";
+import { delegateKinds } from "./delegation.js";
 import { expiredBy, liveAt } from "./expiry.js";
 import { hasMoreRowsThan } from "./find.js";
 import { among, removeRows } from "./remove.js";
 import type { Revocation } from "./revoke.js";
-import { deleteTokens, revokedEvent } from "./revoke.js";
+import { deleteTokens, endDelegates, revokedEvent } from "./revoke.js";
 
 // Ending all of a user's tokens. Nothing bounds an account's logins, so beyond one batch of rows a single row of
 // `mass_revocations` ends them at once, and their own rows go later.
@@ -65,7 +66,7 @@ export async function massRevoke(
     .execute();
 }
 
-/** Ends a locked user's tokens. Gives the number that were live, or undefined if there were too many to count here. */
+/** Ends a locked user's tokens, but not those of keys and apps. Gives the number that were live, or undefined if there were too many to count here. */
 export async function endUserTokens(
   context: Parts,
   tx: Db,
@@ -89,7 +90,8 @@ export async function endUserTokens(
 }
 
 function within(userId: number, withAdmin = false, sparedId = 0): Expression<SqlBool> {
-  return sql`tokens.user_id = ${userId} and tokens.is_admin <= ${Number(withAdmin)} and tokens.id <> ${sparedId}`;
+  return sql`tokens.user_id = ${userId} and tokens.is_admin <= ${Number(withAdmin)} and tokens.id <> ${sparedId}
+    and tokens.key_id is null and tokens.connection_id is null`;
 }
 
 /** For a caller who must tell how many ended. `end` runs the transaction around `endUserTokens`. */
@@ -97,7 +99,7 @@ export async function countingEnded(
   { settings, clock, store }: Parts,
   userId: number,
   { withAdmin, sparedId }: { withAdmin?: boolean; sparedId?: number },
-  end: () => Promise<number | undefined>,
+  end: () => Promise<[ofDelegates: number, others: number | undefined]>,
 ): Promise<number> {
   const live = store.scan
     .selectFrom("tokens")
@@ -107,15 +109,20 @@ export async function countingEnded(
   const count = (): Promise<number> =>
     Promise.race([countRows(live).catch(() => BATCH), sleep(2 * SECOND, BATCH, { ref: false })]);
   const counted = (await hasManyTokens(store.read, userId)) ? await count() : BATCH;
-  return (await end()) ?? counted;
+  const [ofDelegates, others = counted] = await end();
+  return ofDelegates + others;
 }
 
-/** Revokes all of a user's tokens, those with `admin` too. */
+/** Revokes all of a user's tokens, those with `admin` too, and their keys and apps. */
 export function revokeAllTokens(context: Context, actor: Actor, userId: number): Promise<number> {
   return countingEnded(context, userId, { withAdmin: true }, () =>
     context.store.write(async (tx) => {
       await cancelUnfinished(context, tx, await holdUser(tx, userId));
-      return endUserTokens(context, tx, userId, { actor, reason: "revoked" }, { withAdmin: true });
+      const revocation = { actor, reason: "revoked" };
+      return [
+        await endDelegates(context, tx, delegateKinds(context), userId, revocation),
+        await endUserTokens(context, tx, userId, revocation, { withAdmin: true }),
+      ];
     }),
   );
 }

@@ -8,6 +8,8 @@ import { cancelUnfinished } from "../unfinished.js";
 import { holdUser } from "../users/user.js";
 import { can, parseAbilities } from "./abilities.js";
 import { confirmActor } from "./caller.js";
+import type { DelegateKind } from "./delegation.js";
+import { delegateKinds } from "./delegation.js";
 import { liveAt } from "./expiry.js";
 import {
   HAS_CHILDREN,
@@ -84,6 +86,35 @@ async function anyActsOnAccount({ settings }: Parts, tx: Db, ids: readonly numbe
   return lists.some(({ abilities }) => can(settings, parseAbilities(abilities), "user"));
 }
 
+/** Ends a delegate whose user is locked, with all of its tokens. Gives the number of those that were live. */
+export async function endDelegate(
+  context: Parts,
+  tx: Db,
+  kind: DelegateKind,
+  id: number,
+  revocation: Revocation,
+): Promise<number> {
+  const ended = await deleteTokens(context, tx, sql`${sql.ref(`tokens.${kind.column}`)} = ${id}`, revocation);
+  await kind.remove(context, tx, id, revocation);
+  return ended;
+}
+
+/** Ends all delegates of some kinds that a locked user has. Gives the number of live tokens that ended. */
+export async function endDelegates(
+  context: Parts,
+  tx: Db,
+  kinds: readonly DelegateKind[],
+  userId: number,
+  revocation: Revocation,
+): Promise<number> {
+  let ended = 0;
+  for (const kind of kinds) {
+    for (const { id } of await kind.list(context, tx, userId))
+      ended += await endDelegate(context, tx, kind, id, revocation);
+  }
+  return ended;
+}
+
 /** Revokes a token whose user is locked. It may be a thief's, so what it could have begun is cancelled too. */
 export async function endToken(
   context: Parts & Pick<Context, "features">,
@@ -91,6 +122,9 @@ export async function endToken(
   token: Revocable,
   revocation: Revocation,
 ): Promise<number> {
+  // A key's secret that is only in its grace time goes alone.
+  const kind = token.successor_id === null && delegateKinds(context).find(({ column }) => token[column]);
+  if (kind) return endDelegate(context, tx, kind, token[kind.column] as number, revocation);
   await settleFamilies(context, tx, token.user_id);
   const { keepChildren } = revocation;
   const ids = keepChildren

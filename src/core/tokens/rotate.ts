@@ -8,7 +8,7 @@ import type { Context } from "../context.js";
 import { type Caller, holdCaller } from "./caller.js";
 import { endedAtOnce, endOf, liveAt } from "./expiry.js";
 import { passChildrenOn, settleFamilies, withPredecessors } from "./family.js";
-import { findTokenRow, holdUnrotated, originalOf } from "./find.js";
+import { findTokenRow, holdUnrotated, originalOf, requireLasting } from "./find.js";
 import { newRotationSeed, successorSecret } from "./format.js";
 import type { Draft } from "./issue.js";
 import { insertToken, madeFrom } from "./issue.js";
@@ -42,7 +42,8 @@ async function requireRoomInGrace({ clock }: Parts, tx: Db, userId: number, pred
     throw new NarthexError("CONFLICT", `${full} are still in their grace time. Wait, or send grace_seconds: 0.`);
 }
 
-async function succeed(
+/** Gives a token whose user is locked a successor, and starts its grace time. */
+export async function succeed(
   context: Parts,
   tx: Db,
   actor: Actor,
@@ -124,6 +125,7 @@ export async function rotateToken(
     throw invalidField("grace", "The grace time must be from zero to one day.", { code: "out_of_range" });
   return store.write(async (tx) => {
     const old = await holdUnrotated(tx, id);
+    requireLasting(old);
     if (kindOf(old).isCookie) {
       throw new NarthexError("CONFLICT", `Token ${id} is a browser session, which cannot rotate. Revoke it instead.`);
     }

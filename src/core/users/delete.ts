@@ -32,6 +32,7 @@ export async function removeAccount(
   const attempt = (mayWait: boolean): Promise<boolean> =>
     lock(async (tx, user, spared) => {
       userId = user.id;
+      for (const feature of context.features) await feature.beforeRemoval?.(context, tx, user, actor);
       if (mayWait && (await hasManyTokens(tx, userId))) {
         await massRevoke(context, tx, userId, { actor, reason: "revoked" }, { withAdmin: true, spared });
         return false;

@@ -9,7 +9,7 @@ import * as shape from "../../platform/shapes/shape.js";
 import { nothing } from "../../platform/shapes/shape.js";
 import { offersLanguages } from "../../platform/texts/language.js";
 import type { Feature } from "../../web/feature.js";
-import { PUBLIC, USER } from "../../web/guards.js";
+import { PUBLIC, USER, userOrProfile } from "../../web/guards.js";
 import { checkLinkRoute } from "../../web/links.js";
 import { ok, type Route, route } from "../../web/route.js";
 import { resendVerification, verifyEmail } from "./email.js";
@@ -61,7 +61,7 @@ function routes(context: Context): Route[] {
       path: "/me",
       name: "getProfile",
       summary: "Read your profile",
-      guard: USER,
+      guard: userOrProfile(settings),
       data: userShape,
       action: ({ auth }) => ok("Profile retrieved", auth.user),
     }),

@@ -1,8 +1,9 @@
 import type { Context } from "../../core/context.js";
+import { keepFields } from "../../core/keep.js";
 import { linkSecret } from "../../core/links.js";
 import { currentPassword } from "../../core/logins/confirm.js";
 import { loginAnswerShape } from "../../core/logins/finish.js";
-import { hasOtherWays, keepFields } from "../../core/logins/ways-in.js";
+import { hasOtherWays } from "../../core/logins/ways-in.js";
 import { newPassword, repeatedPassword } from "../../platform/passwords/passwords.js";
 import { knownEmail } from "../../platform/shapes/email.js";
 import { nothing } from "../../platform/shapes/shape.js";

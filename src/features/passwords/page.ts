@@ -1,8 +1,9 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Context } from "../../core/context.js";
+import { keepFields, keptIds } from "../../core/keep.js";
 import { checkLink, isDeadLink } from "../../core/links.js";
 import type { Keep } from "../../core/logins/ways-in.js";
-import { hasOtherWays, keepFields, keptIds, wayKinds } from "../../core/logins/ways-in.js";
+import { hasOtherWays, wayKinds } from "../../core/logins/ways-in.js";
 import { NarthexError } from "../../platform/errors.js";
 import { describeWay } from "../../platform/mail/templates.js";
 import { newPassword, repeatedPassword } from "../../platform/passwords/passwords.js";

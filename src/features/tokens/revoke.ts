@@ -1,9 +1,10 @@
 import type { Context } from "../../core/context.js";
 import { FRESH_FOR, isFresh } from "../../core/logins/fresh.js";
 import { type Caller, holdCaller } from "../../core/tokens/caller.js";
+import { delegateKinds } from "../../core/tokens/delegation.js";
 import { NOT_MASS_REVOKED } from "../../core/tokens/expiry.js";
 import { findRevocable } from "../../core/tokens/find.js";
-import { endToken, logOut } from "../../core/tokens/revoke.js";
+import { endDelegates, endToken, logOut } from "../../core/tokens/revoke.js";
 import { countingEnded, endUserTokens } from "../../core/tokens/revoke-all.js";
 import { cancelUnfinished } from "../../core/unfinished.js";
 import { holdUser } from "../../core/users/user.js";
@@ -59,7 +60,7 @@ async function asCaller<T>(context: Parts, caller: Caller, work: (tx: Db, token:
   throw errorOf({ ...rateLimited(wait), message });
 }
 
-/** A stolen password must not take admin access away, so to a user their admin tokens do not exist. */
+/** A stolen password must not take admin access away, so to a user their admin tokens do not exist. Keys have routes of their own. */
 export function revokeOwnToken(
   context: Parts,
   caller: Caller,
@@ -68,7 +69,7 @@ export function revokeOwnToken(
 ): Promise<number> {
   return asCaller(context, caller, async (tx) => {
     const token = await findRevocable(tx, id);
-    if (token?.user_id !== caller.userId || token.is_admin) throw notFound("Token");
+    if (token?.user_id !== caller.userId || token.is_admin || token.key_id) throw notFound("Token");
     return endToken(context, tx, token, { actor: caller, reason: "revoked", keepChildren });
   });
 }
@@ -78,7 +79,12 @@ export function revokeOtherTokens(context: Parts, caller: Caller): Promise<numbe
   return countingEnded(context, userId, { sparedId: tokenId }, () =>
     asCaller(context, caller, async (tx, spared) => {
       await cancelUnfinished(context, tx, await holdUser(tx, userId));
-      return endUserTokens(context, tx, userId, { actor: caller, reason: "revoked" }, { spared });
+      const revocation = { actor: caller, reason: "revoked" };
+      const kinds = delegateKinds(context).filter((kind) => !kind.outlivesLogouts);
+      return [
+        await endDelegates(context, tx, kinds, userId, revocation),
+        await endUserTokens(context, tx, userId, revocation, { spared }),
+      ];
     }),
   );
 }

@@ -7,6 +7,7 @@ import { newTotp } from "../../core/logins/second-factor/totp.js";
 import type { Keep } from "../../core/logins/ways-in.js";
 import { canLogIn, removeUnkept, wayKinds } from "../../core/logins/ways-in.js";
 import { type Caller, holdCaller } from "../../core/tokens/caller.js";
+import { kindOf } from "../../core/tokens/kinds.js";
 import { cancelUnfinished } from "../../core/unfinished.js";
 import { queueNotice } from "../../core/users/notices.js";
 import { holdPerson } from "../../core/users/user.js";
@@ -47,12 +48,19 @@ export async function enrolTwoFactor(
 /** Turns two-factor on, and gives the recovery codes. */
 export async function confirmTwoFactor(context: Context, caller: Caller, code: string, keep?: Keep): Promise<string[]> {
   const codes = await context.store.write(async (tx) => {
-    const { user } = await holdCaller(context, tx, caller);
+    const { user, token } = await holdCaller(context, tx, caller);
     const row = await findTwoFactor(tx, user.id);
     if (!row) throw conflict("Start with POST /me/two-factor, which gives the secret.");
     if (row.confirmed_at) throw conflict("Two-factor is on already.");
     if (!(await spendCode(context, tx, row, code))) return undefined;
     await tx.updateTable("two_factor").set({ confirmed_at: context.clock() }).where("user_id", "=", user.id).execute();
+    if (kindOf(token).isLogin) {
+      await tx
+        .updateTable("tokens")
+        .set({ two_factor_round: user.two_factor_round })
+        .where("id", "=", token.id)
+        .execute();
+    }
     await audit(context, tx, caller, { event: "two_factor.enabled", userId: user.id });
     // These are asked for no code, so one that a hijacker has added would outlast the second factor.
     const passing = wayKinds(context).filter((kind) => kind.isTwoFactors);
@@ -76,6 +84,12 @@ async function turnOff(
   event: `two_factor.${string}`,
 ): Promise<true> {
   await tx.deleteFrom("two_factor").where("user_id", "=", user.id).execute();
+  // From now on, no token of today's counts as one with two-factor.
+  await tx
+    .updateTable("users")
+    .set({ two_factor_round: user.two_factor_round + 1 })
+    .where("id", "=", user.id)
+    .execute();
   await audit(context, tx, actor, { event, userId: user.id });
   await queueNotice(context, tx, user, "two-factor-disabled");
   return true;

@@ -1,8 +1,8 @@
 import type { Context } from "../../core/context.js";
 import { unsafe } from "../../core/finding.js";
+import { keepFields } from "../../core/keep.js";
 import { currentPassword } from "../../core/logins/confirm.js";
 import { keyProblem } from "../../core/logins/second-factor/key.js";
-import { keepFields } from "../../core/logins/ways-in.js";
 import { text } from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
 import type { Feature } from "../../web/feature.js";

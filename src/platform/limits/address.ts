@@ -106,3 +106,22 @@ export function networkOf(address: string): string {
     .map((part) => part.toString(16))
     .join(":")}::/64`;
 }
+
+/** Whether an address is in a list of addresses and CIDR ranges, all in their canonical spelling and between commas. */
+export function isListed(address: string, list: string): boolean {
+  const isV4 = isIPv4(address);
+  if (!isV4 && !isIPv6(address)) return false;
+  return list.split(",").some((entry) => {
+    if (entry.includes(":") === isV4) return false;
+    const slash = entry.indexOf("/");
+    if (slash === -1) return entry === address;
+    if (!isV4) return ipaddr.IPv6.parse(address).match(ipaddr.IPv6.parseCIDR(entry));
+    const size = 2 ** (32 - Number(entry.slice(slash + 1)));
+    return Math.floor(ipv4Number(address) / size) === Math.floor(ipv4Number(entry.slice(0, slash)) / size);
+  });
+}
+
+/** An address that a host or a service passes on, in the one spelling that the gate knows. */
+export function canonicalAddress(text: string): string {
+  return isIPv4(text) ? text : (parseAddress(text.trim())?.toString() ?? UNKNOWN_ADDRESS);
+}

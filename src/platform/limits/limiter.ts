@@ -79,14 +79,17 @@ export class Limiter {
     return this.shared?.working === false;
   }
 
-  /** Counts one request, unless it is over the limit. Without Redis the answer is no promise, which saves a tick. */
-  take(name: LimitName, key: CounterKey): Verdict | Promise<Verdict> {
+  /**
+   * Counts one request, unless it is over the limit, or over `most` where a token has a rate of its own. Without Redis
+   * the answer is no promise, which saves a tick.
+   */
+  take(name: LimitName, key: CounterKey, most: number = this.#local[name].limit.most): Verdict | Promise<Verdict> {
     const local = this.#local[name];
-    if (local.limit.most === Infinity) return UNLIMITED;
-    if (!this.shared?.working) return this.#noted(name, local.take(key, this.#clock()));
+    if (most === Infinity) return UNLIMITED;
+    if (!this.shared?.working) return this.#noted(name, local.take(key, this.#clock(), most));
     return this.shared
-      .take(`${name}:${key}`, local.limit)
-      .then((verdict) => this.#noted(name, verdict ?? local.take(key, this.#clock())));
+      .take(`${name}:${key}`, most === local.limit.most ? local.limit : { ...local.limit, most })
+      .then((verdict) => this.#noted(name, verdict ?? local.take(key, this.#clock(), most)));
   }
 
   /**

@@ -37,8 +37,8 @@ export class MemoryCounters {
     private readonly generationSize = 100_000,
   ) {}
 
-  take(key: CounterKey, now: number): Verdict {
-    const { most, window } = this.limit;
+  take(key: CounterKey, now: number, most: number = this.limit.most): Verdict {
+    const { window } = this.limit;
     const number = numberOf(key);
     const found = this.#find(number, now);
     if (!found) {
@@ -48,7 +48,7 @@ export class MemoryCounters {
     const { windows, slot } = found;
     const allowed = windows.count(slot) < most;
     if (allowed) windows.setCount(slot, windows.count(slot) + 1);
-    return { allowed, most, remaining: most - windows.count(slot), wait: windows.end(slot) - now };
+    return { allowed, most, remaining: Math.max(0, most - windows.count(slot)), wait: windows.end(slot) - now };
   }
 
   /** Takes a count back, if the window that ends at `end` is still the key's. */

@@ -33,7 +33,10 @@ function warnOfUnknown(variables: Variables, keys: readonly SettingKey[], warn: 
   for (const name of Object.keys(variables)) {
     if (!/^\W*NARTHEX_/i.test(name) || known.includes(name)) continue;
     const provider = OF_A_PROVIDER.exec(name)?.[1]?.toLowerCase();
-    if (provider === undefined || known.includes(name.toUpperCase())) {
+    const role = /^NARTHEX_ORG_ROLE_([A-Z\d_]+?)(_FILE)?$/.exec(name)?.[1]?.toLowerCase();
+    if (role) {
+      warn(`${name} has no effect, because NARTHEX_ORG_ROLES does not list ${role}.`);
+    } else if (provider === undefined || known.includes(name.toUpperCase())) {
       warn(`${name} is not a setting. Did you mean ${closest(name.toUpperCase(), known)}?`);
     } else if (variables[name]) {
       warn(`${name} has no effect, because NARTHEX_PROVIDERS does not list ${provider}.`);
@@ -67,9 +70,14 @@ export function settingsFromVariables(sources: readonly Variables[], warn: (warn
   const providerKeys = (SETTINGS.providers.kind.read(providers ?? "") ?? []).flatMap((name) =>
     PROVIDER_FIELDS.map((field) => providerKey(name, field)),
   );
-  const keys = [...SETTING_NAMES, ...providerKeys];
+  const orgRoles = textOf("orgRoles");
+  const roleKeys = (SETTINGS.orgRoles.kind.read(orgRoles ?? "") ?? []).map((name) => `orgRoles.${name}` as const);
+  const keys = [...SETTING_NAMES, ...providerKeys, ...roleKeys];
   warnOfUnknown(variables, keys, warn);
-  const given = keys.map((name) => [name, name === "providers" ? providers : textOf(name)]);
+  const given = keys.map((name) => [
+    name,
+    name === "providers" ? providers : name === "orgRoles" ? orgRoles : textOf(name),
+  ]);
   return readSettings(Object.fromEntries(given), isProduction(variables.NODE_ENV ?? "", warn), spell, warn, variables);
 }
 

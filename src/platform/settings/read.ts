@@ -1,6 +1,7 @@
 import { SetupError } from "../errors.js";
 import { databaseFileTest } from "../files.js";
 import { outboundProxiesIn } from "./groups/network.js";
+import { orgSettingsOf } from "./groups/orgs.js";
 import { PROVIDER_FIELDS, providerKey, providerOf } from "./groups/providers.js";
 import { doubtAbout, looksLikePath, mistakeIn } from "./mistakes.js";
 import { GROUPS, SETTING_NAMES, SETTINGS, type SettingKey, type Settings, settingOf, variableName } from "./schema.js";
@@ -69,6 +70,10 @@ export function readSettings(
     const fields = Object.fromEntries(PROVIDER_FIELDS.map((field) => [field, read(providerKey(name, field))]));
     return providerOf(name, fields as Parameters<typeof providerOf>[1], production, spell);
   });
+  Object.assign(
+    values,
+    orgSettingsOf(settings.orgRoles ?? [], (key) => read(key) as readonly string[]),
+  );
   values.outboundProxies = outboundProxiesIn(settings.useEnvProxy ? environment : {});
   if (settings.useEnvProxy && settings.outboundProxies.https === null) {
     warn(`${spell("useEnvProxy")} has no effect, because neither HTTPS_PROXY nor HTTP_PROXY is set.`);

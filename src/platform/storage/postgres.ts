@@ -2,15 +2,13 @@ import pg from "pg";
 import { SECOND } from "../time.js";
 import { batched } from "./batch.js";
 import type { CheckRow } from "./check-row.js";
-import { CHECK_COLUMNS, CHECK_TABLES, checkRowOf } from "./check-row.js";
+import { checkQuery, checkRowOf } from "./check-row.js";
 import type { Purpose } from "./postgres/pools.js";
 import { POOLS, Pools } from "./postgres/pools.js";
 import { preambleOf, type Statement } from "./postgres/preamble.js";
 import { withSession } from "./postgres/session.js";
 import { databaseFault, queryBuilder, type Run, runWork } from "./queries.js";
 import type { Store, StoreOptions, TokenKey } from "./store.js";
-
-const FIND_TOKENS = `select ${CHECK_COLUMNS}, t.hash from ${CHECK_TABLES} where t.hash = any($1)`;
 
 // A token that is being deleted is passed over, and all writers lock usage rows in one order: no deadlock.
 const RECORD_USES = `insert into token_usage as s (token_id, last_used_at, written_at, abilities)
@@ -28,17 +26,27 @@ function runner(query: Query): Run {
   };
 }
 
-async function findTokens(query: Query, keys: TokenKey[]): Promise<(CheckRow | undefined)[]> {
-  const values = [keys.map((key) => key.hash)];
-  const result = await query({ text: FIND_TOKENS, values, rowMode: "array" }).catch((error: unknown) => {
-    // The query holds nothing of a caller's but a hash, so whatever refuses it is the database's fault.
-    throw error instanceof pg.DatabaseError ? databaseFault(error) : error;
-  });
-  const byHash = new Map((result.rows as unknown[][]).map((row) => [row.pop(), checkRowOf(row)]));
-  return keys.map(({ id, hash }) => {
-    const row = byHash.get(hash);
-    return id === undefined || id === row?.id ? row : undefined;
-  });
+function tokenFinder(query: Query, extra = false): (keys: TokenKey[]) => Promise<(CheckRow | undefined)[]> {
+  const { columns, tables } = checkQuery("postgres", extra ? "asked.org" : undefined);
+  // One token may be asked for in several organisations at once.
+  const text = extra
+    ? `select ${columns}, t.hash || coalesce(asked.org, 0) from unnest($1::text[], $2::bigint[]) asked (hash, org)
+        cross join ${tables} where t.hash = asked.hash`
+    : `select ${columns}, t.hash from ${tables} where t.hash = any($1)`;
+
+  return async (keys) => {
+    const hashes = keys.map((key) => key.hash);
+    const values = extra ? [hashes, keys.map((key) => key.org ?? null)] : [hashes];
+    const result = await query({ text, values, rowMode: "array" }).catch((error: unknown) => {
+      // The query holds nothing of a caller's but a hash and a number, so whatever refuses it is the database's fault.
+      throw error instanceof pg.DatabaseError ? databaseFault(error) : error;
+    });
+    const found = new Map((result.rows as unknown[][]).map((row) => [row.pop(), checkRowOf(row)]));
+    return keys.map(({ id, hash, org = 0 }) => {
+      const row = found.get(extra ? hash + org : hash);
+      return id === undefined || id === row?.id ? row : undefined;
+    });
+  };
 }
 
 /** A scan may take long, but not for want of an answer: while it runs, `probe` must get one again and again. */
@@ -65,7 +73,7 @@ export function openPostgres(url: string, options: StoreOptions): Store {
   }
   const check = alone("checks");
   const run = runner(alone("queries"));
-  const findToken = batched((keys: TokenKey[]) => findTokens(check, keys), POOLS.checks.max);
+  const findToken = batched(tokenFinder(check, options.checksExtra), POOLS.checks.max);
   const scan = options.noTimeLimits
     ? alone("scans")
     : whileAnswering(alone("scans"), () => findToken({ id: undefined, hash: "" }));

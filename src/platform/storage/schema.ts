@@ -28,12 +28,14 @@ interface Users {
   granted_abilities: string | null;
   /** Null for a user who has chosen none. */
   language: string | null;
+  /** How often two-factor has been turned off. */
+  two_factor_round: Generated<number>;
   created_at: number;
   updated_at: number;
 }
 
 /** core/tokens/kinds.ts says what each may do. */
-export type TokenKind = "login" | "session" | "child" | "server" | "import";
+export type TokenKind = "login" | "session" | "child" | "server" | "import" | "key" | "app";
 
 /** A successor gets every column but those that `inheritedFrom` names. */
 interface Tokens {
@@ -68,6 +70,22 @@ interface Tokens {
   user_agent: string | null;
   /** For a session: its `expires_at` before the trade, which is all that binds its children. */
   login_expires_at: number | null;
+  /** The user's `two_factor_round`, if its login had two-factor on. It counts for as long as the two are equal. */
+  two_factor_round: number | null;
+  /** Requests a minute. Null leaves a key or an app at the setting's rate, and any other token at its user's. */
+  rate_limit: number | null;
+  /** Addresses and CIDR ranges, between commas. Null allows all. */
+  allowed_addresses: string | null;
+  /** Set once the owner has given it one of those two limits: the token under whose id it is counted. */
+  counter_id: number | null;
+  /** Set for the secret of an API key. */
+  key_id: number | null;
+  /** These three are for the access token of a connected app, whose `name` is the client's. */
+  connection_id: number | null;
+  client_id: string | null;
+  resource: string | null;
+  /** The organisation that a key belongs to, or that an app acts in. */
+  org_id: number | null;
 }
 
 /** What is kept of a token that the API rotated, once its row has gone, so that revoking it still ends its successors. */
@@ -102,10 +120,11 @@ interface MassRevocations {
   created_at: number;
 }
 
-/** Whether the token with this alias has been ended by a mass revocation. */
+/** Whether the token with this alias has been ended by a mass revocation. Keys and apps end one by one. */
 export function massRevoked(token: string): string {
   return `exists (select 1 from mass_revocations m where m.user_id = ${token}.user_id
-    and ${token}.id <= m.through_id and ${token}.id <> m.spared_id and ${token}.is_admin <= m.with_admin)`;
+    and ${token}.id <= m.through_id and ${token}.id <> m.spared_id and ${token}.is_admin <= m.with_admin
+    and ${token}.key_id is null and ${token}.connection_id is null)`;
 }
 
 /** See core/one-time.ts. */

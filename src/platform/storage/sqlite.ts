@@ -118,7 +118,7 @@ export async function openSqlite(path: string, options: StoreOptions): Promise<S
     read: readerWithin(READ_LIMIT),
     scan: readerWithin(SCAN_LIMIT),
     write: (work) => enqueue((run) => runWork("sqlite", run, work, mustNotWait)),
-    findToken: batched(tokenFinder(reader), 1),
+    findToken: batched(tokenFinder(reader, options.checksExtra), 1),
     async recordUses(uses, now) {
       await enqueue((run) => run(RECORD_USES, [now, JSON.stringify(uses)]), true);
     },

@@ -11,6 +11,8 @@ export type Dialect = "sqlite" | "postgres";
 export interface TokenKey {
   readonly id: number | undefined;
   readonly hash: string;
+  /** The organisation that the check names. */
+  readonly org?: number | undefined;
 }
 
 export type TokenUse = [tokenId: number, usedAt: number, newAbilities: string];
@@ -47,6 +49,8 @@ export interface StoreOptions {
   readonly hosted?: boolean;
   /** Whether SQLite is written on a thread. Default: unless `hosted`, since a host may write to the same file. */
   readonly writerThread?: boolean | undefined;
+  /** Whether a check also reads what conditions and organisations need. */
+  readonly checksExtra?: boolean;
   /** For tests: fails a write that waits for anything but its own statements. */
   readonly mustNotWait?: boolean;
   /** The PostgreSQL schema of the tables. Unset: the first of the search path. */

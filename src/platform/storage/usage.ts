@@ -85,6 +85,9 @@ export class Usage {
     }
   }
 
+  /** Counts one request of a key, for its use by day. */
+  countKey(_keyId: number, _limited: boolean): void {}
+
   /** The time of a token's last use, if it is still only in this process. */
   unwritten(tokenId: number): number | undefined {
     return this.#unwritten.get(tokenId)?.usedAt;

@@ -50,11 +50,12 @@ export const settings = {
   textsDir: unset(kind.path, "A folder of `<language>.json` files that replace texts or add a language."),
   verifyEmailUrl: unset(ownPage, "Your own verification page, with `{token}` where the secret goes."),
   resetPasswordUrl: unset(ownPage, "Your own reset page, in the same form."),
+  invitationUrl: unset(ownPage, "Your own page for invitations, in the same form."),
 };
 
 export const check: Check<typeof settings> = (given, spell) => {
   if (given.languages.length === 0) throw new SetupError(`${spell("languages")} must list at least one language.`);
-  for (const name of ["verifyEmailUrl", "resetPasswordUrl"] as const) {
+  for (const name of ["verifyEmailUrl", "resetPasswordUrl", "invitationUrl"] as const) {
     if (given.production && /^http:/i.test(given[name] ?? "")) {
       throw new SetupError(`Production needs an https:// ${spell(name)}, because the link holds a secret.`);
     }

@@ -18,6 +18,11 @@ const domain: kind.Kind<string> = {
 };
 
 export const settings = {
+  pages: preset(
+    kind.flag,
+    "false",
+    "Serves [ready pages](pages.md) below `/account`, and turns sessions on for the public URL's origin.",
+  ),
   sessionOrigins: unset(
     kind.listOf(webOrigin),
     "The exact origins of your web apps. Turns [browser sessions](browser-sessions.md) on.",

@@ -25,6 +25,11 @@ const redis: kind.Kind<string> = {
 };
 
 export const settings = {
+  forgetDeletedUsers: preset(
+    kind.flag,
+    "false",
+    "Clears a deleted user's names, emails and addresses from the audit log.",
+  ),
   databaseUrl: preset(database, "data/narthex.sqlite", "A SQLite file, or a `postgres://` URL."),
   databaseSchema: unset(
     kind.matching(

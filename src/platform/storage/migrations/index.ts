@@ -11,6 +11,11 @@ import { providers } from "./009-providers.js";
 import { passkeys } from "./010-passkeys.js";
 import { kindsAndSecrets } from "./011-kinds-and-secrets.js";
 import { search } from "./012-search.js";
+import { terms } from "./013-terms.js";
+import { orgs } from "./014-orgs.js";
+import { invitations } from "./015-invitations.js";
+import { keys } from "./016-keys.js";
+import { apps } from "./017-apps.js";
 
 /** Applied in the order of their names. Never edit one that has been released: add another. */
 export const MIGRATIONS: Record<string, (db: Db, dialect: Dialect) => Promise<void>> = {
@@ -26,4 +31,9 @@ export const MIGRATIONS: Record<string, (db: Db, dialect: Dialect) => Promise<vo
   "010-passkeys": passkeys,
   "011-kinds-and-secrets": kindsAndSecrets,
   "012-search": search,
+  "013-terms": terms,
+  "014-orgs": orgs,
+  "015-invitations": invitations,
+  "016-keys": keys,
+  "017-apps": apps,
 };

@@ -1,27 +1,29 @@
 import type Database from "better-sqlite3";
 import type { Statement } from "better-sqlite3";
 import type { CheckRow } from "../check-row.js";
-import { CHECK_COLUMNS, CHECK_TABLES, checkRowOf } from "../check-row.js";
+import { checkQuery, checkRowOf } from "../check-row.js";
 import { databaseFault } from "../queries.js";
 import type { TokenKey } from "../store.js";
-
-/** A host's own SQL may have stored a name as bytes. JSON cannot hold those, and the whole batch would fail. */
-const COLUMNS = CHECK_COLUMNS.replace(/\w\.(name|email|external_id)\b/g, "cast($& as text)");
 
 /**
  * Checks that arrive together share one statement. It gives all rows as one JSON text, which V8 turns into values
  * faster than the driver does one by one.
  */
-export function tokenFinder(reader: Database.Database): (keys: TokenKey[]) => (CheckRow | undefined)[] {
+export function tokenFinder(reader: Database.Database, extra = false): (keys: TokenKey[]) => (CheckRow | undefined)[] {
+  const { columns, tables } = checkQuery("sqlite", extra ? "asked.value ->> 1" : undefined);
+  // A host's own SQL may have stored a name as bytes. JSON cannot hold those, and the whole batch would fail.
+  const texts = columns.replace(/\w\.(name|email|external_id)\b/g, "cast($& as text)");
+
   function finder(column: "id" | "hash"): (keys: TokenKey[], found: (CheckRow | undefined)[]) => void {
     // Prepared on first use, when the tables exist.
     let statement: Statement<[string], string> | undefined;
     return (keys, found) => {
       statement ??= reader
-        .prepare<[string], string>(`select json_group_array(json_array(${COLUMNS}, t.hash, asked.key))
-          from json_each(?) asked cross join ${CHECK_TABLES} where t.${column} = asked.value`)
+        .prepare<[string], string>(`select json_group_array(json_array(${texts}, t.hash, asked.key))
+          from json_each(?) asked cross join ${tables} where t.${column} = asked.value${extra ? " ->> 0" : ""}`)
         .pluck();
-      const asked = keys.map((key) => (column === "id" ? key.id : key.id === undefined ? key.hash : null));
+      const named = keys.map((key) => (column === "id" ? key.id : key.id === undefined ? key.hash : null));
+      const asked = extra ? named.map((name, at) => [name, keys[at]?.org]) : named;
       for (const values of JSON.parse(statement.get(JSON.stringify(asked)) as string) as unknown[][]) {
         const at = values.pop() as number;
         if (values.pop() === keys[at]?.hash) found[at] = checkRowOf(values);

@@ -1,0 +1,3 @@
+import type { Feature } from "../../web/feature.js";
+
+export const invitations: Feature = {};
