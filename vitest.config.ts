@@ -18,7 +18,7 @@ const common = {
 /** They look at what the process has loaded, or load it again. */
 const ALONE = ["test/adapters/{fetch,passkeys}.test.ts"];
 
-/** The files of each `--mode`. Neither needs a service. */
+/** The files of each `--mode`. None needs a service. */
 const MODES: Record<string, string[]> = {
   // The rules of the core and the features, in about a minute.
   quick: [
@@ -36,9 +36,12 @@ const MODES: Record<string, string[]> = {
     "test/cli/serve.test.ts",
     "test/library/{driver,process,same-file}.test.ts",
     "test/laravel/{sanctum,passwords}.test.ts",
-    "test/operations/{backup,connections,group-commit,long-reads,outbound-proxy,start-up,without-require}.test.ts",
+    "test/operations/{backup,group-commit,long-reads,outbound-proxy,start-up,without-require}.test.ts",
   ],
 };
+
+// The floods take as long as all the rest, so they run on the oldest and the newest Node alone.
+MODES.newest = [...(MODES.node as string[]), "test/operations/connections.test.ts"];
 
 export default defineConfig(({ mode }) => ({
   test: {

@@ -141,13 +141,16 @@ test("findings are complete where few tokens among many have one", async () => {
   const { id } = await app.register();
   // Those at the edges of what one query looks through, and more in a row than one query returns.
   const isOld = "i between 20000 and 20002 or i between 30000 and 31100 or i = 45000";
-  await app.context.store.write((tx) =>
-    sql
-      .raw(`insert into tokens (id, user_id, name, hash, abilities, is_admin, created_at)
-        with recursive numbers (i) as (select 2 union all select i + 1 from numbers where i < 45000)
+  // In parts, since one statement has 2.5 seconds, which a busy machine would need for all of them.
+  for (let last = 1000; last <= 45_000; last += 1000) {
+    await app.context.store.write((tx) =>
+      sql
+        .raw(`insert into tokens (id, user_id, name, hash, abilities, is_admin, created_at)
+        with recursive numbers (i) as (select ${Math.max(2, last - 999)} union all select i + 1 from numbers where i < ${last})
         select i, ${id}, 'many', 'hash' || i, '["user"]', 0, case when ${isOld} then 0 else ${app.now()} end from numbers`)
-      .execute(tx),
-  );
+        .execute(tx),
+    );
+  }
   const ids = (await diagnose(app.context, Infinity)).map(({ fix }) => fix.token_id);
   expect(ids).toEqual([20000, 20001, 20002, ...Array.from({ length: 1101 }, (_, at) => 30000 + at), 45000]);
 });
