@@ -1,5 +1,5 @@
 import type { Settings } from "../settings/schema.js";
-import { HOUR, MINUTE } from "../time.js";
+import { HOUR, MINUTE, SECOND } from "../time.js";
 
 export interface Limit {
   /** Infinity when the limit is off. */
@@ -42,6 +42,8 @@ export function limitTable(settings: Settings) {
     evicted_login: { most: 3, window: 15 * MINUTE, per: "user" },
     failed_grant: { most: 60, window: MINUTE, per: "address" },
     wrong_user_code: { most: 10, window: 15 * MINUTE, per: "user" },
+    // A device is told to poll every five seconds. One second less allows for the network.
+    device_poll: { most: 1, window: 4 * SECOND, per: "token" },
     console_sign_in: { most: 10, window: MINUTE, per: "address" },
   } satisfies Record<string, Limit>;
 }
