@@ -1,6 +1,8 @@
 export interface ProviderOption {
   clientId: string;
   clientSecret: string;
+  /** The client ids of your phone apps, whose ID tokens then log users in too. */
+  nativeClientIds?: readonly string[] | undefined;
   /** Of an OpenID Connect provider. `google` and `github` need none. */
   issuer?: string | undefined;
   /** Where its metadata is, if that is not below the issuer. */
@@ -15,9 +17,20 @@ export interface ProviderOption {
   unverifiedEmail?: boolean | undefined;
 }
 
+/** A provider for native sign-in alone, which has no web login. `google` and `apple` need no `issuer`. */
+export interface NativeProviderOption
+  extends Pick<ProviderOption, "issuer" | "discoveryUrl" | "trustEmail" | "unverifiedEmail"> {
+  /** The client ids of your phone apps: the `aud` of their ID tokens. */
+  nativeClientIds: readonly string[];
+  clientId?: undefined;
+  clientSecret?: undefined;
+  scope?: undefined;
+  prompt?: undefined;
+}
+
 export interface ProviderOptions {
   /** The providers that users can log in with, by name. */
-  providers?: Readonly<Record<string, ProviderOption>> | undefined;
+  providers?: Readonly<Record<string, ProviderOption | NativeProviderOption>> | undefined;
   /** The exact URLs that such a login may return to, an app's own scheme included. */
   redirectUrls?: readonly string[] | undefined;
 }

@@ -54,6 +54,7 @@ function providerTexts(providers: unknown): [string, string | undefined][] {
     checkOptions(`providers.${name}`, provider, PROVIDER_FIELDS);
     return PROVIDER_FIELDS.map((field): [string, string | undefined] => {
       const [key, value] = [providerKey(name, field), provider[field]];
+      if (field === "nativeClientIds") return [key, textOf(key, value)];
       const type = EACH_PROVIDER[field].kind === flag ? "boolean" : "string";
       if (value !== undefined && typeof value !== type) throw new SetupError(`${key} must be a ${type}.`);
       return [key, value?.toString()];

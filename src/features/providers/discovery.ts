@@ -1,4 +1,4 @@
-import { GITHUB, issuerUrl, type Provider } from "../../platform/settings/groups/providers.js";
+import { GITHUB, hasWebLogin, issuerUrl, type ListedProvider } from "../../platform/settings/groups/providers.js";
 import { MINUTE } from "../../platform/time.js";
 import { type Ask, type Json, objectIn, ProviderFailure, quoted } from "./network.js";
 
@@ -7,6 +7,7 @@ const KEPT_FOR = 10 * MINUTE;
 export interface Metadata {
   /** Letter for letter as the provider writes it. */
   readonly issuer: string;
+  /** These two are empty for a provider that has no web login, and so need not publish them. */
   readonly authorizationUrl: string;
   readonly tokenUrl: string;
   readonly keysUrl?: string | undefined;
@@ -24,7 +25,7 @@ const GITHUB_METADATA: Metadata = {
   document: { token_endpoint_auth_methods_supported: ["client_secret_post"] },
 };
 
-const known = new WeakMap<Provider, { metadata: Promise<Metadata>; until: number }>();
+const known = new WeakMap<ListedProvider, { metadata: Promise<Metadata>; until: number }>();
 
 /** The entries of `<name>_supported`. Empty if the provider does not say. */
 export function supported({ document }: Pick<Metadata, "document">, name: string): string[] {
@@ -38,14 +39,14 @@ export function signsOnlyWithSecret(metadata: Pick<Metadata, "document">): boole
 }
 
 /** Plain http needs the owner's choice: an http issuer, or an http discovery URL of the same origin. */
-function isEndpoint({ issuer, discoveryUrl }: Provider, url: string): boolean {
+function isEndpoint({ issuer, discoveryUrl }: ListedProvider, url: string): boolean {
   if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) return false;
   const { protocol, origin } = new URL(url);
   return protocol === "https:" || issuer.startsWith("http:") || origin === new URL(discoveryUrl).origin;
 }
 
 /** Asks the provider where its endpoints are. Rejects with a `ProviderFailure`. */
-export async function discover(ask: Ask, provider: Provider): Promise<Metadata> {
+export async function discover(ask: Ask, provider: ListedProvider): Promise<Metadata> {
   const document = objectIn(await ask(provider.discoveryUrl), "metadata");
   const { issuer } = document;
   if (typeof issuer !== "string") throw new ProviderFailure("gave metadata that is not valid (no issuer)");
@@ -65,8 +66,8 @@ export async function discover(ask: Ask, provider: Provider): Promise<Metadata> 
   }
   return {
     issuer,
-    authorizationUrl: needed("authorization_endpoint"),
-    tokenUrl: needed("token_endpoint"),
+    authorizationUrl: hasWebLogin(provider) ? needed("authorization_endpoint") : "",
+    tokenUrl: hasWebLogin(provider) ? needed("token_endpoint") : "",
     keysUrl: (signsOnlyWithSecret({ document }) ? optional : needed)("jwks_uri"),
     userinfoUrl: optional("userinfo_endpoint"),
     document,
@@ -74,7 +75,7 @@ export async function discover(ask: Ask, provider: Provider): Promise<Metadata> 
 }
 
 /** Logins that come together share one request. A failure is not kept. */
-export function metadataOf(ask: Ask, provider: Provider, now: number): Promise<Metadata> {
+export function metadataOf(ask: Ask, provider: ListedProvider, now: number): Promise<Metadata> {
   if (provider.issuer === GITHUB) return Promise.resolve(GITHUB_METADATA);
   const kept = known.get(provider);
   if (kept && kept.until > now && kept.until <= now + KEPT_FOR) return kept.metadata;
@@ -84,6 +85,6 @@ export function metadataOf(ask: Ask, provider: Provider, now: number): Promise<M
   return metadata;
 }
 
-export function forgetMetadata(provider: Provider): void {
+export function forgetMetadata(provider: ListedProvider): void {
   known.delete(provider);
 }

@@ -1,9 +1,12 @@
 import type { Context } from "../../core/context.js";
 import type { Finding } from "../../core/finding.js";
 import {
+  APPLE,
   configuredIssuers,
   GOOGLE,
-  type Provider,
+  hasNativeSignIn,
+  hasWebLogin,
+  type ListedProvider,
   type ProviderField,
   providerKey,
 } from "../../platform/settings/groups/providers.js";
@@ -47,8 +50,17 @@ type Obstacle = readonly [fault: string, remedy: string];
 const USE_A_KEY = "Have the provider sign ID tokens with RS256, and a key of at least 2048 bits";
 const NO_CODE_FLOW: Obstacle = ["does not offer the authorization code flow", "Turn that flow on at the provider"];
 
-/** Lists in the metadata, and the entry that a login needs. A list that is left out says nothing. */
-const NEEDS: readonly [list: string, fits: (entry: string) => boolean, Obstacle][] = [
+/** A list in the metadata, and the entry that a login needs. A list that is left out says nothing. */
+type Need = readonly [list: string, fits: (entry: string) => boolean, Obstacle];
+
+const SIGNING: Need = [
+  "id_token_signing_alg_values",
+  (name) => BY_KEY.test(name) || BY_SECRET.test(name),
+  ["signs ID tokens with no algorithm that Narthex accepts", USE_A_KEY],
+];
+
+/** Of a web login. */
+const NEEDS: readonly Need[] = [
   ["response_types", (type) => type === "code", NO_CODE_FLOW],
   ["grant_types", (type) => type === "authorization_code", NO_CODE_FLOW],
   [
@@ -66,14 +78,10 @@ const NEEDS: readonly [list: string, fits: (entry: string) => boolean, Obstacle]
     (method) => method === "client_secret_basic" || method === "client_secret_post",
     ["takes no client secret", "Allow client_secret_basic or client_secret_post at the provider"],
   ],
-  [
-    "id_token_signing_alg_values",
-    (name) => BY_KEY.test(name) || BY_SECRET.test(name),
-    ["signs ID tokens with no algorithm that Narthex accepts", USE_A_KEY],
-  ],
+  SIGNING,
 ];
 
-function variableOf({ name }: Provider, field: ProviderField): string {
+function variableOf({ name }: ListedProvider, field: ProviderField): string {
   return variableName(providerKey(name, field));
 }
 
@@ -82,24 +90,26 @@ function fetchRemedy({ useEnvProxy }: Settings, url: string | undefined): string
   return `that this machine can fetch ${url}${hasProxy ? ". To use HTTPS_PROXY, set NARTHEX_USE_ENV_PROXY=true" : ""}`;
 }
 
-async function keyObstacles(settings: Settings, peer: Peer): Promise<Obstacle[]> {
+async function keyObstacles(settings: Settings, peer: Peer<ListedProvider>): Promise<Obstacle[]> {
   try {
-    if ((await signsWithSecret(peer)) || (await signingKeys(peer)).some(publicKeyOf)) return [];
+    // An ID token that an app sends must be signed with a key.
+    const takesSecret = !hasNativeSignIn(peer.provider) && (await signsWithSecret(peer));
+    if (takesSecret || (await signingKeys(peer)).some(publicKeyOf)) return [];
     return [["publishes no key that can check its ID tokens", USE_A_KEY]];
   } catch (error) {
     return [[failureOf(error).message, `Check ${fetchRemedy(settings, peer.metadata.keysUrl)}`]];
   }
 }
 
-async function obstaclesOf(settings: Settings, provider: Provider): Promise<Obstacle[]> {
+async function obstaclesOf(settings: Settings, provider: ListedProvider): Promise<Obstacle[]> {
   const ask = startAsking(settings);
   const metadata = await discover(ask, provider).catch(failureOf);
   if (metadata instanceof ProviderFailure) {
     const variables = `${variableOf(provider, "issuer")} and ${variableOf(provider, "discoveryUrl")}, and `;
-    const remedy = `Check ${provider.issuer === GOOGLE ? "" : variables}${fetchRemedy(settings, provider.discoveryUrl)}`;
+    const remedy = `Check ${[GOOGLE, APPLE].includes(provider.issuer) ? "" : variables}${fetchRemedy(settings, provider.discoveryUrl)}`;
     return [[metadata.message, remedy]];
   }
-  const unmet = NEEDS.filter(([name, fits]) => {
+  const unmet = (hasWebLogin(provider) ? NEEDS : [SIGNING]).filter(([name, fits]) => {
     const list = supported(metadata, name);
     return list.length > 0 && !list.some(fits);
   });
@@ -110,7 +120,7 @@ async function obstaclesOf(settings: Settings, provider: Provider): Promise<Obst
 }
 
 /** Reads the provider's metadata and keys, within a bounded time. Only a login can try the client's id and secret. */
-export async function discoveryFindings(settings: Settings, provider: Provider): Promise<Finding[]> {
+export async function discoveryFindings(settings: Settings, provider: ListedProvider): Promise<Finding[]> {
   return (await obstaclesOf(settings, provider)).map(([fault, remedy]) => ({
     kind: "failing_service",
     message: `The provider ${provider.name} ${fault}.`,

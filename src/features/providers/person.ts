@@ -1,5 +1,5 @@
 // Who has logged in. Only the subject is needed, so no failure to learn the rest stops a login.
-import { GOOGLE } from "../../platform/settings/groups/providers.js";
+import { APPLE, GOOGLE, type ListedProvider } from "../../platform/settings/groups/providers.js";
 import { emailKey, newEmail } from "../../platform/shapes/email.js";
 import * as field from "../../platform/shapes/fields.js";
 import { audiencesOf, idOf, isIssuer, type Peer, signedClaims } from "./id-token.js";
@@ -70,11 +70,31 @@ async function userinfo(peer: Peer, url: string, accessToken: unknown, subject: 
   return claims;
 }
 
-/** Anybody can make a Google account with an address that they held once. */
-function isAtGoogle(email: string, hostedDomain: unknown): boolean {
-  const domain = emailKey(email).split("@")[1];
-  if (domain === "gmail.com" || domain === "googlemail.com") return true;
-  return typeof hostedDomain === "string" && hostedDomain.toLowerCase() === domain;
+/** The domains whose mailboxes a provider runs. Anybody can have an account there with an address that they held once. */
+const OWN_DOMAINS = new Map([
+  [GOOGLE, ["gmail.com", "googlemail.com"]],
+  [APPLE, ["privaterelay.appleid.com", "icloud.com", "me.com", "mac.com"]],
+]);
+
+function hostsMailbox(issuer: string, email: string, { hd }: Json): boolean {
+  const domain = emailKey(email).split("@")[1] ?? "";
+  if (OWN_DOMAINS.get(issuer)?.includes(domain)) return true;
+  return issuer === GOOGLE && typeof hd === "string" && hd.toLowerCase() === domain;
+}
+
+/** From the claims of an ID token. `claims` are those of userinfo, if that was asked. */
+export function personIn({ issuer }: ListedProvider, signed: Json, claims: Json = signed): Person {
+  // An email and the word that it is verified come from the same one of the two.
+  const email = isTrue(claims.email_verified) ? firstValid(newEmail, claims.email) : null;
+  return {
+    subject: subjectOf(signed.sub),
+    name: firstValid(field.name, claims.name, signed.name, claims.preferred_username, signed.preferred_username),
+    email,
+    // Azure AD B2C has a list.
+    unverifiedEmail:
+      email === null ? firstValid(newEmail, claims.email, signed.email, [signed.emails].flat()[0]) : null,
+    hostsEmail: email !== null && hostsMailbox(issuer, email, claims),
+  };
 }
 
 /** From the claims of an ID token, and from userinfo where those do not settle the email. */
@@ -85,18 +105,7 @@ export async function openIdPerson(peer: Peer, signed: Json, accessToken: unknow
   const found =
     isWhole || !userinfoUrl ? signed : await userinfo(peer, userinfoUrl, accessToken, subject).catch(failureOf);
   const [claims, lookUpFailure] = found instanceof ProviderFailure ? [signed, found] : [found];
-  // An email and the word that it is verified come from the same one of the two.
-  const email = isTrue(claims.email_verified) ? firstValid(newEmail, claims.email) : null;
-  return {
-    subject,
-    name: firstValid(field.name, claims.name, signed.name, claims.preferred_username, signed.preferred_username),
-    email,
-    // Azure AD B2C has a list.
-    unverifiedEmail:
-      email === null ? firstValid(newEmail, claims.email, signed.email, [signed.emails].flat()[0]) : null,
-    hostsEmail: peer.provider.issuer === GOOGLE && email !== null && isAtGoogle(email, claims.hd),
-    lookUpFailure,
-  };
+  return { ...personIn(peer.provider, signed, claims), lookUpFailure };
 }
 
 /** GitHub has no ID token. Its REST API says who has logged in. */

@@ -3,7 +3,7 @@
 import { hash } from "node:crypto";
 import type { Context } from "../../core/context.js";
 import { FRESH_FOR } from "../../core/logins/fresh.js";
-import { GITHUB, type Provider } from "../../platform/settings/groups/providers.js";
+import { GITHUB, type ListedProvider, type Provider } from "../../platform/settings/groups/providers.js";
 import { MINUTE, SECOND } from "../../platform/time.js";
 import { metadataOf, supported } from "./discovery.js";
 import { idTokenClaims, isIssuer, type Peer, timeOf } from "./id-token.js";
@@ -39,7 +39,7 @@ export function challengeOf(verifier: string): string {
   return hash("sha256", verifier, "base64url");
 }
 
-async function peerOf({ settings, clock }: Parts, provider: Provider): Promise<Peer> {
+export async function peerOf<P extends ListedProvider>({ settings, clock }: Parts, provider: P): Promise<Peer<P>> {
   const ask = startAsking(settings);
   return { provider, ask, metadata: await metadataOf(ask, provider, clock()) };
 }
@@ -149,7 +149,7 @@ function codeIn(peer: Peer, callback: Callback): string {
 }
 
 /** Whether the user last logged in at the provider a while ago: by its own clock, if `iat` is near ours. */
-function isOldLogin({ auth_time, iat }: Json): boolean {
+export function isOldLogin({ auth_time, iat }: Json): boolean {
   if (auth_time === undefined || auth_time === null) return false;
   const [issued, now] = [timeOf(iat), Date.now()];
   const age = (Math.abs(now - issued) < MOST_DRIFT ? issued : now) - timeOf(auth_time);

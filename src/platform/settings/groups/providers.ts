@@ -1,10 +1,11 @@
 import { SetupError } from "../../errors.js";
 import { doubtAbout, looksLikePath } from "../mistakes.js";
-import { type Check, preset, unset, type ValuesOf } from "../setting.js";
+import { preset, unset, type ValuesOf } from "../setting.js";
 import * as kind from "../values.js";
 
 export const GOOGLE = "https://accounts.google.com";
 export const GITHUB = "https://github.com";
+export const APPLE = "https://appleid.apple.com";
 
 const BUILT_IN = new Map([
   ["google", GOOGLE],
@@ -50,6 +51,12 @@ const redirectUrl: kind.Kind<string> = {
 
 const credential = kind.matching(/^[ -~]{1,4096}$/, "what the provider gave you, in ASCII and on one line");
 
+/** With a space, a semicolon or a quote, a list that was written in another way would pass as one id. */
+const audience = kind.matching(
+  /^(?!.*[;"'[\]])[!-~]{1,255}$/,
+  "client ids such as com.example.app, in ASCII and without spaces, quotes, brackets or ;",
+);
+
 const secret: kind.Kind<string> = {
   ...credential,
   doubt: (text) =>
@@ -73,6 +80,7 @@ export const settings = {
 export const EACH_PROVIDER = {
   clientId: unset(credential, "The client's id at the provider."),
   clientSecret: unset(secret, "Its secret."),
+  nativeClientIds: unset(kind.listOf(audience), "The client ids of your phone apps. Turns native sign-in on."),
   issuer: unset(issuerUrl, "The issuer of an OpenID Connect provider."),
   discoveryUrl: unset(discoveryUrl, "Where its metadata is, if that is not below the issuer."),
   scope: unset(scope, "The scopes to ask it for."),
@@ -91,42 +99,51 @@ export function providerKey(name: string, field: ProviderField): ProviderKey {
   return `providers.${name}.${field}`;
 }
 
-export interface Provider {
+/** Any name in `providers`. It may be for phones alone. */
+export interface ListedProvider {
   readonly name: string;
   readonly issuer: string;
-  readonly clientId: string;
-  readonly clientSecret: string;
   readonly discoveryUrl: string;
-  readonly scope: string;
-  /** Null sends none. */
-  readonly prompt: string | null;
+  /** The audiences of the ID tokens that the owner's apps may send. Empty without native sign-in. */
+  readonly nativeClientIds: readonly string[];
   readonly trustEmail: boolean;
   /** Null, where the owner has not chosen, counts as false. */
   readonly unverifiedEmail: boolean | null;
 }
 
-export interface ProviderSettings {
-  /** One for each name in `providers`. */
-  readonly providerList: readonly Provider[];
+/** One that a browser can log in with. */
+export interface Provider extends ListedProvider {
+  readonly clientId: string;
+  readonly clientSecret: string;
+  readonly scope: string;
+  /** Null sends none. */
+  readonly prompt: string | null;
 }
 
-export function providerOf(
-  name: string,
-  given: ValuesOf<typeof EACH_PROVIDER>,
-  production: boolean,
-  spell: (key: ProviderKey) => string,
-): Provider {
-  const spelt = (field: ProviderField): string => spell(providerKey(name, field));
-  const { clientId, clientSecret, trustEmail, unverifiedEmail } = given;
-  const issuer = BUILT_IN.get(name) ?? given.issuer;
-  if (clientId === null || clientSecret === null || issuer === null) {
-    const missing = [
-      !clientId && spelt("clientId"),
-      !clientSecret && spelt("clientSecret"),
-      !issuer && spelt("issuer"),
-    ];
-    throw new SetupError(`The provider ${name} needs ${missing.filter(Boolean).join(" and ")}.`);
-  }
+export interface ProviderSettings {
+  /** One for each name in `providers`. For a login page, take `webProviders`. */
+  readonly providerList: readonly ListedProvider[];
+}
+
+type Given = ValuesOf<typeof EACH_PROVIDER>;
+type Spelt = (field: ProviderField) => string;
+
+function isNativeOnly({ nativeClientIds, clientId, clientSecret }: Given): boolean {
+  return Boolean(nativeClientIds?.length) && clientId === null && clientSecret === null;
+}
+
+function incomplete(name: string, given: Given, spelt: Spelt): SetupError {
+  const missing = (isNativeOnly(given) ? (["issuer"] as const) : (["clientId", "clientSecret", "issuer"] as const))
+    .filter((field) => given[field] === null && !(field === "issuer" && BUILT_IN.has(name)))
+    .map(spelt);
+  const isApple = name === "apple" && given.issuer === null;
+  const advice = isApple ? ` For Sign in with Apple on phones, set ${spelt("nativeClientIds")} alone instead.` : "";
+  return new SetupError(`The provider ${name} needs ${missing.join(" and ")}.${advice}`);
+}
+
+function listedProviderOf(name: string, given: Given, production: boolean, spelt: Spelt): ListedProvider {
+  const issuer = BUILT_IN.get(name) ?? given.issuer ?? (name === "apple" && isNativeOnly(given) ? APPLE : null);
+  if (issuer === null) throw incomplete(name, given, spelt);
   if (given.issuer !== null && given.issuer !== issuer) {
     throw new SetupError(`Leave out ${spelt("issuer")}: ${name} is built in. Give another issuer another name.`);
   }
@@ -134,21 +151,41 @@ export function providerOf(
   if (needless && (BUILT_IN.has(name) || issuer === GITHUB)) {
     throw new SetupError(`Leave out ${spelt(needless)}: ${name} is built in.`);
   }
+  const nativeClientIds = given.nativeClientIds ?? [];
+  if (nativeClientIds.length > 0 && issuer === GITHUB) {
+    throw new SetupError(`Leave out ${spelt("nativeClientIds")}: GitHub gives no ID tokens.`);
+  }
   const urls = { issuer, discoveryUrl: given.discoveryUrl ?? `${issuer}/.well-known/openid-configuration` };
   const plain = (["issuer", "discoveryUrl"] as const).find((field) => isPlainHttp(urls[field]));
   if (production && plain) {
     throw new SetupError(`In production, ${spelt(plain)} must start with https://, unless it is on loopback.`);
   }
+  return { name, ...urls, nativeClientIds, trustEmail: given.trustEmail, unverifiedEmail: given.unverifiedEmail };
+}
+
+export function providerOf(
+  name: string,
+  given: Given,
+  production: boolean,
+  spell: (key: ProviderKey) => string,
+): ListedProvider | Provider {
+  const spelt: Spelt = (field) => spell(providerKey(name, field));
+  if (isNativeOnly(given)) {
+    const needless = (["scope", "prompt"] as const).find((field) => given[field] !== null);
+    if (!needless) return listedProviderOf(name, given, production, spelt);
+    throw new SetupError(`Leave out ${spelt(needless)}: it is for a web login, which needs ${spelt("clientId")}.`);
+  }
+  const { clientId, clientSecret } = given;
+  if (clientId === null || clientSecret === null) throw incomplete(name, given, spelt);
+  const listed = listedProviderOf(name, given, production, spelt);
+  const { issuer } = listed;
   const prompt = given.prompt ?? (issuer === GOOGLE || issuer === GITHUB ? "select_account" : "login");
   return {
-    name,
-    ...urls,
+    ...listed,
     clientId,
     clientSecret,
     scope: given.scope ?? (issuer === GITHUB ? "user:email" : "openid email profile"),
     prompt: prompt === "off" ? null : prompt,
-    trustEmail,
-    unverifiedEmail,
   };
 }
 
@@ -157,27 +194,55 @@ function isPlainHttp(url: string): boolean {
   return protocol === "http:" && !/^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 }
 
-export const check: Check<typeof settings> = ({ providers, redirectUrls, production }, spell) => {
+type All = ValuesOf<typeof settings> &
+  ProviderSettings &
+  Readonly<Record<"production" | "pages" | "emailLogin", boolean>>;
+
+export function check(given: All, spell: (name: keyof typeof settings | "pages" | "emailLogin") => string): void {
+  const { providers, redirectUrls } = given;
   if (providers === null) return;
   // Both signs are _ in a variable's name.
   if (new Set(providers.map((name) => name.replaceAll("-", "_"))).size < providers.length) {
     throw new SetupError(`${spell("providers")} names a provider twice.`);
   }
-  if (!redirectUrls?.length) {
+  if (given.emailLogin && providers.includes("email")) {
+    throw new SetupError(
+      `${spell("providers")} must not hold email, which stands for mailed codes while ${spell("emailLogin")} is true.`,
+    );
+  }
+  if (!redirectUrls?.length && !given.pages && webProviders(given).length > 0) {
     throw new SetupError(`${spell("providers")} needs ${spell("redirectUrls")}: the URLs that a login may return to.`);
   }
-  if (production && redirectUrls.some(isPlainHttp)) {
+  if (given.production && redirectUrls?.some(isPlainHttp)) {
     throw new SetupError(`In production, ${spell("redirectUrls")} can have http:// only on loopback.`);
   }
-};
+}
 
-export function providerNamed({ providerList }: ProviderSettings, name: string): Provider | undefined {
+export function hasWebLogin(provider: ListedProvider): provider is Provider {
+  return "clientId" in provider;
+}
+
+export function hasNativeSignIn({ nativeClientIds }: ListedProvider): boolean {
+  return nativeClientIds.length > 0;
+}
+
+/** Those that a browser can log in with, or link. */
+export function webProviders({ providerList }: ProviderSettings): Provider[] {
+  return providerList.filter(hasWebLogin);
+}
+
+/** Undefined for one that has no web login. */
+export function providerNamed(settings: ProviderSettings, name: string): Provider | undefined {
+  return webProviders(settings).find((provider) => provider.name === name);
+}
+
+export function listedProviderNamed({ providerList }: ProviderSettings, name: string): ListedProvider | undefined {
   return providerList.find((provider) => provider.name === name);
 }
 
 /** What a configured provider's identities are stored under. */
 export function issuerOf(settings: ProviderSettings, name: string): string | undefined {
-  return providerNamed(settings, name)?.issuer;
+  return listedProviderNamed(settings, name)?.issuer;
 }
 
 /** The issuers whose identities can log in. */
