@@ -19,6 +19,7 @@ import {
   startAsking,
 } from "./network.js";
 import { gitHubPerson, openIdPerson, type Person } from "./person.js";
+import type { Proved } from "./records.js";
 
 /** Between two times that should be the same. */
 const MOST_DRIFT = 15 * MINUTE;
@@ -179,4 +180,19 @@ export async function identify(
   const claims = await idTokenClaims(peer, String(id_token), checks.nonce);
   const remembered = asksForLogin(provider) && isOldLogin(claims);
   return { ...(await openIdPerson(peer, claims, access_token)), remembered };
+}
+
+/** What is kept of a person, for the app whose PKCE challenge this is. */
+export function provedBy(provider: ListedProvider, person: Identified, challenge: string): Proved {
+  return {
+    challenge,
+    provider: provider.name,
+    issuer: provider.issuer,
+    subject: person.subject,
+    name: person.name,
+    email: person.email,
+    email_trusted: person.hostsEmail || provider.trustEmail ? 1 : 0,
+    unverified_email: provider.unverifiedEmail ? person.unverifiedEmail : null,
+    remembered: person.remembered,
+  };
 }
