@@ -1,7 +1,7 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { messageOf } from "../../platform/errors.js";
 import { type SettingName, variableName } from "../../platform/settings/schema.js";
-import { type Choices, checkChoice, settle } from "../init/choices.js";
+import { type Choices, checkChoice, isSet, settle } from "../init/choices.js";
 import { NARTHEX } from "../open.js";
 import { print } from "../output.js";
 import { withTerminal } from "../terminal.js";
@@ -29,9 +29,12 @@ const SECRETS: SettingName[] = ["smtpUrl", "databaseUrl", "redisUrl", "secretKey
 
 const flagOf = (name: SettingName): string => `--${name.replace(/[A-Z]/g, "-$&").toLowerCase()}`;
 
+/** No question asks for the pages: a script that answers at a terminal would wait at a new one for ever. */
+const PAGES_OFFER = "For ready pages to log in, sign up and manage an account, set NARTHEX_PAGES=true in the file.";
+
 function choicesOf(options: Record<string, string | undefined>): Choices {
   const choices: Choices = {};
-  for (const [name] of FLAGS) {
+  for (const name of [...FLAGS.map(([name]) => name), "pages" as const]) {
     const text = options[name]?.trim();
     if (!text) continue;
     checkChoice(name, text, flagOf(name));
@@ -58,7 +61,10 @@ async function init(options: Record<string, string | undefined>, command: Comman
   const missing = await (process.stdin.isTTY ? withTerminal((ask) => settle(choices, ask)) : settle(choices));
   if (missing.length > 0) command.error(`error: without a terminal, pass ${missing.join("; and ")}`);
 
-  await print(`Wrote ${writeEnvFile(choices)}. Keep a copy of the secret key with your backups.`);
+  const { path, settings } = writeEnvFile(choices);
+  await print(`Wrote ${path}. Keep a copy of the secret key with your backups.`);
+  if (settings.pages) await print(`Users log in at ${settings.publicUrl}/account/login.`);
+  else if (!isSet(choices, "pages")) await print(PAGES_OFFER);
   await print(`\nNext, try the settings and start the server:\n  ${NARTHEX} doctor && ${NARTHEX} serve`);
 }
 
@@ -73,6 +79,8 @@ export function addInitCommand(program: Command): void {
     )
     .action(init);
   for (const [name, value, about] of FLAGS) command.option(`${flagOf(name)} <${value}>`, about);
+  const pages = "serve ready pages to log in, sign up and manage an account (default: false)";
+  command.addOption(new Option("--pages [true|false]", pages).preset("true"));
   for (const name of SECRETS) {
     command.option(`${flagOf(name)}-file <file>`, `a file that holds ${variableName(name)}, read at each start`);
   }

@@ -19,6 +19,7 @@ const EXAMPLES: Partial<Record<SettingName, string>> = {
   tokenExpiration: "365d",
   abilities: "orders:write",
   userAbilities: "orders:read",
+  pages: "true",
   mailFrom: "no-reply@example.com",
   appName: "Example",
 };
@@ -27,6 +28,7 @@ const COMMENTS: Partial<Record<SettingName, string>> = {
   publicUrl: "Where users reach the server. Mailed links start with it.",
   secretKey: "Encrypts two-factor secrets. No backup holds it: keep a copy, and never change it.",
   registration: "With open, anybody can register. With closed, you make users: narthex user create",
+  pages: "Serves ready pages below /account, where users log in, sign up and manage their account.",
   smtpUrl: "The server that sends the mail.",
 };
 

@@ -44,18 +44,19 @@ function tlsChoice({ NARTHEX_SMTP_URL: url }: Choices): Choices {
 }
 
 /** Writes the file only if the server would start with it. */
-export function writeEnvFile(choices: Choices): string {
+export function writeEnvFile(choices: Choices): { path: string; settings: Settings } {
   const chosen = settingsOf(renderEnvFile(choices, []));
   checkProduction(chosen, variableName);
   const text = renderEnvFile({ ...choices, ...tlsChoice(choices), ...keyChoice(chosen) }, [
     ...missingStrictChoices(chosen),
     PRUNE_IDLE_TOKENS,
   ]);
-  const { host, trustedProxies } = settingsOf(text, (warning) => tell(`Warning: ${warning}`));
+  const settings = settingsOf(text, (warning) => tell(`Warning: ${warning}`));
+  const { host, trustedProxies } = settings;
   if (!createPrivateFile(FILE, text)) throw taken();
 
   if (isLoopback(host) && !trustedProxies.some(([address]) => address.range() === "loopback")) {
     tell(`Only this machine can reach ${host}. To let others in, set NARTHEX_HOST=0.0.0.0 in the file.`);
   }
-  return resolve(FILE);
+  return { path: resolve(FILE), settings };
 }
