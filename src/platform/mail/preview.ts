@@ -5,6 +5,7 @@ import { publicUrlOf, type Settings } from "../settings/schema.js";
 import { brandOf } from "../texts/brand.js";
 import { html } from "../texts/html.js";
 import type { Message } from "./layout.js";
+import { invitationUrl } from "./templates/invitations.js";
 import {
   type Filled,
   LINK_MAILS,
@@ -20,9 +21,13 @@ import { encoded, selfContained } from "./transport.js";
 const NO_SECRET = "preview-".repeat(6).slice(0, 43);
 
 function sampleOf(settings: Settings, kind: TemplateKind): Filled {
-  if (!(kind in LINK_MAILS)) return { kind, params: TEMPLATES[kind].sample } as Filled;
-  const url = linkUrl(settings, publicUrlOf(settings), LINK_MAILS[kind as LinkMail], NO_SECRET);
-  return { kind, params: { url } } as Filled;
+  const { sample } = TEMPLATES[kind];
+  const publicUrl = publicUrlOf(settings);
+  if (kind === "invitation" || kind === "org-invitation") {
+    return { kind, params: { ...sample, url: invitationUrl(settings, publicUrl, NO_SECRET) } } as Filled;
+  }
+  if (!(kind in LINK_MAILS)) return { kind, params: sample } as Filled;
+  return { kind, params: { url: linkUrl(settings, publicUrl, LINK_MAILS[kind as LinkMail], NO_SECRET) } } as Filled;
 }
 
 /** A mail with made-up content, and a link that does not work. */

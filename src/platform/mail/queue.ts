@@ -4,19 +4,22 @@ import type { LinkPurpose, MailRow } from "../storage/schema.js";
 import type { Db } from "../storage/store.js";
 import { joined, Texts } from "../texts/texts.js";
 import type { Content } from "./template.js";
-import { type Filled, type LinkMail, TEMPLATES, type TemplateKind, writeContent } from "./templates.js";
+import { type Filled, type SecretMail, TEMPLATES, type TemplateKind, writeContent } from "./templates.js";
 
 const ENGLISH = new Texts("en", [], "");
 
 /** A link, a template with its params, or plain text that goes out as it is. */
 export type Mail = { readonly to: string; readonly userId: number | null } & (
   | { readonly kind: LinkPurpose }
-  | Filled<Exclude<TemplateKind, LinkMail>>
+  | { readonly kind: "invitation"; readonly invitationId: number }
+  | { readonly kind: "email-code" }
+  | Filled<Exclude<TemplateKind, SecretMail>>
   | { readonly kind: string; readonly subject: string; readonly body: string }
 );
 
 function columnsOf(mail: Mail): Partial<Pick<MailRow, "subject" | "body" | "params">> {
   if ("body" in mail) return { subject: mail.subject, body: mail.body };
+  if ("invitationId" in mail) return { params: JSON.stringify({ id: mail.invitationId }) };
   if (!("params" in mail)) return {};
   // During an upgrade, an instance that does not know the template yet sends this English.
   const { subject, body } = writeContent(ENGLISH, mail);

@@ -7,7 +7,7 @@ import { brandOf } from "../texts/brand.js";
 import { DAY, HOUR, MINUTE, SECOND } from "../time.js";
 import { isUnanswered, redacted, Undeliverable } from "./failure.js";
 import { contentOf } from "./queue.js";
-import { type LinkMail, writeContent } from "./templates.js";
+import { type Filled, type SecretMail, writeContent } from "./templates.js";
 import { send } from "./transport.js";
 
 /** Longer than any attempt can take, so that another instance takes over only from one that died. */
@@ -15,12 +15,11 @@ export const LEASE = 2 * MINUTE;
 const GIVE_UP_AFTER = 3 * DAY;
 const AT_ONCE = 5;
 
-interface Link {
-  readonly kind: LinkMail;
-  readonly url: string;
+/** A link or a code, with all that fills its mail. */
+type Link = { [K in SecretMail]: { readonly kind: K } & Filled<K>["params"] }[SecretMail] & {
   readonly secret: string;
   cancel(tx: Db): Promise<unknown>;
-}
+};
 
 interface Recipient {
   readonly to: string;
@@ -29,7 +28,7 @@ interface Recipient {
 
 export interface Draft extends Recipient {
   /** Whose turn it takes, so that strangers who ask to move to an address do not hold up its holder's own mail. */
-  readonly kind?: LinkMail;
+  readonly kind?: SecretMail;
   /** Called once the mail is sure to be attempted. */
   makeLink?(): Promise<Link>;
 }
@@ -115,7 +114,7 @@ export function createSender(
 
   async function deliver(mail: MailRow, { to, language, link }: Claimed, stopped: AbortSignal): Promise<void> {
     const texts = (await brandOf(settings)).textsIn(language);
-    const content = link ? writeContent(texts, { kind: link.kind, params: link }) : contentOf(mail, texts);
+    const content = link ? writeContent(texts, { kind: link.kind, params: link } as Filled) : contentOf(mail, texts);
     await send(context, publicUrl, { to, texts, content, createdAt: Math.min(mail.created_at, clock()) }, stopped);
   }
 

@@ -4,6 +4,7 @@ import type { Texts } from "../texts/texts.js";
 import { DAY, HOUR } from "../time.js";
 import { type Content, type Template, template } from "./template.js";
 import { APP_MAILS } from "./templates/apps.js";
+import { INVITATION_MAILS } from "./templates/invitations.js";
 import { KEY_MAILS } from "./templates/keys.js";
 import { ORG_MAILS } from "./templates/orgs.js";
 
@@ -116,12 +117,16 @@ export const TEMPLATES = {
   "two-factor-disabled": notice("two-factor-disabled"),
   "way-added": wayNotice("way-added"),
   "way-removed": wayNotice("way-removed"),
+  ...INVITATION_MAILS,
   ...KEY_MAILS,
   ...APP_MAILS,
   ...ORG_MAILS,
   "ticket-reply": ticketReply,
   test: template({}, (texts) => ({ subject: texts.text("mail.test.subject"), body: texts.parts("mail.test.body") })),
 };
+
+/** The mails that hold a secret. The queue has only what it takes to write one when it is sent. */
+export type SecretMail = LinkMail | keyof typeof INVITATION_MAILS;
 
 export type TemplateKind = keyof typeof TEMPLATES;
 
