@@ -16,9 +16,11 @@ export {
 export {
   finishProviderLink,
   finishProviderLogin,
+  type NativeLoginOptions,
   ProviderError,
   type ProviderFinishOptions,
   type ProviderStartOptions,
+  startNativeLogin,
   startProviderLogin,
 } from "./providers.js";
 export type {

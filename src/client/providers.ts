@@ -30,6 +30,11 @@ export interface ProviderStartOptions extends Keeping {
     | undefined;
 }
 
+export interface NativeLoginOptions extends Pick<ProviderStartOptions, "crypto" | "storage">, CallOptions {
+  /** Calls the phone's sign-in SDK with this nonce. `name` is for Apple, whose ID tokens hold none. */
+  signIn(nonce: string): Promise<{ id_token: string; name?: string | null | undefined }>;
+}
+
 export interface ProviderFinishOptions extends Keeping, CallOptions {
   /** The URL that the browser came back to. Default: this page's. */
   url?: string | undefined;
@@ -37,7 +42,8 @@ export interface ProviderFinishOptions extends Keeping, CallOptions {
 
 /** A login that this app has started. It gains the code when the browser is back. */
 interface Pending {
-  state: string;
+  /** A native sign-in has none, and so takes no code from a URL. */
+  state?: string;
   code_verifier: string;
   code?: string;
 }
@@ -72,7 +78,9 @@ function storageOf(client: Client, { storage }: Keeping): TokenStorage {
       };
 }
 
-function webCrypto(): NonNullable<ProviderStartOptions["crypto"]> {
+type Crypto = NonNullable<ProviderStartOptions["crypto"]>;
+
+function webCrypto(): Crypto {
   const { crypto } = globalThis;
   if (!crypto?.subtle) {
     throw new TypeError("A provider login needs Web Crypto, on HTTPS or localhost. Elsewhere, pass the option crypto.");
@@ -81,6 +89,15 @@ function webCrypto(): NonNullable<ProviderStartOptions["crypto"]> {
     getRandomValues: (bytes) => crypto.getRandomValues(new Uint8Array(bytes)),
     digest: (algorithm, bytes) => crypto.subtle.digest(algorithm, new Uint8Array(bytes)),
   };
+}
+
+function random(crypto: Crypto): string {
+  return encode(crypto.getRandomValues(new Uint8Array(32)));
+}
+
+async function challengeOf(crypto: Crypto, verifier: string): Promise<string> {
+  const bytes = Uint8Array.from(verifier, (letter) => letter.charCodeAt(0));
+  return encode(await crypto.digest("SHA-256", bytes));
 }
 
 function leavePage(url: string): void {
@@ -157,16 +174,36 @@ export async function startProviderLogin(
     throw new TypeError("startProviderLogin needs a provider's name and a redirect_uri.");
   }
   const { crypto = webCrypto(), open = leavePage } = options;
-  const random = (): string => encode(crypto.getRandomValues(new Uint8Array(32)));
-  const pending: Pending = { state: random(), code_verifier: random() };
-  const verifier = Uint8Array.from(pending.code_verifier, (letter) => letter.charCodeAt(0));
-  const code_challenge = encode(await crypto.digest("SHA-256", verifier));
+  const pending = { state: random(crypto), code_verifier: random(crypto) } satisfies Pending;
+  const code_challenge = await challengeOf(crypto, pending.code_verifier);
 
   const storage = storageOf(client, options);
   await storage.set(JSON.stringify(pending));
   const query = new URLSearchParams({ redirect_uri, code_challenge, state: pending.state });
   const back = await open(`${baseUrl.replace(/\/+$/, "")}/api/v1/auth/providers/${provider.toLowerCase()}?${query}`);
   if (typeof back === "string") await accept(storage, back);
+}
+
+/** Signs in with the phone's own SDK. End it with `finishProviderLogin`, or with `finishProviderLink`. */
+export async function startNativeLogin(
+  client: Client,
+  { provider }: { provider: string },
+  options: NativeLoginOptions,
+): Promise<void> {
+  if (!provider || typeof options?.signIn !== "function") {
+    throw new TypeError("startNativeLogin needs a provider's name and the option signIn.");
+  }
+  const { crypto = webCrypto(), signal } = options;
+  const storage = storageOf(client, options);
+  // If this one fails, finishing must not log in whoever made an earlier one.
+  await storage.clear();
+  const code_verifier = random(crypto);
+  const code_challenge = await challengeOf(crypto, code_verifier);
+  const path = { provider: provider.toLowerCase() };
+  const { nonce } = await client.createProviderNonce({ ...path, code_challenge }, { signal });
+  const { id_token, name } = await options.signIn(nonce);
+  const { code } = await client.submitProviderIdToken({ ...path, id_token, nonce, ...(name && { name }) }, { signal });
+  await storage.set(JSON.stringify({ code_verifier, code } satisfies Pending));
 }
 
 const running = new WeakMap<Client, Promise<Output<"exchangeProviderCode">>>();

@@ -9,6 +9,7 @@ import type { Context } from "../context.js";
 import { type Caller, holdCaller } from "../tokens/caller.js";
 import { requireLogin } from "../tokens/hand-on.js";
 import { freshLogin, isFresh, loginNeeded, PASSWORD } from "./fresh.js";
+import { canDoWithoutPassword } from "./host.js";
 import { findTwoFactor, spendCode, wrongCode } from "./second-factor/codes.js";
 import { hasOtherWays } from "./ways-in.js";
 
@@ -20,7 +21,7 @@ function wrongPassword(): Error {
 
 /** The field `current_password`. It may be left out where an account can do without a password. */
 export function currentPassword(context: Context): Field<string | undefined> {
-  return hasOtherWays(context) ? optional(knownPassword) : knownPassword;
+  return hasOtherWays(context) ? optional(knownPassword) : { ...knownPassword, checkedLater: true };
 }
 
 type Stored = Pick<UserRow, "password_hash" | "password_version">;
@@ -62,7 +63,7 @@ export async function confirmPassword(
     .select(["password_hash", "password_version"])
     .where("id", "=", caller.userId)
     .executeTakeFirst();
-  const byLogin = hasOtherWays(context) && stored?.password_hash === null;
+  const byLogin = stored?.password_hash === null && (await canDoWithoutPassword(context, caller));
   if (!byLogin) await checkPassword(context, caller, stored, password);
   else if ((await freshLogin(context, caller.tokenId)) === undefined) throw loginNeeded();
 

@@ -21,6 +21,8 @@ function wrongType(phrase: string, expected: string): Fault {
 export interface Field<T> {
   readonly schema: JsonSchema;
   readonly optional?: true;
+  /** Only the action knows whether it is needed. Left out, it is reported beside other faults, and otherwise passes. */
+  readonly checkedLater?: true;
   read(value: unknown, source: Source): T | Fault;
 }
 
@@ -53,7 +55,8 @@ export function readFields<F extends Fields>(fields: F, input: unknown, textual 
       values[name] = value;
     }
   }
-  if (Object.keys(faults).length > 0) throw invalidFields(faults, reasons);
+  const canWait = (name: string): boolean => !!fields[name]?.checkedLater && (source.input[name] ?? null) === null;
+  if (!Object.keys(faults).every(canWait)) throw invalidFields(faults, reasons);
   return values as Values<F>;
 }
 
