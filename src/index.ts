@@ -1,3 +1,4 @@
+export type { HostLogin, LoginResult } from "./library/login-types.js";
 export type { Logger, NarthexOptions } from "./library/options.js";
 export type * from "./library/types.js";
 export { type ErrorCode, NarthexError, type Need } from "./platform/errors.js";

@@ -707,6 +707,30 @@ export interface components {
                 };
                 output: components["schemas"]["Session"];
             };
+            /** @description Get the nonce that a phone's sign-in SDK must put into its ID token. */
+            createProviderNonce: {
+                input: {
+                    provider: string;
+                    code_challenge: string;
+                    /** @enum {string} */
+                    code_challenge_method?: "S256";
+                };
+                output: {
+                    nonce: string;
+                };
+            };
+            /** @description Trade the ID token from a phone's sign-in SDK for a code, with which to log in or to link. */
+            submitProviderIdToken: {
+                input: {
+                    provider: string;
+                    id_token: string;
+                    nonce: string;
+                    name?: string;
+                };
+                output: {
+                    code: string;
+                };
+            };
             /** @description List users, or find them by the start of their email. */
             adminListUsers: {
                 input: {

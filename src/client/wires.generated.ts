@@ -38,6 +38,8 @@ export const WIRES: Record<OperationName, Wire> = {
   removeIdentity: {"method":"DELETE","path":"/api/v1/me/identities/{id}","guarded":true,"body":true},
   listProviders: {"method":"GET","path":"/api/v1/auth/providers"},
   exchangeProviderCode: {"method":"POST","path":"/api/v1/auth/providers/exchange","body":true},
+  createProviderNonce: {"method":"POST","path":"/api/v1/auth/providers/{provider}/nonce","body":true},
+  submitProviderIdToken: {"method":"POST","path":"/api/v1/auth/providers/{provider}/id-token","body":true},
   adminListUsers: {"method":"GET","path":"/api/v1/admin/users","guarded":true,"query":["q","page","per_page","cursor"],"gives":"page"},
   adminGetUser: {"method":"GET","path":"/api/v1/admin/users/{id}","guarded":true},
   adminBanUser: {"method":"POST","path":"/api/v1/admin/users/{id}/ban","guarded":true},

@@ -2,6 +2,7 @@
 
 import type { ErrorCode } from "../platform/errors.js";
 import type { User } from "../platform/hooks.js";
+import type { HostLogins } from "./login-types.js";
 
 export type { User };
 
@@ -247,7 +248,7 @@ export interface LibraryTokens extends Tokens {
 }
 
 /** What `createNarthex` gives. */
-export interface NarthexLibrary extends NarthexInstance {
+export interface NarthexLibrary extends NarthexInstance, HostLogins {
   readonly users: LibraryUsers;
   readonly tokens: LibraryTokens;
   /**

@@ -1,5 +1,6 @@
 import { Watcher } from "../core/gate/watcher.js";
 import { authenticator, requestAuthenticator, watchOf } from "../library/authenticate.js";
+import { loginOf } from "../library/login.js";
 import type { NarthexOptions } from "../library/options.js";
 import { hooksFromOptions, logFromOptions, settingsFromOptions } from "../library/settings.js";
 import { tokensOf } from "../library/tokens.js";
@@ -36,6 +37,7 @@ export function narthexOf(core: Core, startJobs: (core: Core, publicUrl: string)
     users: usersOf(core),
     services: servicesOf(core),
     tokens: tokensOf(core),
+    login: loginOf(core),
     authenticate: authenticator(core),
     authenticateRequest: requestAuthenticator(core),
     watch: watchOf(watcher),
