@@ -5,12 +5,14 @@ import type { Db } from "../../platform/storage/store.js";
 import type { Actor } from "../audit.js";
 import { audit } from "../audit.js";
 import type { Context } from "../context.js";
+import { noteOwnerLimits } from "../keys/marks.js";
 import { withPredecessors } from "./family.js";
 import { holdUnrotated, requireLasting } from "./find.js";
 
 // The two limits that one token can have: a rate, and the addresses that it works from.
 
-const MOST_ADDRESSES = 50;
+export const MOST_ADDRESSES = 50;
+export const MOST_RATE = 1_000_000_000;
 
 const range = field.refine(field.text({ max: 64 }), (text) => {
   const [address, bits] = (!text.includes("%") && addressRange.read(text)) || [];
@@ -38,7 +40,7 @@ export const allowedAddresses: field.Field<string[]> = {
 
 /** As the owner may set them. */
 export const limitFields = {
-  rate_limit: field.optional(field.integer({ min: 1, max: 1_000_000_000 })),
+  rate_limit: field.optional(field.integer({ min: 1, max: MOST_RATE })),
   allowed_addresses: field.optional(allowedAddresses),
 };
 
@@ -84,6 +86,7 @@ export function limitToken(
     const token = await holdUnrotated(tx, id);
     requireLasting(token);
     await setLimits(context, tx, token, limits);
+    if (token.key_id !== null) await noteOwnerLimits(tx, token.key_id, limitColumns(limits));
     const details = { token_id: id, name: token.name, ...limits };
     await audit(context, tx, actor, { event: "token.limited", userId: token.user_id, details });
   });

@@ -5,6 +5,7 @@ import type { Db } from "../../platform/storage/store.js";
 import { DAY, HOUR, SECOND } from "../../platform/time.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
+import { noteRotation } from "../keys/marks.js";
 import { type Caller, holdCaller } from "./caller.js";
 import { endedAtOnce, endOf, liveAt } from "./expiry.js";
 import { passChildrenOn, settleFamilies, withPredecessors } from "./family.js";
@@ -53,7 +54,7 @@ export async function succeed(
   await clearBacklog(context, tx, old.user_id);
   await settleFamilies(context, tx, old.user_id);
   const chain = await withPredecessors(context, tx, old.id);
-  if (derived && grace > 0) await requireRoomInGrace(context, tx, old.user_id, chain.length - 1);
+  if (actor.type === "token" && grace > 0) await requireRoomInGrace(context, tx, old.user_id, chain.length - 1);
   const draft: Draft = {
     ...inheritedFrom(old),
     address,
@@ -78,6 +79,7 @@ export async function succeed(
   if (grace === 0) await passChildrenOn(tx, old.id);
   const details = { token_id: old.id, successor_id: successor.id, name: old.name, grace_seconds: grace / SECOND };
   await audit(context, tx, actor, { event: "token.rotated", userId: old.user_id, details });
+  if (old.key_id !== null) await noteRotation(context, tx, actor, old.key_id, details);
   return successor;
 }
 
@@ -94,6 +96,9 @@ export function rotateOwnToken(
     const { token: old } = await holdCaller(context, tx, caller);
     if (old.is_admin)
       throw new NarthexError("FORBIDDEN", "A token with the ability admin is rotated on the server only.");
+    // The gate lets neither come this far. A successor that followed from their secret would let a leak live on.
+    if (old.key_id !== null || old.connection_id !== null)
+      throw new NarthexError("FORBIDDEN", "A key or an app's token cannot rotate itself.");
 
     if (old.successor_id === null) {
       const seed = newRotationSeed(settings.tokenPrefix);
@@ -137,6 +142,8 @@ export async function rotateToken(
       .executeTakeFirst();
     if (!live) throw new NarthexError("CONFLICT", `Token ${id} has expired. Create a new one instead.`);
     const expiresAt = old.expires_at === null ? null : clock() + old.expires_at - old.created_at;
-    return succeed(context, tx, actor, old, { grace, expiresAt, device: old });
+    // A key tells where its newest secret was made, and no request made this one.
+    const device = old.key_id === null ? old : { address: null, user_agent: null };
+    return succeed(context, tx, actor, old, { grace, expiresAt, device });
   });
 }

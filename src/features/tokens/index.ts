@@ -1,6 +1,7 @@
 import type { FastifyReply } from "fastify";
 import type { Context } from "../../core/context.js";
 import { clearingCookie } from "../../core/gate/credential.js";
+import { hasExpired, keysOf } from "../../core/keys/stored.js";
 import { confirmPassword } from "../../core/logins/confirm.js";
 import type { PresentedToken } from "../../core/tokens/format.js";
 import { parseAuthorization } from "../../core/tokens/format.js";
@@ -17,6 +18,7 @@ import {
 import type { Refusal } from "../../platform/errors.js";
 import { NarthexError } from "../../platform/errors.js";
 import { knownPassword } from "../../platform/passwords/passwords.js";
+import { hasKeys } from "../../platform/settings/groups/access.js";
 import { hasSessions } from "../../platform/settings/groups/sessions.js";
 import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
@@ -39,6 +41,8 @@ function refuseLogout({ settings }: Context, reply: FastifyReply, refusal: Refus
   if (cookie) reply.header("set-cookie", cookie);
   reply.send(refusalAnswer(refusal).body);
 }
+
+const revokedBesideKeys = shape.object(revocationShapes.data.properties, { keys_left: shape.integer });
 
 function routes(context: Context): Route[] {
   const proof = { current_password: field.optional(knownPassword) };
@@ -115,8 +119,13 @@ function routes(context: Context): Route[] {
       name: "revokeOtherTokens",
       summary: "Revoke all of your tokens but the calling one",
       guard: USER_AGAINST_THIEVES,
-      data: revocationShapes.data,
-      action: async ({ caller }) => ok("Tokens revoked", { revoked: await revokeOtherTokens(context, caller) }),
+      data: hasKeys(context.settings) ? revokedBesideKeys : revocationShapes.data,
+      async action({ caller }) {
+        const revoked = await revokeOtherTokens(context, caller);
+        if (!hasKeys(context.settings)) return ok("Tokens revoked", { revoked });
+        const keys = await keysOf(context.store.read, caller.userId);
+        return ok("Tokens revoked", { revoked, keys_left: keys.filter((key) => !hasExpired(context, key)).length });
+      },
     }),
     route({
       method: "DELETE",

@@ -4,6 +4,7 @@ import { type Repeating, repeat } from "../repeat.js";
 import type { Settings } from "../settings/schema.js";
 import { type Clock, MINUTE, SECOND } from "../time.js";
 import type { CheckRow } from "./check-row.js";
+import { KeyCounts } from "./key-counts.js";
 import type { Store, TokenUse } from "./store.js";
 
 /** How long after it is due a use may still be unwritten, in a healthy process. */
@@ -53,6 +54,7 @@ function note(use: Unwritten, written: string | null, entry: string): void {
 /** Collects the uses of tokens, and writes them in batches: a first use within seconds, later ones once a minute. */
 export class Usage {
   readonly #unwritten = new Map<number, Unwritten>();
+  readonly #keys = new KeyCounts();
   readonly #job: Repeating;
   #flushing: Promise<unknown> = Promise.resolve();
 
@@ -86,7 +88,9 @@ export class Usage {
   }
 
   /** Counts one request of a key, for its use by day. */
-  countKey(_keyId: number, _limited: boolean): void {}
+  countKey(keyId: number, limited: boolean): void {
+    this.#keys.count(keyId, limited, this.parts.clock());
+  }
 
   /** The time of a token's last use, if it is still only in this process. */
   unwritten(tokenId: number): number | undefined {
@@ -95,7 +99,10 @@ export class Usage {
 
   /** Writes what is due by a time. What cannot be written is kept for the next try. */
   flush(dueBy?: number): Promise<void> {
-    const flushed = this.#flushing.then(() => this.#write(dueBy ?? this.parts.clock()));
+    const { clock, store } = this.parts;
+    const flushed = this.#flushing.then(() =>
+      this.#write(dueBy ?? clock()).finally(() => this.#keys.write(store, dueBy ?? clock(), clock())),
+    );
     this.#flushing = flushed.catch(() => undefined);
     return flushed;
   }
@@ -103,7 +110,8 @@ export class Usage {
   async close(): Promise<void> {
     await this.#job.stop();
     await this.flush(Infinity).catch((error: unknown) => {
-      this.parts.log.warn({ error, tokens: this.#unwritten.size }, "The last uses of some tokens could not be written");
+      const left = { tokens: this.#unwritten.size, ...(this.#keys.size > 0 && { keys: this.#keys.size }) };
+      this.parts.log.warn({ error, ...left }, "The last uses of some tokens could not be written");
     });
   }
 

@@ -1,6 +1,7 @@
 import { closest } from "fastest-levenshtein";
 import { messageOf, SetupError } from "../errors.js";
 import { decode } from "../settings/sources.js";
+import { ABILITY_PREFIX } from "./abilities.js";
 import { type Catalogue, type Entry, type Key, piecesOf, placeholdersOf } from "./catalogue.js";
 import { en } from "./english.js";
 
@@ -24,10 +25,10 @@ function parseJson(path: string, text: string): unknown {
 }
 
 /** What is wrong with one text, as the end of a sentence about its key. */
-function faultOfText(key: Key, text: unknown): string | undefined {
+function faultOfText(english: Entry, text: unknown): string | undefined {
   if (typeof text !== "string" || text.trim() === "") return "must be a text that is not empty";
   if (/[^\P{Cc}\t\r\n]/u.test(text) || !text.isWellFormed()) return "must not have control characters";
-  const known = new Set([...placeholdersOf(en[key]), "app"]);
+  const known = new Set([...placeholdersOf(english), "app"]);
   const allowed = `It may use ${[...known].map((name) => `{${name}}`).join(", ")}`;
   const used = placeholdersOf(text);
   const unknown = used.find((name) => !known.has(name));
@@ -37,13 +38,13 @@ function faultOfText(key: Key, text: unknown): string | undefined {
   return lost && `must keep {${lost}}`;
 }
 
-function faultOfEntry(key: Key, entry: unknown): string | undefined {
-  if (!isObject(entry) || !placeholdersOf(en[key]).includes("count")) return faultOfText(key, entry);
+function faultOfEntry(english: Entry, entry: unknown): string | undefined {
+  if (!isObject(entry) || !placeholdersOf(english).includes("count")) return faultOfText(english, entry);
   const unknown = Object.keys(entry).find((form) => !PLURALS.includes(form));
   if (unknown) return `has the unknown plural form "${unknown}". The forms are ${PLURALS.join(", ")}`;
   if (!("other" in entry)) return 'needs the plural form "other"';
   return Object.values(entry)
-    .map((text) => faultOfText(key, text))
+    .map((text) => faultOfText(english, text))
     .find(Boolean);
 }
 
@@ -59,13 +60,14 @@ export function parseTextsFile(path: string, bytes: Buffer): Partial<Catalogue> 
   const json = parseJson(path, text);
   if (!isObject(json)) throw new SetupError(`${path} must hold an object, such as {"page.back": "Back to {app}"}.`);
   const entries = Object.entries(json).map(([key, entry]) => {
-    if (!Object.hasOwn(en, key)) {
+    const isLabel = key.startsWith(ABILITY_PREFIX);
+    if (!isLabel && !Object.hasOwn(en, key)) {
       const shown = key.slice(0, 100);
       throw new SetupError(
         `${path} has the unknown key ${JSON.stringify(shown)}. Did you mean "${closest(shown, Object.keys(en))}"?`,
       );
     }
-    const fault = faultOfEntry(key as Key, entry);
+    const fault = faultOfEntry(isLabel ? "" : en[key as Key], entry);
     if (fault) throw new SetupError(`In ${path}, "${key}" ${fault}.`);
     return [key, tidy(entry as Entry)];
   });

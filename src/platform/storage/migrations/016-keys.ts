@@ -8,9 +8,23 @@ export function keys(db: Db, dialect: Dialect): Promise<void> {
     `create table api_keys (
       id ID,
       user_id INT not null references users (id) on delete cascade,
-      created_at INT not null
+      org_id INT,
+      made_by INT references users (id) on delete set null,
+      owner_rate_limit INT,
+      owner_addresses text,
+      created_at INT not null,
+      reminded_at INT not null default 0
     );
     create index api_keys_user on api_keys (user_id);
+    create index api_keys_maker on api_keys (made_by) where made_by is not null;
+
+    create table key_usage (
+      day INT not null,
+      key_id INT not null,
+      requests INT not null,
+      limited INT not null,
+      primary key (day, key_id)
+    )${dialect === "sqlite" ? " without rowid" : ""};
 
     alter table tokens add column key_id INT references api_keys (id) on delete cascade;
     create index tokens_key on tokens (key_id) where key_id is not null`,
