@@ -15,6 +15,7 @@ import type { Db } from "../../platform/storage/store.js";
 import { formatTime } from "../../platform/time.js";
 import type { Context } from "../context.js";
 import { hasOtherWays, listWaysIn, type WaysIn, waysInShapes } from "../logins/ways-in.js";
+import { NO_ORG_ACCOUNT } from "../orgs/account.js";
 import { parseAbilities } from "../tokens/abilities.js";
 import { presentUser, USER_COLUMNS, userShape } from "./user.js";
 
@@ -154,9 +155,9 @@ export async function* eachUser(context: Context): AsyncGenerator<UserDetails> {
   for await (const users of eachBatch((page) => listUsers(context, {}, page))) yield* users;
 }
 
-/** Newest first. Only the owner makes them, so there are few. */
+/** Newest first. Only the owner makes them, so there are few. The accounts of organisations are left out. */
 export async function listServices(context: Context): Promise<UserDetails[]> {
-  const rows = await detailed(context.store.scan).where("is_service", "is not", null).execute();
+  const rows = await detailed(context.store.scan).where("is_service", "is not", null).where(NO_ORG_ACCOUNT).execute();
   // Sorted here, or SQLite would walk every user in the order of the ids, and not use the index of services.
   return rows.map((row) => present(context, row)).sort((a, b) => b.id - a.id);
 }

@@ -6,6 +6,7 @@ import { isDuplicate } from "../../platform/storage/queries.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
+import { isOrgAccount, NO_ORG_ACCOUNT } from "../orgs/account.js";
 import { removeAccount } from "./delete.js";
 import { insertUser } from "./manage.js";
 import { lockUser, presentUser } from "./user.js";
@@ -22,7 +23,7 @@ export const serviceFields = {
 };
 
 /** With a random part, so that nobody can register it first. */
-function standInEmail(name: string): string {
+export function standInEmail(name: string): string {
   const words = name.toLowerCase().match(/[a-z\d]+/g) ?? [];
   return `${[...words.join("-").slice(0, 40).split("-"), randomBytes(4).toString("hex")].filter(Boolean).join("-")}@service.invalid`;
 }
@@ -44,7 +45,7 @@ export function createService(
 
 export function findService({ store }: Pick<Context, "store">, name: string): Promise<UserRow | undefined> {
   const services = store.read.selectFrom("users").selectAll().where("is_service", "is not", null);
-  return services.where("name", "=", name).executeTakeFirst();
+  return services.where("name", "=", name).where(NO_ORG_ACCOUNT).executeTakeFirst();
 }
 
 /** Its tokens end with it. */
@@ -55,7 +56,7 @@ export function deleteService(context: Context, actor: Actor, id: number): Promi
     (work) =>
       context.store.write(async (tx) => {
         const service = await lockUser(tx, id);
-        if (!service?.is_service) throw notFound("Service");
+        if (!service?.is_service || isOrgAccount(service)) throw notFound("Service");
         return work(tx, service);
       }),
     ({ name }) => ({ event: "service.deleted", details: { name } }),
