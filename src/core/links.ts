@@ -61,7 +61,11 @@ function linkDrafter(context: Context, publicUrl: string): LinkDrafter {
 
 /** Gives the job that sends all mail that is due, links included. */
 export function mailJob(context: Context, publicUrl: string): (stopped: AbortSignal) => Promise<void> {
-  return createSender(context, publicUrl, linkDrafter(context, publicUrl));
+  const draftLink = linkDrafter(context, publicUrl);
+  return createSender(context, publicUrl, (tx, mail) => {
+    const ofFeature = context.features.find(({ mails }) => mails?.[mail.kind])?.mails?.[mail.kind];
+    return ofFeature ? ofFeature(context, tx, mail, publicUrl) : draftLink(tx, mail);
+  });
 }
 
 type Parts = Pick<Context, "clock" | "store">;

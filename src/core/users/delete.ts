@@ -7,6 +7,7 @@ import type { Context } from "../context.js";
 import { confirmPassword } from "../logins/confirm.js";
 import type { Caller } from "../tokens/caller.js";
 import { clearMassRevokedOf, hasManyTokens, massRevoke } from "../tokens/revoke-all.js";
+import { forgetUser } from "./forget.js";
 import { holdPerson } from "./user.js";
 
 function isReferredTo(error: unknown): boolean {
@@ -27,11 +28,12 @@ export async function removeAccount(
   lock: Lock,
   eventOf: (user: UserRow) => Omit<AuditEvent, "userId">,
 ): Promise<void> {
+  let removed: UserRow | undefined;
   let userId = 0;
   let also = "";
   const attempt = (mayWait: boolean): Promise<boolean> =>
     lock(async (tx, user, spared) => {
-      userId = user.id;
+      [removed, userId] = [user, user.id];
       for (const feature of context.features) await feature.beforeRemoval?.(context, tx, user, actor);
       if (mayWait && (await hasManyTokens(tx, userId))) {
         await massRevoke(context, tx, userId, { actor, reason: "revoked" }, { withAdmin: true, spared });
@@ -42,10 +44,11 @@ export async function removeAccount(
       return true;
     });
   try {
-    if (await attempt(true)) return;
-    also = " Its many tokens were revoked before that showed.";
-    await clearMassRevokedOf(context, userId);
-    await attempt(false);
+    if (!(await attempt(true))) {
+      also = " Its many tokens were revoked before that showed.";
+      await clearMassRevokedOf(context, userId);
+      await attempt(false);
+    }
   } catch (error) {
     if (!isReferredTo(error)) throw error;
     throw new NarthexError(
@@ -53,6 +56,7 @@ export async function removeAccount(
       `The app still has records that refer to this account, so it was not deleted.${also}`,
     );
   }
+  if (removed && !removed.is_service) await forgetUser(context, removed);
 }
 
 function userDeleted({ external_id }: UserRow): Omit<AuditEvent, "userId"> {

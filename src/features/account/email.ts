@@ -1,6 +1,5 @@
 import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
-import { useLink } from "../../core/links.js";
 import { recover } from "../../core/recovery.js";
 import { type Caller, holdCaller } from "../../core/tokens/caller.js";
 import { cancelMove, cancelPending } from "../../core/unfinished.js";
@@ -31,7 +30,7 @@ export async function requestEmailChange(
   await queueNotice(context, tx, user, "email-change-requested");
 }
 
-async function moveTo(
+export async function moveTo(
   context: Context,
   tx: Db,
   actor: Actor,
@@ -48,17 +47,15 @@ async function moveTo(
   return updateUser(context, tx, user.id, { email, email_verified_at: verifiedAt });
 }
 
-/** Uses a verification link: it confirms the account's address, or completes a move to a new one. */
-export function verifyEmail(context: Context, address: string, secret: string): Promise<void> {
-  return useLink(context, "verify-email", secret, async (tx, { user, address: email }) => {
-    const actor = { type: "user", userId: user.id, address } as const;
-    if (emailKey(email) === user.email_key) {
-      await updateUser(context, tx, user.id, { email_verified_at: context.clock() });
-      await audit(context, tx, actor, { event: "email.verified", userId: user.id });
-    } else {
-      await moveTo(context, tx, actor, user, email, context.clock());
-      await queueNotice(context, tx, user, "email-changed");
-    }
+/** Gives false if no move was pending. It takes no password, because it is how a user stops a thief's move. */
+export function cancelEmailChange(context: Context, caller: Caller): Promise<boolean> {
+  return context.store.write(async (tx) => {
+    const { user } = await holdCaller(context, tx, caller);
+    if (user.pending_email === null) return false;
+    await cancelMove(context, tx, user);
+    const details = { to: user.pending_email };
+    await audit(context, tx, caller, { event: "email.change_cancelled", userId: user.id, details });
+    return true;
   });
 }
 

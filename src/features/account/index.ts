@@ -1,25 +1,55 @@
 import type { Context } from "../../core/context.js";
+import type { Auth } from "../../core/gate/check.js";
+import { lacking } from "../../core/gate/check.js";
 import { linkSecret } from "../../core/links.js";
 import { currentPassword } from "../../core/logins/confirm.js";
+import { can } from "../../core/tokens/abilities.js";
 import { deleteAccount } from "../../core/users/delete.js";
+import { forgetDeletedUsers } from "../../core/users/forget.js";
 import { changeLanguage, languageOf, offeredLanguage } from "../../core/users/language.js";
+import { securityOf, securityShape } from "../../core/users/security.js";
 import { userShape } from "../../core/users/user.js";
+import { errorOf } from "../../platform/errors.js";
+import { knownPassword } from "../../platform/passwords/passwords.js";
 import { emailKey } from "../../platform/shapes/email.js";
+import { type Field, optional } from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
 import { nothing } from "../../platform/shapes/shape.js";
 import { offersLanguages } from "../../platform/texts/language.js";
 import type { Feature } from "../../web/feature.js";
 import { PUBLIC, USER, userOrProfile } from "../../web/guards.js";
 import { checkLinkRoute } from "../../web/links.js";
-import { ok, type Route, route } from "../../web/route.js";
-import { resendVerification, verifyEmail } from "./email.js";
+import { type Answer, ok, type Route, route } from "../../web/route.js";
+import { resendVerification } from "./email.js";
 import { verifyPages } from "./page.js";
 import { profileFields, updateProfile } from "./profile.js";
+import { loginBesideLink, verifyEmail } from "./verify.js";
 
 const languageShape = shape.named(
   "Language",
   shape.object({ language: shape.string, offered: shape.array(shape.string) }),
 );
+
+const profileShape = shape.named(
+  "Profile",
+  shape.object(userShape.properties, { ...userShape.optional, security: securityShape }),
+);
+
+/** Any other value is ignored, as it was before there was one. */
+const include: Field<"security" | undefined> = {
+  schema: { type: "string", enum: ["security"] },
+  optional: true,
+  read: (value) => (value !== undefined && String(value).split(",").includes("security") ? "security" : undefined),
+};
+
+async function withSecurity(
+  context: Context,
+  { user, token }: Auth,
+): Promise<Answer<shape.TypeOf<typeof profileShape>>> {
+  // The gate has also let in a key or an app that has only `profile`.
+  if (!can(context.settings, token.abilities, "user")) throw errorOf(lacking("user"));
+  return ok("Profile retrieved", { ...user, security: await securityOf(context, user.id) });
+}
 
 function languageRoutes(context: Context): Route[] {
   const { settings } = context;
@@ -55,6 +85,7 @@ function languageRoutes(context: Context): Route[] {
 function routes(context: Context): Route[] {
   const { settings } = context;
   const current_password = currentPassword(context);
+  const proof = { password: optional(knownPassword) };
   return [
     route({
       method: "GET",
@@ -62,8 +93,10 @@ function routes(context: Context): Route[] {
       name: "getProfile",
       summary: "Read your profile",
       guard: userOrProfile(settings),
-      data: userShape,
-      action: ({ auth }) => ok("Profile retrieved", auth.user),
+      query: { include },
+      data: profileShape,
+      action: ({ auth, query }) =>
+        query.include === "security" ? withSecurity(context, auth) : ok("Profile retrieved", auth.user),
     }),
     route({
       method: "PATCH",
@@ -113,11 +146,13 @@ function routes(context: Context): Route[] {
       name: "verifyEmail",
       summary: "Verify an email with the token from a mailed link",
       guard: PUBLIC,
-      body: { token: linkSecret },
+      body: { token: linkSecret, ...((settings.emailLogin ? proof : {}) as typeof proof) },
       data: nothing,
       errors: ["ACCOUNT_BANNED"],
-      async action({ address, body }) {
-        await verifyEmail(context, address, body.token);
+      async action(call) {
+        const { address, body } = call;
+        const caller = await loginBesideLink(context, call);
+        await verifyEmail(context, body.token, { address, caller, password: body.password });
         return ok("Email verified");
       },
     }),
@@ -126,4 +161,4 @@ function routes(context: Context): Route[] {
   ];
 }
 
-export const account: Feature = { routes, pages: verifyPages };
+export const account: Feature = { routes, pages: verifyPages, prune: forgetDeletedUsers };

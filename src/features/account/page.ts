@@ -8,7 +8,7 @@ import { secretField, secretInUrl, showDone } from "../../web/links.js";
 import { html } from "../../web/pages/html.js";
 import type { Page } from "../../web/pages/page.js";
 import { marked } from "../../web/pages/page.js";
-import { verifyEmail } from "./email.js";
+import { verifyEmail } from "./verify.js";
 
 function showVerifyForm({ texts, send }: Page, secret: string, { user, address }: Link): FastifyReply {
   const purpose = texts.addition(
@@ -53,7 +53,7 @@ export function verifyPages(context: Context): PageRoute[] {
       async show(page, request) {
         const { token } = readBody({ token: secretField }, request);
         try {
-          await verifyEmail(context, request.ctx.address, token);
+          await verifyEmail(context, token, { address: request.ctx.address });
         } catch (error) {
           return doneIfJustUsed(page, token, error);
         }

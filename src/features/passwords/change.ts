@@ -2,8 +2,8 @@ import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
 import { checkLink, findUsedLink, useLink } from "../../core/links.js";
 import { confirmPassword } from "../../core/logins/confirm.js";
+import { canDoWithoutPassword } from "../../core/logins/host.js";
 import type { Keep } from "../../core/logins/ways-in.js";
-import { hasOtherWays } from "../../core/logins/ways-in.js";
 import { recover } from "../../core/recovery.js";
 import type { Caller } from "../../core/tokens/caller.js";
 import { holdPerson, updateUser } from "../../core/users/user.js";
@@ -40,7 +40,8 @@ export async function changePassword(
   { password, keep }: NewPassword,
 ): Promise<void> {
   // A stolen fresh login must not give its thief a lasting way in that the mailbox has not agreed to.
-  if (hasOtherWays(context) && (await readUser(context, caller.userId))?.password_hash === null) {
+  const hasNone = (await readUser(context, caller.userId))?.password_hash === null;
+  if (hasNone && (await canDoWithoutPassword(context, caller))) {
     const message = "This account has no password. Its first comes by the link from POST /auth/forgot-password.";
     throw new NarthexError("CONFLICT", message);
   }

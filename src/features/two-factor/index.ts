@@ -2,9 +2,12 @@ import type { Context } from "../../core/context.js";
 import { unsafe } from "../../core/finding.js";
 import { keepFields } from "../../core/keep.js";
 import { currentPassword } from "../../core/logins/confirm.js";
+import { findTwoFactor } from "../../core/logins/second-factor/codes.js";
 import { keyProblem } from "../../core/logins/second-factor/key.js";
+import { securityOf } from "../../core/users/security.js";
 import { text } from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
+import { formatTime } from "../../platform/time.js";
 import type { Feature } from "../../web/feature.js";
 import { USER } from "../../web/guards.js";
 import { ok, type Route, route } from "../../web/route.js";
@@ -60,6 +63,12 @@ export const twoFactor: Feature = {
   routes,
   cancelUnfinished: (tx, user) =>
     tx.deleteFrom("two_factor").where("user_id", "=", user.id).where("confirmed_at", "is", null).execute(),
+  async exportOf(context, userId) {
+    const { recovery_codes_left } = await securityOf(context, userId);
+    const enabled = (await findTwoFactor(context.store.read, userId))?.confirmed_at;
+    if (!enabled) return { two_factor: null };
+    return { two_factor: { enabled_at: formatTime(enabled), recovery_codes_left } };
+  },
   async findings({ settings, store }) {
     const problem = await keyProblem(settings, store.read);
     return problem

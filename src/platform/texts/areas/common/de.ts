@@ -90,4 +90,8 @@ export const de: Translation<typeof common> = {
   "error.login-failed":
     "Die Anmeldung konnte nicht fortgesetzt werden. Kehren Sie zur App zurück und versuchen Sie es noch einmal.",
   "error.other": "Etwas ist schiefgegangen. Öffnen Sie den Link aus Ihrer E-Mail noch einmal.",
+  "mail.password-set.subject": "Ihr Konto hat jetzt ein Passwort",
+  "mail.password-set.body": `Für Ihr Konto wurde ein Passwort festgelegt, und seine Geräte wurden abgemeldet. Auch die API-Tokens des Kontos wurden widerrufen.\n\n${IF_NOT_YOU}`,
+  "mail.recovery-codes-replaced.subject": "Ihre Wiederherstellungscodes wurden ersetzt",
+  "mail.recovery-codes-replaced.body": `Ihr Konto hat neue Wiederherstellungscodes. Die alten funktionieren nicht mehr.\n\n${IF_NOT_YOU}`,
 };

@@ -88,4 +88,8 @@ export const common = {
     "This login has expired, has been used, or was started in another browser. Go back to the app and start again.",
   "error.login-failed": "The login could not go on. Go back to the app and try again.",
   "error.other": "Something went wrong. Open the link in your mail again.",
+  "mail.password-set.subject": "Your account now has a password",
+  "mail.password-set.body": `A password was set for your account, and its devices were signed out. The account's API tokens were revoked too.\n\n${IF_NOT_YOU}`,
+  "mail.recovery-codes-replaced.subject": "Your recovery codes were replaced",
+  "mail.recovery-codes-replaced.body": `Your account has new recovery codes. The old ones no longer work.\n\n${IF_NOT_YOU}`,
 } as const;

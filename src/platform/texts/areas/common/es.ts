@@ -92,4 +92,8 @@ export const es: Translation<typeof common> = {
   "error.login-failed":
     "No se ha podido continuar con el inicio de sesión. Vuelve a la aplicación e inténtalo de nuevo.",
   "error.other": "Algo ha salido mal. Vuelve a abrir el enlace de tu correo.",
+  "mail.password-set.subject": "Tu cuenta ya tiene contraseña",
+  "mail.password-set.body": `Se ha creado una contraseña para tu cuenta y se ha cerrado la sesión en sus dispositivos. También se han revocado sus tokens de API.\n\n${IF_NOT_YOU}`,
+  "mail.recovery-codes-replaced.subject": "Se han sustituido tus códigos de recuperación",
+  "mail.recovery-codes-replaced.body": `Tu cuenta tiene códigos de recuperación nuevos. Los anteriores ya no funcionan.\n\n${IF_NOT_YOU}`,
 };

@@ -97,4 +97,8 @@ export const fr: Translation<typeof common> = {
     "Cette connexion a expiré, a déjà été utilisée ou a été lancée dans un autre navigateur. Revenez à l’application et recommencez.",
   "error.login-failed": "La connexion n’a pas pu aboutir. Revenez à l’application et réessayez.",
   "error.other": "Une erreur s’est produite. Ouvrez de nouveau le lien reçu par e-mail.",
+  "mail.password-set.subject": "Votre compte a désormais un mot de passe",
+  "mail.password-set.body": `Un mot de passe a été défini pour votre compte, et ses appareils ont été déconnectés. Les jetons d’API du compte ont aussi été révoqués.\n\n${IF_NOT_YOU}`,
+  "mail.recovery-codes-replaced.subject": "Vos codes de récupération ont été remplacés",
+  "mail.recovery-codes-replaced.body": `Votre compte a de nouveaux codes de récupération. Les anciens ne fonctionnent plus.\n\n${IF_NOT_YOU}`,
 };

@@ -84,4 +84,8 @@ export const ja: Translation<typeof common> = {
     "このログインは有効期限が切れているか、すでに使用されているか、別のブラウザで開始されています。アプリに戻って最初からやり直してください。",
   "error.login-failed": "ログインを続行できませんでした。アプリに戻ってもう一度お試しください。",
   "error.other": "問題が発生しました。メールのリンクをもう一度開いてください。",
+  "mail.password-set.subject": "パスワードが設定されました",
+  "mail.password-set.body": `アカウントにパスワードが設定され、すべての端末からログアウトされました。API トークンも無効になりました。\n\n${IF_NOT_YOU}`,
+  "mail.recovery-codes-replaced.subject": "リカバリーコードが再発行されました",
+  "mail.recovery-codes-replaced.body": `アカウントのリカバリーコードが新しくなりました。以前のコードは使えません。\n\n${IF_NOT_YOU}`,
 };

@@ -93,4 +93,8 @@ export const pt: Translation<typeof common> = {
     "Este login expirou, já foi usado ou foi iniciado em outro navegador. Volte ao aplicativo e comece de novo.",
   "error.login-failed": "Não foi possível continuar o login. Volte ao aplicativo e tente novamente.",
   "error.other": "Algo deu errado. Abra novamente o link do seu e-mail.",
+  "mail.password-set.subject": "Sua conta agora tem uma senha",
+  "mail.password-set.body": `Uma senha foi definida para sua conta, e os dispositivos dela foram desconectados. Os tokens de API da conta também foram revogados.\n\n${IF_NOT_YOU}`,
+  "mail.recovery-codes-replaced.subject": "Seus códigos de recuperação foram substituídos",
+  "mail.recovery-codes-replaced.body": `Sua conta tem novos códigos de recuperação. Os antigos não funcionam mais.\n\n${IF_NOT_YOU}`,
 };
