@@ -37,6 +37,11 @@ export const CHECK_ROWS: Record<string, readonly Ratio[]> = {
   million: [["Narthex, SQLite, 1,000,000 tokens", NARTHEX]],
   features: [["Narthex, SQLite, with all features on", NARTHEX]],
   cookie: [["Narthex, SQLite, by cookie", NARTHEX]],
+  pages: [["Narthex, SQLite, with pages", NARTHEX]],
+  keys: [["Narthex, SQLite, by key", NARTHEX]],
+  "million-keys": [["Narthex, SQLite, 1,000,000 keys", NARTHEX]],
+  apps: [["Narthex, SQLite, by an app's token", NARTHEX]],
+  orgs: [["Narthex, SQLite, forward auth in one of 100,000 organisations", "Narthex, SQLite, forward auth"]],
   express: [["Narthex in Express", "Bare Express"]],
   disk: [
     ["Narthex, slow disk, beside writes", "Narthex, slow disk"],
@@ -88,6 +93,7 @@ function describe(name: Name, turns: readonly Turn[]): string[] {
     range(valuesOf(turns, "rate"), whole),
     cell("p99", (p99) => `${p99.toFixed(1)} ms`),
     cell("busy", (busy) => `${whole(100 * busy)}%`),
+    turns.at(-1)?.peak ? `${whole(turns.at(-1)?.peak ?? 0)} MB` : "",
   ];
 }
 
@@ -102,7 +108,7 @@ export async function check(lab: Lab, rows: readonly string[]): Promise<void> {
 
   printTable(
     "The token check",
-    ["Server", "Answers a second", "Slowest to fastest round", "99th percentile", "Use of its core"],
+    ["Server", "Answers a second", "Slowest to fastest round", "99th percentile", "Use of its core", "Most memory"],
     names.map((name) => describe(name, results[name])),
   );
   const twoPlaces = (value: number): string => value.toFixed(2);

@@ -39,6 +39,7 @@ local senders = {
   proxied = function(user, token)
     return get(wrk.path, bearer(token) .. forwarded() .. "X-Forwarded-Proto: https\r\n"), user
   end,
+  member = function(user, token) return get(wrk.path, bearer(token) .. "X-Org-Id: " .. user .. "\r\n"), user end,
   constant = function(_, token) return get(wrk.path, bearer(token)), "1" end,
   refused = function(_, token) return get(wrk.path, bearer(token)) end,
   bad_token = function(_, token) return get(wrk.path, bearer(token .. "x") .. forwarded()) end,

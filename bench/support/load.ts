@@ -12,6 +12,7 @@ export interface Load {
   readonly send:
     | "token"
     | "cookie"
+    | "member"
     | "proxied"
     | "constant"
     | "refused"

@@ -1,3 +1,4 @@
+import { byApp, byKey, inOrganisation, withPages } from "./kinds.js";
 import { readFileSync } from "node:fs";
 import { startPostgres, startRedis } from "../../../scripts/services.js";
 import { lazy } from "../../../src/platform/lazy.js";
@@ -154,15 +155,20 @@ export function contestants(lab: Lab) {
     "Narthex, SQLite, with all features on": () => withFeatures(lab),
     "Bare node:http": () => constant("bare"),
     "Plain node:http, with the same hash, look-up and headers": async () => plainServer(lab, await small()),
+    "Narthex, SQLite, with pages": () => withPages(lab),
+    "Narthex, SQLite, by key": () => byKey(lab),
     "Narthex, SQLite, 10,000 tokens": async () => checks(await small()),
+    "Narthex, SQLite, by an app's token": () => byApp(lab),
     async "Narthex, SQLite, forward auth"() {
       const { server, tokens } = await small();
       return contestant(server, { send: "token", statuses: [200], tokens }, { path: "/forward-auth/user" });
     },
+    "Narthex, SQLite, forward auth in one of 100,000 organisations": () => inOrganisation(lab),
     "Narthex, SQLite, introspection": () => introspection(lab),
     "Narthex, SQLite, by cookie": () => byCookie(lab),
     "The release, SQLite, 10,000 tokens": async () => checks(await release(lab)),
     "Narthex, SQLite, 1,000,000 tokens": async () => checks(await narthex(lab, {}, LARGE)),
+    "Narthex, SQLite, 1,000,000 keys": () => byKey(lab, LARGE),
     async "Narthex refusing a bad token"() {
       const { server, tokens } = await refusing();
       return contestant(server, { send: "bad_token", statuses: [401], tokens });

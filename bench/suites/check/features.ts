@@ -1,3 +1,4 @@
+import { APPS, KEYS, ORGS } from "./kinds.js";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
@@ -9,7 +10,7 @@ import { readTokenFile } from "../../support/load.js";
 import { WAYS_TO_LOG_IN } from "../../support/logins.js";
 import { type Contestant, contestant } from "./turns.js";
 
-/** Every user holds a grant, every token has it and a login ability, a webhook is being served, and all logins are on. */
+/** Every user holds a grant, every token has it and a login ability, the grant has a condition, a webhook is being served, and all else is on. */
 export async function withFeatures(lab: Lab): Promise<Contestant> {
   const { env, tokens } = await install(lab);
   new Database(env.NARTHEX_DATABASE_URL)
@@ -25,6 +26,11 @@ export async function withFeatures(lab: Lab): Promise<Contestant> {
     ...RAISED_LIMITS,
     ...env,
     ...WAYS_TO_LOG_IN,
+    ...KEYS,
+    ...APPS,
+    ...ORGS,
+    NARTHEX_EMAIL_LOGIN: "true",
+    NARTHEX_REQUIRE_VERIFIED_EMAIL: "staff",
     NARTHEX_LOGIN_ABILITIES: "orders:read",
     NARTHEX_GRANTABLE_ABILITIES: "staff",
     NARTHEX_WEBHOOK_URL: `http://127.0.0.1:${(receiver.address() as AddressInfo).port}/`,

@@ -13,6 +13,8 @@ export interface Turn {
   readonly p99?: number;
   /** The share of its core that the server used. */
   readonly busy?: number;
+  /** The most memory that the server has had, in MB. */
+  readonly peak?: number;
   /** Writes a second that were answered meanwhile. */
   readonly beside?: number | undefined;
 }
@@ -42,6 +44,6 @@ export function contestant(server: Server, load: Omit<Load, "url">, extras: Extr
     const [{ rate, p99 }, other] = await run(seconds);
     const busy = (server.busy() - before) / seconds;
     if (rests && !options.tiny) await sleep(REST);
-    return { rate, p99, busy, beside: other?.rate };
+    return { rate, p99, busy, peak: server.memory("VmHWM"), beside: other?.rate };
   };
 }
