@@ -31,7 +31,7 @@ export interface CoreFeature {
   beforeDelete?(context: Context, tx: Db, user: UserRow): Promise<void>;
   /** Runs before a locked account is deleted, whoever asked for that. Throws to refuse. */
   beforeRemoval?(context: Context, tx: Db, user: UserRow, actor: Actor): Promise<void>;
-  /** All that it holds about a user, without secrets, as members of their export. */
+  /** All that it holds about a user, without secrets, as members of their export. Give a list that nothing bounds as `longList`. */
   exportOf?(context: Context, userId: number): Promise<Record<string, unknown>>;
   /** Deletes what has had its time by the context's clock. */
   prune?(context: Context, stopped: AbortSignal): Promise<void>;

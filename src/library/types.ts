@@ -37,6 +37,13 @@ export interface UserDetails extends User {
   created_at: string;
 }
 
+/** Each feature adds members of its own, such as `tokens`, `passkeys` and `audit_log`. */
+export interface UserExport {
+  exported_at: string;
+  user: User & Record<string, unknown>;
+  [member: string]: unknown;
+}
+
 export interface Token {
   id: number;
   /** The token with which this one was made. */
@@ -234,6 +241,8 @@ export interface NarthexInstance extends Narthex {
 }
 
 export interface LibraryUsers extends NarthexUsers {
+  /** All that Narthex holds about a user, without secrets. The audit log records the export. */
+  export(id: number): Promise<UserExport>;
   /** `q` finds by the start of an email. */
   list(options: CursorOptions & { q?: string | undefined }): Promise<CursorPage<UserDetails>>;
   list(options?: PageOptions & { q?: string | undefined }): Promise<Page<UserDetails>>;

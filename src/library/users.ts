@@ -1,6 +1,7 @@
 import type { Context } from "../core/context.js";
 import { removeWayInAsOwner } from "../core/logins/ways-in.js";
 import { deleteUser } from "../core/users/delete.js";
+import { openExport, wholeExport } from "../core/users/export.js";
 import { grantAbilities, readAbilities, ungrantAbilities } from "../core/users/grants.js";
 import { findUser, listServices, listUsers } from "../core/users/list.js";
 import { createUser, newUserFields, setBanned } from "../core/users/manage.js";
@@ -14,7 +15,7 @@ import { emailKey, knownEmail, newEmail } from "../platform/shapes/email.js";
 import { flag, name, optional, readFields, text } from "../platform/shapes/fields.js";
 import type { Page } from "../platform/storage/page.js";
 import { LIBRARY, pageOf, pageOptions, readId, readOptions } from "./input.js";
-import type { LibraryUsers, Services, UserDetails } from "./types.js";
+import type { LibraryUsers, Services, UserDetails, UserExport } from "./types.js";
 
 export function servicesOf(context: Context): Services {
   return {
@@ -62,6 +63,7 @@ export function usersOf(context: Context): LibraryUsers {
     },
     ungrant: async (id, abilities) => ungrantAbilities(context, LIBRARY, readId(id), readAbilities(abilities)),
     rename: async (id, wanted) => renameUser(context, LIBRARY, readId(id), readFields({ name }, { name: wanted }).name),
+    export: async (id) => (await wholeExport(await openExport(context, LIBRARY, readId(id)))) as UserExport,
     delete: async (id) => deleteUser(context, LIBRARY, readId(id)),
     removePasskey: async (id, passkeyId) =>
       removeWayInAsOwner(context, LIBRARY, readId(id), "passkeys", readId(passkeyId)),

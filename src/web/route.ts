@@ -67,6 +67,8 @@ interface Declaration<Path extends string, G extends Guard, B extends Fields, Q 
   /** In bytes, where 64 KiB is too little. */
   readonly bodyLimit?: number;
   readonly status?: 201;
+  /** Set where the guard needs no token, but the action looks at one that is sent. The client then sends its own. */
+  readonly takesToken?: boolean;
   /** Beyond those that follow from the guard, the input and the path's parameters. */
   readonly errors?: readonly ErrorCode[];
   /** Given to every caller, whatever they send: the route is switched off. */
@@ -84,7 +86,8 @@ type Outcome<C, T> =
       readonly items?: never;
       readonly file?: never;
       readonly navigation?: never;
-      action(call: C): Eventually<Answer<NoInfer<T>>>;
+      /** A stream is the whole body, with its envelope, of an answer that may be too long for memory. */
+      action(call: C): Eventually<Answer<NoInfer<T>> | Readable>;
     }
   | {
       readonly data?: never;

@@ -1,3 +1,4 @@
+import { accountExtras } from "../features/account/extras.js";
 import { account } from "../features/account/index.js";
 import { accountPages } from "../features/account-pages/index.js";
 import { admin } from "../features/admin/index.js";
@@ -23,6 +24,7 @@ import type { Feature } from "../web/feature.js";
 export const FEATURES: readonly Feature[] = [
   passwords,
   account,
+  accountExtras,
   tokens,
   sessions,
   twoFactor,

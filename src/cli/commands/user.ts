@@ -3,6 +3,7 @@ import type { Context } from "../../core/context.js";
 import type { WaysIn } from "../../core/logins/ways-in.js";
 import { listWaysIn, removeWayInAsOwner } from "../../core/logins/ways-in.js";
 import { deleteUser } from "../../core/users/delete.js";
+import { exportLines, openExport } from "../../core/users/export.js";
 import { grantAbilities, readAbilities, ungrantAbilities } from "../../core/users/grants.js";
 import { eachUser, getUser, type UserDetails } from "../../core/users/list.js";
 import { createUser, newUserFields, setBanned } from "../../core/users/manage.js";
@@ -81,6 +82,13 @@ function show(email: string, { json }: { json?: boolean }): Promise<void> {
       ADDED: (way) => way.created_at,
       "LAST USED": (way) => way.last_used_at,
     });
+  });
+}
+
+function exportUser(email: string): Promise<void> {
+  return withContext(async (context) => {
+    const parts = await openExport(context, CLI, (await userByEmail(context, email)).id);
+    for await (const line of exportLines(parts)) await print(line);
   });
 }
 
@@ -237,5 +245,9 @@ export function addUserCommands(program: Command): void {
     .argument("<abilities>", "such as staff,editor", listArgument)
     .action(ungrant);
   user.command("rename <email> <name>").description("change a user's name").action(rename);
+  user
+    .command("export <email>")
+    .description("print all that Narthex holds about a user as JSON, without secrets")
+    .action(exportUser);
   user.command("delete <email>").description("delete a user with all that belongs to them").action(remove);
 }

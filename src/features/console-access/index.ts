@@ -7,6 +7,7 @@ import { NarthexError } from "../../platform/errors.js";
 import { deleteInBatches } from "../../platform/storage/prune.js";
 import type { Db } from "../../platform/storage/store.js";
 import type { Feature } from "../../web/feature.js";
+import { exportConsoleAccess } from "./export.js";
 import { CONSOLE_LINKS } from "./links.js";
 import { deletePasskeys } from "./passkeys.js";
 
@@ -68,6 +69,7 @@ export async function accessHolders(context: Context): Promise<string[]> {
 }
 
 export const consoleAccess: Feature = {
+  exportOf: exportConsoleAccess,
   prune: ({ clock, store }, stopped) =>
     deleteInBatches(store, "console_sign_ins", "hash", sql`expires_at <= ${clock()}`, stopped),
   /** A stolen password must not take admin access away with the account. */

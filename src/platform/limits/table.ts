@@ -28,6 +28,8 @@ export function limitTable(settings: Settings) {
     // By token, so that nobody else at its address can use it up.
     session_trade: { most: 10, window: MINUTE, per: "token" },
     new_email: { most: 5, window: 15 * MINUTE, per: "user" },
+    // Each one reads all of a user's history.
+    export: { most: 5, window: 15 * MINUTE, per: "user" },
     // Each of these mails a name that the user chose.
     new_org: { most: 10, window: HOUR, per: "user" },
     org_invitation: { most: 50, window: HOUR, per: "user" },
