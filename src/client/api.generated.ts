@@ -98,6 +98,24 @@ export interface components {
             passkeys?: components["schemas"]["Passkey"][];
             identities?: components["schemas"]["Identity"][];
         };
+        /** Security */
+        Security: {
+            password: boolean;
+            two_factor: boolean;
+            recovery_codes_left: number;
+            pending_email: string | null;
+        };
+        /** Profile */
+        Profile: {
+            id: number;
+            name: string;
+            email: string;
+            email_verified: boolean;
+            /** @constant */
+            service?: true;
+            external_id?: string;
+            security?: components["schemas"]["Security"];
+        };
         /** Language */
         Language: {
             language: string;
@@ -195,6 +213,95 @@ export interface components {
             /** @enum {string} */
             attestation: "none";
             timeout: number;
+        };
+        /** ApiKey */
+        ApiKey: {
+            id: number;
+            name: string;
+            abilities: string[];
+            rate_limit: number | null;
+            allowed_addresses: string[];
+            /** Format: date-time */
+            created_at: string;
+            rotated_at: string | null;
+            last_used_at: string | null;
+            expires_at: string | null;
+            expired: boolean;
+            grace_ends_at: string | null;
+            made_by: number | null;
+            address: string | null;
+            user_agent: string | null;
+        };
+        /** IssuedApiKey */
+        IssuedApiKey: {
+            id: number;
+            name: string;
+            abilities: string[];
+            rate_limit: number | null;
+            allowed_addresses: string[];
+            /** Format: date-time */
+            created_at: string;
+            rotated_at: string | null;
+            last_used_at: string | null;
+            expires_at: string | null;
+            expired: boolean;
+            grace_ends_at: string | null;
+            made_by: number | null;
+            address: string | null;
+            user_agent: string | null;
+            token: string;
+            /** @enum {string} */
+            token_type: "Bearer";
+        };
+        /** ApiKeyWithUsage */
+        ApiKeyWithUsage: {
+            id: number;
+            name: string;
+            abilities: string[];
+            rate_limit: number | null;
+            allowed_addresses: string[];
+            /** Format: date-time */
+            created_at: string;
+            rotated_at: string | null;
+            last_used_at: string | null;
+            expires_at: string | null;
+            expired: boolean;
+            grace_ends_at: string | null;
+            made_by: number | null;
+            address: string | null;
+            user_agent: string | null;
+            usage: {
+                /** Format: date */
+                day: string;
+                requests: number;
+                limited: number;
+            }[];
+        };
+        /** OwnOrg */
+        OwnOrg: {
+            id: number;
+            name: string;
+            /** Format: date-time */
+            created_at: string;
+            role: string;
+        };
+        /** OrgMember */
+        OrgMember: {
+            user_id: number;
+            name: string;
+            email: string;
+            email_verified: boolean;
+            role: string;
+            /** Format: date-time */
+            joined_at: string;
+        };
+        /** Org */
+        Org: {
+            id: number;
+            name: string;
+            /** Format: date-time */
+            created_at: string;
+            member_count: number;
         };
         /** UserDetails */
         UserDetails: {
@@ -447,6 +554,7 @@ export interface components {
                     keep?: {
                         passkeys?: number[];
                         identities?: number[];
+                        keys?: number[];
                     };
                 };
                 output: null;
@@ -460,6 +568,7 @@ export interface components {
                     keep?: {
                         passkeys?: number[];
                         identities?: number[];
+                        keys?: number[];
                     };
                 };
                 output: null;
@@ -473,8 +582,11 @@ export interface components {
             };
             /** @description Read your profile. */
             getProfile: {
-                input: Record<string, never>;
-                output: components["schemas"]["User"];
+                input: {
+                    /** @enum {string} */
+                    include?: "security";
+                };
+                output: components["schemas"]["Profile"];
             };
             /** @description Change your name, or ask to move to another email. */
             updateProfile: {
@@ -502,6 +614,7 @@ export interface components {
             verifyEmail: {
                 input: {
                     token: string;
+                    password?: string;
                 };
                 output: null;
             };
@@ -523,6 +636,28 @@ export interface components {
                     language: string;
                 };
                 output: components["schemas"]["Language"];
+            };
+            /** @description Call off a move to another email. */
+            cancelEmailChange: {
+                input: Record<string, never>;
+                output: null;
+            };
+            /** @description Get ten new recovery codes, which end the old ones. */
+            replaceRecoveryCodes: {
+                input: {
+                    current_password?: string;
+                    otp: string;
+                };
+                output: {
+                    recovery_codes: string[];
+                };
+            };
+            /** @description Get all that is held about you. It takes a login of the last five minutes. */
+            exportData: {
+                input: Record<string, never>;
+                output: {
+                    [key: string]: unknown;
+                };
             };
             /** @description End the calling token, but not its children. */
             logout: {
@@ -561,7 +696,10 @@ export interface components {
             /** @description Revoke all of your tokens but the calling one. */
             revokeOtherTokens: {
                 input: Record<string, never>;
-                output: components["schemas"]["Revoked"];
+                output: {
+                    revoked: number;
+                    keys_left?: number;
+                };
             };
             /** @description Revoke one of your tokens, with its descendants. */
             revokeToken: {
@@ -601,6 +739,7 @@ export interface components {
                     keep?: {
                         passkeys?: number[];
                         identities?: number[];
+                        keys?: number[];
                     };
                 };
                 output: {
@@ -729,6 +868,219 @@ export interface components {
                 };
                 output: {
                     code: string;
+                };
+            };
+            /** @description List your API keys, newest first. */
+            listKeys: {
+                input: Record<string, never>;
+                output: components["schemas"]["ApiKey"][];
+            };
+            /** @description Make an API key, which outlives your logins. */
+            createKey: {
+                input: {
+                    name: string;
+                    abilities: string[];
+                    /** Format: date-time */
+                    expires_at?: string;
+                    rate_limit?: number;
+                    allowed_addresses?: string[];
+                    current_password?: string;
+                };
+                output: components["schemas"]["IssuedApiKey"];
+            };
+            /** @description Get one of your API keys, with its use by day. */
+            getKey: {
+                input: {
+                    id: number;
+                };
+                output: components["schemas"]["ApiKeyWithUsage"];
+            };
+            /** @description Change the name, rate or addresses of one of your API keys. */
+            updateKey: {
+                input: {
+                    id: number;
+                    name?: string;
+                    rate_limit?: number | null;
+                    allowed_addresses?: string[] | null;
+                    current_password?: string;
+                };
+                output: components["schemas"]["ApiKey"];
+            };
+            /** @description Revoke one of your API keys, with a secret that is in its grace time. */
+            revokeKey: {
+                input: {
+                    id: number;
+                };
+                output: null;
+            };
+            /** @description Give one of your API keys a new secret. The old one works on for the grace time. */
+            rotateKey: {
+                input: {
+                    id: number;
+                    grace_seconds?: number;
+                    current_password?: string;
+                };
+                output: components["schemas"]["IssuedApiKey"];
+            };
+            /** @description Found an organisation, and get its first role. */
+            createOrg: {
+                input: {
+                    name: string;
+                };
+                output: components["schemas"]["OwnOrg"];
+            };
+            /** @description List your organisations, with your role in each. */
+            listOrgs: {
+                input: {
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["OwnOrg"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Read one of your organisations. */
+            getOrg: {
+                input: {
+                    id: number;
+                };
+                output: components["schemas"]["OwnOrg"];
+            };
+            /** @description Rename an organisation, which takes org:manage. */
+            renameOrg: {
+                input: {
+                    id: number;
+                    name: string;
+                };
+                output: components["schemas"]["OwnOrg"];
+            };
+            /** @description Delete an organisation with its keys, which takes org:manage. */
+            deleteOrg: {
+                input: {
+                    id: number;
+                    current_password?: string;
+                };
+                output: null;
+            };
+            /** @description List the members, or find them by role or by the start of their email. */
+            listOrgMembers: {
+                input: {
+                    id: number;
+                    q?: string;
+                    role?: string;
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["OrgMember"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Give a member another role, which takes org:members. */
+            setOrgRole: {
+                input: {
+                    id: number;
+                    user_id: string;
+                    /** @enum {string} */
+                    role: "owner" | "member";
+                    current_password?: string;
+                };
+                output: components["schemas"]["OrgMember"];
+            };
+            /** @description Leave, or remove another member, which takes org:members. */
+            removeOrgMember: {
+                input: {
+                    id: number;
+                    user_id: string;
+                    current_password?: string;
+                };
+                output: null;
+            };
+            /** @description List organisations, or find them by a part of their name. */
+            adminListOrgs: {
+                input: {
+                    q?: string;
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["Org"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Found an organisation for a user, who gets its first role. */
+            adminCreateOrg: {
+                input: {
+                    name: string;
+                    user_id: number;
+                };
+                output: components["schemas"]["Org"];
+            };
+            /** @description Read an organisation. */
+            adminGetOrg: {
+                input: {
+                    id: number;
+                };
+                output: components["schemas"]["Org"];
+            };
+            /** @description Rename an organisation. */
+            adminRenameOrg: {
+                input: {
+                    id: number;
+                    name: string;
+                };
+                output: components["schemas"]["Org"];
+            };
+            /** @description Delete an organisation with its keys. */
+            adminDeleteOrg: {
+                input: {
+                    id: number;
+                };
+                output: null;
+            };
+            /** @description List the members, or find them by role or by the start of their email. */
+            adminListOrgMembers: {
+                input: {
+                    id: number;
+                    q?: string;
+                    role?: string;
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["OrgMember"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Give a user a role, and add them without an invitation if they are no member. */
+            adminPutOrgMember: {
+                input: {
+                    id: number;
+                    user_id: string;
+                    /** @enum {string} */
+                    role: "owner" | "member";
+                };
+                output: components["schemas"]["OrgMember"];
+            };
+            /** @description Remove a member. */
+            adminRemoveOrgMember: {
+                input: {
+                    id: number;
+                    user_id: string;
+                };
+                output: null;
+            };
+            /** @description List a user's organisations, with their role in each. */
+            adminListUserOrgs: {
+                input: {
+                    id: number;
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["OwnOrg"][];
+                    pagination: components["schemas"]["Pagination"];
                 };
             };
             /** @description List users, or find them by the start of their email. */

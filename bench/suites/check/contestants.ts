@@ -1,4 +1,3 @@
-import { byApp, byKey, inOrganisation, withPages } from "./kinds.js";
 import { readFileSync } from "node:fs";
 import { startPostgres, startRedis } from "../../../scripts/services.js";
 import { lazy } from "../../../src/platform/lazy.js";
@@ -12,6 +11,7 @@ import { seed } from "../../support/seed.js";
 import { slowDisk, syncRate } from "../../support/slow-disk.js";
 import { byCookie } from "./cookie.js";
 import { withFeatures } from "./features.js";
+import { byApp, byKey, inOrganisation, withPages } from "./kinds.js";
 import { type Contestant, contestant } from "./turns.js";
 
 interface Running {

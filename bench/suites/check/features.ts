@@ -1,4 +1,3 @@
-import { APPS, KEYS, ORGS } from "./kinds.js";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
@@ -8,6 +7,7 @@ import { install } from "../../support/installation.js";
 import { type Lab, RAISED_LIMITS } from "../../support/lab.js";
 import { readTokenFile } from "../../support/load.js";
 import { WAYS_TO_LOG_IN } from "../../support/logins.js";
+import { APPS, KEYS, ORGS } from "./kinds.js";
 import { type Contestant, contestant } from "./turns.js";
 
 /** Every user holds a grant, every token has it and a login ability, the grant has a condition, a webhook is being served, and all else is on. */

@@ -49,7 +49,10 @@ export async function byApp(lab: Lab): Promise<Contestant> {
     update tokens set kind = 'app', connection_id = id, client_id = 'bench', abilities = '["profile"]', expires_at = 1e15`;
   const { server, tokens } = await serve(lab, APPS, script);
   const lines = readFileSync(tokens, "utf8").match(/\d+ \S+/g) ?? [];
-  const bare = writeTokenFile(lab.path("apps.tokens"), lines.map((line) => line.replace(/ \d+\|/, " ")));
+  const bare = writeTokenFile(
+    lab.path("apps.tokens"),
+    lines.map((line) => line.replace(/ \d+\|/, " ")),
+  );
   return contestant(server, { send: "token", statuses: [200], tokens: bare });
 }
 
@@ -62,7 +65,9 @@ export async function inOrganisation(lab: Lab): Promise<Contestant> {
     insert into org_members (org_id, user_id, role, created_at) select id, (id - 1) % ${users} + 1, 'owner', 0 from orgs`;
   const { server, tokens } = await serve(lab, ORGS, script);
   const path = "/forward-auth/projects:read";
-  const { status } = await fetch(server.url + path, { headers: { authorization: `Bearer ${readTokenFile(tokens)[0]}` } });
+  const { status } = await fetch(server.url + path, {
+    headers: { authorization: `Bearer ${readTokenFile(tokens)[0]}` },
+  });
   if (status !== 403) throw new Error(`A check that names no organisation got ${status}.`);
   return contestant(server, { send: "member", statuses: [200], tokens }, { path });
 }
