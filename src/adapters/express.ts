@@ -1,16 +1,17 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Auth, Narthex } from "../library/types.js";
+import type { Check, Outcome } from "../wiring/host/guard.js";
 import { internalsOf } from "../wiring/host/internals.js";
 import type { Relayed } from "../wiring/host/relay.js";
 import type { AccountRoutesOptions } from "./options.js";
-import { connectionOf, matcher, requireCallback } from "./routing.js";
+import { asError, connectionOf, matcher, requireCallback, requireOrgReader } from "./routing.js";
 
 export type { AccountRoutesOptions };
 
 declare global {
   namespace Express {
     interface Request {
-      /** Set by `requireAbilities`, and undefined on a route without it. */
+      /** Set by `requireAbilities` and `requireOrg`, and undefined on a route without them. */
       auth: Auth;
     }
   }
@@ -18,6 +19,13 @@ declare global {
 
 /** In Node's own types, so that it fits Express 4 and 5 alike. */
 type Middleware = (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void) => void;
+
+/** As much of Express's request as usually names an organisation. Annotate the parameter to have all of it. */
+interface RoutedRequest extends IncomingMessage {
+  readonly params: Record<string, string | undefined>;
+  readonly query: Record<string, unknown>;
+  get(header: string): string | undefined;
+}
 
 function setHeaders(response: ServerResponse, headers: Record<string, string>): void {
   for (const name in headers) response.setHeader(name, headers[name] as string);
@@ -28,20 +36,44 @@ function sentMethod({ method = "", originalMethod = method }: IncomingMessage & 
   return method === "GET" || method === "HEAD" ? originalMethod : method;
 }
 
-/** Lets a request by only if its token has all of the abilities, and sets `req.auth`. With none, any valid token will do. */
-export function requireAbilities(narthex: Narthex, ...abilities: string[]): Middleware {
-  const check = internalsOf(narthex).guard("requireAbilities", abilities);
+function middlewareOf(callee: string, check: Check, orgOf?: (request: never) => unknown): Middleware {
+  async function ask(request: IncomingMessage & { originalUrl?: string }): Promise<Outcome> {
+    const { headers, socket, originalUrl: url = request.url } = request;
+    return check(
+      request,
+      { headers, socket, method: sentMethod(request), url },
+      orgOf && (await orgOf(request as never)),
+    );
+  }
   return (request, response, next) => {
-    requireCallback(next, "Give it to Express as a middleware, before the handler");
-    check(request, { headers: request.headers, socket: request.socket, method: sentMethod(request) })
+    requireCallback(callee, next, "Give it to Express as a middleware, before the handler");
+    ask(request)
       .then((outcome) => {
         setHeaders(response, outcome.headers);
         if (!outcome.auth) return void response.writeHead(outcome.status).end(outcome.body);
         Object.assign(request, { auth: outcome.auth });
         next();
       })
-      .catch(next);
+      .catch((error: unknown) => next(asError(error)));
   };
+}
+
+/** Lets a request by only if its token has all of the abilities, and sets `req.auth`. With none, any valid token will do. */
+export function requireAbilities(narthex: Narthex, ...abilities: string[]): Middleware {
+  return middlewareOf("requireAbilities", internalsOf(narthex).guard("requireAbilities", abilities));
+}
+
+/**
+ * As `requireAbilities`, inside the organisation whose id `orgOf` gives or resolves to, and sets `req.auth.org` too.
+ * Whatever is no id gives 403.
+ */
+export function requireOrg<R extends IncomingMessage = RoutedRequest>(
+  narthex: Narthex,
+  orgOf: (request: R) => unknown,
+  ...abilities: string[]
+): Middleware {
+  requireOrgReader("requireOrg", orgOf);
+  return middlewareOf("requireOrg", internalsOf(narthex).guard("requireOrg", abilities, { inOrg: true }), orgOf);
 }
 
 /** Undoes a parser's nesting, so that `{ keep: { passkeys: ["3"] } }` is `keep[passkeys][]=3` again. */

@@ -1,15 +1,16 @@
 import { Readable } from "node:stream";
 import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from "fastify";
 import type { Auth, Narthex } from "../library/types.js";
+import type { Check, Outcome } from "../wiring/host/guard.js";
 import { internalsOf } from "../wiring/host/internals.js";
 import type { AccountRoutesOptions } from "./options.js";
-import { claims, connectionOf, requireCallback, urlOf } from "./routing.js";
+import { asError, claims, connectionOf, requireCallback, requireOrgReader, urlOf } from "./routing.js";
 
 export type { AccountRoutesOptions };
 
 declare module "fastify" {
   interface FastifyRequest {
-    /** Set by `requireAbilities`, and undefined on a route without it. */
+    /** Set by `requireAbilities` and `requireOrg`, and undefined on a route without them. */
     auth: Auth;
   }
 }
@@ -21,17 +22,21 @@ type Hook = (
   done: (error?: Error) => void,
 ) => void;
 
-/**
- * An `onRequest` hook that lets a request by only if its token has all of the abilities, and sets `request.auth`.
- * With none, any valid token will do.
- */
-export function requireAbilities(narthex: Narthex, ...abilities: string[]): Hook {
-  const check = internalsOf(narthex).guard("requireAbilities", abilities);
+type RoutedRequest = FastifyRequest<{
+  Params: Record<string, string | undefined>;
+  Querystring: Record<string, unknown>;
+}>;
+
+function hookOf(callee: string, check: Check, orgOf?: (request: never) => unknown): Hook {
+  async function ask(request: FastifyRequest): Promise<Outcome> {
+    const { socket, method = "" } = request.raw;
+    const incoming = { headers: request.headers, socket, method, url: request.originalUrl };
+    return check(request, incoming, orgOf && (await orgOf(request as never)));
+  }
   // Not async: after an async hook Fastify runs the handler unless the refusal has been sent in full by then.
   return (request, reply, done) => {
-    requireCallback(done, "Give it to Fastify as a hook: { onRequest: requireAbilities(…) }");
-    const { socket, method = "" } = request.raw as FastifyRequest["raw"];
-    check(request, { headers: request.headers, socket, method })
+    requireCallback(callee, done, `Give it to Fastify as a hook: { onRequest: ${callee}(…) }`);
+    ask(request as FastifyRequest)
       .then((outcome) => {
         reply.headers(outcome.headers);
         // As bytes, so that no response schema or serialiser of the host's rewrites it.
@@ -39,8 +44,29 @@ export function requireAbilities(narthex: Narthex, ...abilities: string[]): Hook
         request.auth = outcome.auth;
         done();
       })
-      .catch(done);
+      .catch((error: unknown) => done(asError(error)));
   };
+}
+
+/**
+ * An `onRequest` hook that lets a request by only if its token has all of the abilities, and sets `request.auth`.
+ * With none, any valid token will do.
+ */
+export function requireAbilities(narthex: Narthex, ...abilities: string[]): Hook {
+  return hookOf("requireAbilities", internalsOf(narthex).guard("requireAbilities", abilities));
+}
+
+/**
+ * As `requireAbilities`, inside the organisation whose id `orgOf` gives or resolves to, and sets `request.auth.org`
+ * too. Whatever is no id gives 403.
+ */
+export function requireOrg<R extends Pick<FastifyRequest, "headers"> = RoutedRequest>(
+  narthex: Narthex,
+  orgOf: (request: R) => unknown,
+  ...abilities: string[]
+): Hook {
+  requireOrgReader("requireOrg", orgOf);
+  return hookOf("requireOrg", internalsOf(narthex).guard("requireOrg", abilities, { inOrg: true }), orgOf);
 }
 
 /** Serves the account routes and the pages of mailed links: `app.register(accountRoutes(narthex))`. */
@@ -48,7 +74,8 @@ export function accountRoutes(narthex: Narthex, options?: AccountRoutesOptions):
   const { endpoints, relay } = internalsOf(narthex).mount(options);
 
   return async function narthexAccountRoutes(app, pluginOptions) {
-    if ("site" in pluginOptions) throw new Error("Give the option site to accountRoutes, not to register.");
+    const misplaced = ["site", "extras"].find((name) => name in pluginOptions);
+    if (misplaced) throw new Error(`Give the option ${misplaced} to accountRoutes, not to register.`);
     // A plugin has parsers of its own, so the host's stay as they are.
     app.removeAllContentTypeParsers();
     app.addContentTypeParser("*", (_request, stream, done) => done(null, stream));

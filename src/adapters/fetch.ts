@@ -1,13 +1,15 @@
+import type { OrgAuth } from "../library/check-types.js";
 import type { Auth, Narthex } from "../library/types.js";
 import { SetupError } from "../platform/errors.js";
 import { lazy } from "../platform/lazy.js";
 import { refusalAnswer } from "../web/envelope.js";
 import { NOT_FOUND } from "../web/refuse.js";
+import type { Check } from "../wiring/host/guard.js";
 import { type Internals, internalsOf } from "../wiring/host/internals.js";
 import type { AccountRoutesOptions } from "./options.js";
-import { isHttps, matcher, responseOf } from "./routing.js";
+import { isHttps, matcher, pathOf, requireOrgReader, responseOf } from "./routing.js";
 
-export type { AccountRoutesOptions };
+export type { AccountRoutesOptions, OrgAuth };
 
 /** An instance, or a function that gives one at the first request, so that a build needs no database. */
 export type NarthexSource = Narthex | (() => Narthex | Promise<Narthex>);
@@ -46,6 +48,20 @@ function withHeaders(response: Response, headers: Record<string, string>): Respo
   }
 }
 
+function guarded<R extends Request, Rest extends unknown[]>(
+  guard: () => Check | Promise<Check>,
+  handler: (request: R, auth: Auth, ...rest: Rest) => Response | Promise<Response>,
+  orgOf?: (request: R, ...rest: Rest) => unknown,
+): (request: R, ...rest: Rest) => Promise<Response> {
+  return async (request, ...rest) => {
+    const headers = headersOf(request);
+    const incoming = { headers, method: request.method, httpsUrl: isHttps(request), url: pathOf(request) };
+    const outcome = await (await guard())(request, incoming, orgOf && (await orgOf(request, ...rest)));
+    if (!outcome.auth) return responseOf(outcome, request.method);
+    return withHeaders(await handler(request, outcome.auth, ...rest), outcome.headers);
+  };
+}
+
 /**
  * Gives a handler that calls yours only if the request's token has all of the abilities. With `[]`, any valid token
  * will do. What the host passes after the request, such as a route's parameters, comes after `auth`.
@@ -58,14 +74,28 @@ export function withAbilities<R extends Request = Request, Rest extends unknown[
   if (typeof handler !== "function") {
     throw new SetupError('withAbilities takes an array and a handler: withAbilities(narthex, ["user"], handler).');
   }
-  const guard = prepare(narthex, (internals) => internals.guard("withAbilities", abilities));
+  return guarded(
+    prepare(narthex, (internals) => internals.guard("withAbilities", abilities)),
+    handler,
+  );
+}
 
-  return async (request, ...rest) => {
-    const headers = headersOf(request);
-    const outcome = await (await guard())(request, { headers, method: request.method, httpsUrl: isHttps(request) });
-    if (!outcome.auth) return responseOf(outcome, request.method);
-    return withHeaders(await handler(request, outcome.auth, ...rest), outcome.headers);
-  };
+/**
+ * As `withAbilities`, inside the organisation whose id `orgOf` gives or resolves to. It gets what the host passes,
+ * such as a route's parameters. Whatever is no id gives 403.
+ */
+export function withOrg<R extends Request = Request, Rest extends unknown[] = []>(
+  narthex: NarthexSource,
+  orgOf: (request: R, ...rest: Rest) => unknown,
+  abilities: readonly string[],
+  handler: (request: R, auth: OrgAuth, ...rest: Rest) => Response | Promise<Response>,
+): (request: R, ...rest: Rest) => Promise<Response> {
+  requireOrgReader("withOrg", orgOf);
+  if (typeof handler !== "function") {
+    throw new SetupError('withOrg takes an array and a handler: withOrg(narthex, orgOf, ["projects:read"], handler).');
+  }
+  const guard = prepare(narthex, (internals) => internals.guard("withOrg", abilities, { inOrg: true }));
+  return guarded<R, Rest>(guard, (request, auth, ...rest) => handler(request, auth as OrgAuth, ...rest), orgOf);
 }
 
 /** Gives the handler of the account routes and the pages of mailed links. It answers any other request with 404. */

@@ -1,12 +1,23 @@
 import type { IncomingMessage } from "node:http";
 import { type Context, Hono, type MiddlewareHandler } from "hono";
+import type { OrgAuth } from "../library/check-types.js";
 import type { Auth, Narthex } from "../library/types.js";
+import type { Check } from "../wiring/host/guard.js";
 import { internalsOf } from "../wiring/host/internals.js";
 import type { Relayed } from "../wiring/host/relay.js";
 import type { AccountRoutesOptions } from "./options.js";
-import { claims, connectionOf, isHttps, requireCallback, responseOf, urlOf } from "./routing.js";
+import {
+  claims,
+  connectionOf,
+  isHttps,
+  pathOf,
+  requireCallback,
+  requireOrgReader,
+  responseOf,
+  urlOf,
+} from "./routing.js";
 
-export type { AccountRoutesOptions };
+export type { AccountRoutesOptions, OrgAuth };
 
 /** For `new Hono<AuthEnv>()`, where `app.use` puts a guard before other routes. */
 export interface AuthEnv {
@@ -18,20 +29,42 @@ function rawOf({ env }: Context): IncomingMessage | undefined {
   return (env?.server ?? env)?.incoming;
 }
 
-/** Lets a request by only if its token has all of the abilities, and sets `c.var.auth`. With none, any valid token will do. */
-export function requireAbilities(narthex: Narthex, ...abilities: string[]): MiddlewareHandler<AuthEnv> {
-  const check = internalsOf(narthex).guard("requireAbilities", abilities);
+function middlewareOf(callee: string, check: Check, orgOf?: (c: Context) => unknown): MiddlewareHandler {
   return async (c, next) => {
-    requireCallback(next, "Give it to Hono as a middleware, before the handler");
+    requireCallback(callee, next, "Give it to Hono as a middleware, before the handler");
     const { req } = c;
-    const incoming = { headers: req.header(), method: req.method, socket: rawOf(c)?.socket, httpsUrl: isHttps(req) };
-    const outcome = await check(c, incoming);
+    const incoming = {
+      headers: req.header(),
+      method: req.method,
+      socket: rawOf(c)?.socket,
+      httpsUrl: isHttps(req),
+      url: pathOf(req),
+    };
+    const outcome = await check(c, incoming, orgOf && (await orgOf(c)));
     // Unlike c.header, these also reach a Response that a handler makes itself.
     for (const [name, value] of Object.entries(outcome.headers)) c.res.headers.set(name, value);
     if (!outcome.auth) return responseOf(outcome, c.req.method);
     c.set("auth", outcome.auth);
     return next();
   };
+}
+
+/** Lets a request by only if its token has all of the abilities, and sets `c.var.auth`. With none, any valid token will do. */
+export function requireAbilities(narthex: Narthex, ...abilities: string[]): MiddlewareHandler<AuthEnv> {
+  return middlewareOf("requireAbilities", internalsOf(narthex).guard("requireAbilities", abilities));
+}
+
+/**
+ * As `requireAbilities`, inside the organisation whose id `orgOf` gives or resolves to, and sets `c.var.auth.org` too.
+ * Whatever is no id gives 403.
+ */
+export function requireOrg(
+  narthex: Narthex,
+  orgOf: (c: Context) => unknown,
+  ...abilities: string[]
+): MiddlewareHandler<{ Variables: { auth: OrgAuth } }> {
+  requireOrgReader("requireOrg", orgOf);
+  return middlewareOf("requireOrg", internalsOf(narthex).guard("requireOrg", abilities, { inOrg: true }), orgOf);
 }
 
 /** Writes out again what a middleware has read. Of a form, Hono may have kept only the fields. */

@@ -6,8 +6,24 @@ import type { HostAnswer } from "../wiring/host/messages.js";
 import type { Relayed } from "../wiring/host/relay.js";
 
 /** A handler that awaits a guard would go on whatever the guard says, so that must throw. */
-export function requireCallback(next: unknown, advice: string): void {
-  if (typeof next !== "function") throw new SetupError(`The guard of requireAbilities cannot be awaited. ${advice}.`);
+export function requireCallback(callee: string, next: unknown, advice: string): void {
+  if (typeof next !== "function") throw new SetupError(`The guard of ${callee} cannot be awaited. ${advice}.`);
+}
+
+/** An id in place of the function would be the same for every request. */
+export function requireOrgReader(callee: string, orgOf: unknown): void {
+  if (typeof orgOf === "function") return;
+  throw new SetupError(`The second argument of ${callee} must be a function that gives a request's organisation id.`);
+}
+
+/** Express and Fastify go on to the handler when their callback gets `undefined`, which a host's function can throw. */
+export function asError(thrown: unknown): Error {
+  return thrown instanceof Error ? thrown : new Error("A guard failed.", { cause: thrown });
+}
+
+/** The path and query of a `Request`. */
+export function pathOf({ url }: { url: string }): string {
+  return url.slice(url.indexOf("/", url.indexOf("//") + 2));
 }
 
 /** An answer as a `Response` of the Fetch API. */

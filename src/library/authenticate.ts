@@ -1,28 +1,62 @@
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import type { Context } from "../core/context.js";
+import type { Guard } from "../core/gate/admit.js";
 import { admit } from "../core/gate/admit.js";
 import { credentialOf } from "../core/gate/credential.js";
 import { orgIdOf } from "../core/gate/reach.js";
 import type { Claim, Watcher } from "../core/gate/watcher.js";
 import type { Credential } from "../core/tokens/format.js";
 import { ERROR_STATUS, NarthexError, type Refusal, SetupError } from "../platform/errors.js";
+import { canonicalAddress } from "../platform/limits/address.js";
+import { hasOrgs } from "../platform/settings/groups/orgs.js";
 import { remoteReader } from "../web/remote.js";
 import { checkAbilities, checkOptions } from "./input.js";
 import type { Auth, AuthResult, Narthex, NarthexInstance, RequestLike } from "./types.js";
 
-const OPTIONS = ["abilities"];
+const OPTIONS = ["abilities", "address", "org", "resource", "keys"];
 
-function failure({ code, message }: Refusal): AuthResult {
-  return { ok: false, status: ERROR_STATUS[code], code, message };
+function failure({ code, message, needs, retryAfter }: Refusal): AuthResult {
+  const wait = code === "RATE_LIMITED" && { retryAfter };
+  return { ok: false, status: ERROR_STATUS[code], code, message, ...(needs && { needs }), ...wait };
 }
 
-async function check(context: Context, callee: string, credential: Credential, options: unknown): Promise<AuthResult> {
-  checkOptions(callee, options, OPTIONS);
-  // `abilities: undefined` is a look-up that failed, not a wish to let any token by.
+/** With organisations off nobody could pass, which is a mistake in the program and no refusal. */
+export function requireOrgsOn(callee: string, { settings }: Context): void {
+  if (!hasOrgs(settings)) throw new SetupError(`${callee} needs the option orgRoles of createNarthex.`);
+}
+
+/** An option that is there but undefined is a look-up that failed, and never a wish for a weaker check. */
+function guardOf(context: Context, callee: string, options: Record<string, unknown>): Guard {
   const abilities = "abilities" in options ? options.abilities : [];
   checkAbilities(callee, abilities, context);
+  const { resource, keys = false } = options;
+  if ("resource" in options && (typeof resource !== "string" || resource === "")) {
+    throw new SetupError(`The resource of ${callee} must be a URL, as the option oauthResources lists it.`);
+  }
+  if (typeof keys !== "boolean") throw new SetupError(`The option keys of ${callee} must be true or false.`);
+  if ("org" in options) requireOrgsOn(`The option org of ${callee}`, context);
+  const org = "org" in options ? orgIdOf(options.org) : undefined;
+  return { abilities, limit: null, org, resource: resource as string | undefined, keys };
+}
+
+function addressOf(callee: string, given: unknown): string | null {
+  if (given === undefined || given === null) return null;
+  if (typeof given !== "string") throw new SetupError(`The address of ${callee} must be an IP address, as text.`);
+  return canonicalAddress(given);
+}
+
+async function check(
+  context: Context,
+  callee: string,
+  credential: Credential,
+  options: unknown,
+  sender: string | null,
+): Promise<AuthResult> {
+  checkOptions(callee, options, OPTIONS);
+  const guard = guardOf(context, callee, options);
+  const address = "address" in options ? addressOf(callee, options.address) : sender;
   try {
-    const { auth, refusal } = await admit(context, { abilities, limit: null }, credential, null);
+    const { auth, refusal } = await admit(context, guard, credential, address, "own");
     return refusal ? failure(refusal) : { ok: true, ...(auth as Auth) };
   } catch (error) {
     if (!(error instanceof NarthexError)) throw error;
@@ -32,7 +66,7 @@ async function check(context: Context, callee: string, credential: Credential, o
 }
 
 export function authenticator(context: Context): Narthex["authenticate"] {
-  return (authorization, options = {}) => check(context, "authenticate", authorization, options);
+  return (authorization, options = {}) => check(context, "authenticate", authorization, options, null);
 }
 
 /** In lower case, since an `Origin` that went unseen would let a forged request by. */
@@ -61,9 +95,9 @@ export function requestAuthenticator(context: Context): NarthexInstance["authent
   return async (request, options = {}) => {
     const headers = headersOf(request);
     const { method = "GET", socket, url } = request as RequestLike & Partial<IncomingMessage>;
-    const { secure } = readRemote({ headers, socket, httpsUrl: String(url).startsWith("https:") });
+    const { address, secure } = readRemote({ headers, socket, httpsUrl: String(url).startsWith("https:") });
     const credential = credentialOf(context.settings, headers, String(method).toUpperCase(), secure);
-    return check(context, "authenticateRequest", credential, options);
+    return check(context, "authenticateRequest", credential, options, address);
   };
 }
 

@@ -25,6 +25,11 @@ export function addCorsHeaders(
   headers["access-control-expose-headers"] = EXPOSED;
 }
 
+export function allowAnyOrigin(headers: Headers): void {
+  headers["access-control-allow-origin"] = "*";
+  headers["access-control-expose-headers"] = EXPOSED;
+}
+
 export function isPreflight(method: string, headers: IncomingHttpHeaders): boolean {
   return method === "OPTIONS" && headers.origin !== undefined && headers["access-control-request-method"] !== undefined;
 }

@@ -6,7 +6,7 @@ import { type Admission, admit, type Guard } from "../core/gate/admit.js";
 import { credentialOf } from "../core/gate/credential.js";
 import { errorOf, SetupError } from "../platform/errors.js";
 import { Stats } from "../platform/stats.js";
-import { addCorsHeaders, isPreflight, preflightAdviser, preflightHeaders } from "./cors.js";
+import { addCorsHeaders, allowAnyOrigin, isPreflight, preflightAdviser, preflightHeaders } from "./cors.js";
 import { addLimitHeaders, type Headers } from "./envelope.js";
 import { checkFloor, floorOf, isUnder, PUBLIC } from "./guards.js";
 import { noRouteFor } from "./near-misses.js";
@@ -57,7 +57,8 @@ export function createGate(context: Context): Gate {
     request.ctx = { address, secure, proxied, route, door, headers, auth: undefined };
     if (!door.cacheable) headers["cache-control"] = "no-store";
     if (secure) headers["strict-transport-security"] = HSTS;
-    if (door.cors) addCorsHeaders(headers, settings, request.headers.origin);
+    if (door.cors === "any") allowAnyOrigin(headers);
+    else if (door.cors) addCorsHeaders(headers, settings, request.headers.origin);
 
     if (unfit && !door.plainHttp) return refuse(log, reply, unfit);
     // A route that takes OPTIONS itself, as forward auth does, gets no free pass for preflights.

@@ -3,8 +3,12 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Context } from "../core/context.js";
 import { admit, type Guard } from "../core/gate/admit.js";
 import { BAD_TOKEN } from "../core/gate/check.js";
+import { orgIdOf } from "../core/gate/reach.js";
 import { endOf } from "../core/tokens/expiry.js";
 import { errorOf, messageOf, NarthexError, type Refusal } from "../platform/errors.js";
+import { canonicalAddress } from "../platform/limits/address.js";
+import { hasApps } from "../platform/settings/groups/access.js";
+import { hasOrgs } from "../platform/settings/groups/orgs.js";
 import * as field from "../platform/shapes/fields.js";
 import * as shape from "../platform/shapes/shape.js";
 import { SECOND } from "../platform/time.js";
@@ -18,6 +22,37 @@ export const INTROSPECTION_PATH = "/oauth/introspect";
 
 /** No bound but the body's: whatever is no token is simply not active. */
 export const introspectionFields = { token: field.text({ max: BODY_LIMIT }) };
+
+/** What it cannot read becomes null, which no token gets by: a failed look-up must not weaken the check. */
+function narrowing<T>(schema: shape.JsonSchema, read: (value: unknown) => T | null): field.Field<T | null | undefined> {
+  return { schema, optional: true, read: (value) => (value === undefined ? undefined : read(value)) };
+}
+
+/** What a service can say of the request that it has been sent. */
+export const questionFields = {
+  client_address: narrowing(
+    {
+      type: "string",
+      description: "The caller's IP address. Without it, a token with a list of addresses is not active.",
+    },
+    (value) => (typeof value === "string" ? canonicalAddress(value) : null),
+  ),
+  org_id: narrowing(
+    { ...field.id.schema, description: "The organisation that the caller must have a place in." },
+    orgIdOf,
+  ),
+  resource: narrowing(
+    { type: "string", description: "Only an app's token that was given for this URL is active." },
+    (value) => (typeof value === "string" && value !== "" ? value : null),
+  ),
+  keys: narrowing(
+    { type: "boolean", description: "Beside resource: API keys are active too." },
+    (value) => value === true || value === "true" || value === "1",
+  ),
+};
+
+const askedFields = { ...introspectionFields, ...questionFields };
+type Asked = field.Values<typeof askedFields>;
 
 /** How a caller that sends no `Authorization` header names itself, in a form (RFC 6749, section 2.3.1). */
 export const clientFields = { client_id: field.name, client_secret: field.text({ max: BODY_LIMIT }) };
@@ -34,6 +69,12 @@ export const introspectionShape = shape.named(
       exp: shape.integer,
       username: shape.string,
       external_id: shape.string,
+      key_id: shape.integer,
+      client_id: shape.string,
+      aud: shape.string,
+      org_id: shape.integer,
+      org_role: shape.string,
+      retry_after: shape.integer,
     },
   ),
 );
@@ -117,8 +158,15 @@ function showRefusal(reply: FastifyReply, refusal: Refusal): void {
   reply.send(JSON.stringify({ ...JSON.parse(body), error: errors[status] ?? "invalid_request" }));
 }
 
-async function introspect(context: Context, token: string): Promise<shape.TypeOf<typeof introspectionShape>> {
-  const { auth, row } = await admit(context, { ...ANY_TOKEN, readsAbilities: true }, `Bearer ${token}`, null);
+async function introspect(context: Context, asked: Asked): Promise<shape.TypeOf<typeof introspectionShape>> {
+  // RFC 7662 lets a service send fields of its own, so these mean nothing until their feature is on.
+  const org = hasOrgs(context.settings) ? asked.org_id : undefined;
+  const resource = hasApps(context.settings) ? asked.resource : undefined;
+  if (resource === null) return { active: false };
+  const question = { ...ANY_TOKEN, readsAbilities: true, org, resource, keys: asked.keys === true };
+  const address = asked.client_address ?? null;
+  const { auth, row, refusal } = await admit(context, question, `Bearer ${asked.token}`, address, "own");
+  if (refusal?.code === "RATE_LIMITED") return { active: false, retry_after: refusal.retryAfter };
   if (!auth || !row) return { active: false };
   const { created_at: createdAt, expires_at: expiresAt } = row;
   const end = endOf(context.settings, createdAt, expiresAt);
@@ -132,12 +180,17 @@ async function introspect(context: Context, token: string): Promise<shape.TypeOf
     // Anybody can register any address.
     ...(auth.user.email_verified && { username: auth.user.email }),
     ...(auth.user.external_id !== undefined && { external_id: auth.user.external_id }),
+    ...(auth.token.key && { key_id: auth.token.key.id }),
+    ...(auth.token.client && { client_id: auth.token.client.id }),
+    ...(row.terms?.resource && { aud: row.terms.resource }),
+    ...(auth.org && { org_id: auth.org.id }),
+    ...(auth.org?.role && { org_role: auth.org.role }),
   };
 }
 
-function tokenIn(request: FastifyRequest): string {
+function askedIn(request: FastifyRequest): Asked {
   try {
-    return readBody(introspectionFields, request).token;
+    return readBody(askedFields, request);
   } catch (error) {
     throw new NarthexError("BAD_REQUEST", messageOf(error));
   }
@@ -149,6 +202,6 @@ export function mountIntrospection(app: FastifyInstance, context: Context): void
   app.post(INTROSPECTION_PATH, { config: { door: { guard, credential, showRefusal } } }, async (request, reply) => {
     await (hasSecretInForm(request) ? admitByForm(context, request, reply) : admitAgain(request));
     reply.type(JSON_TYPE);
-    return JSON.stringify(await introspect(context, tokenIn(request)));
+    return JSON.stringify(await introspect(context, askedIn(request)));
   });
 }

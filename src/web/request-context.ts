@@ -23,7 +23,8 @@ export interface Door {
   readonly guard: Guard | ((request: FastifyRequest) => Guard);
   /** What the caller shows, where that is not simply the request's `Authorization` header or cookie. */
   readonly credential?: (request: FastifyRequest) => Credential;
-  readonly cors?: boolean;
+  /** `any` is for every origin, whatever the settings list, and never with credentials. */
+  readonly cors?: boolean | "any";
   readonly cacheable?: boolean;
   /** Its route answers through `sendDirectly`, which adds the gate's headers itself. */
   readonly direct?: boolean;

@@ -1,4 +1,5 @@
 import type { Guard } from "../../core/gate/admit.js";
+import type { Need } from "../../platform/errors.js";
 import { ERROR_STATUS, type ErrorCode } from "../../platform/errors.js";
 import { REASONS } from "../../platform/reasons.js";
 import * as shape from "../../platform/shapes/shape.js";
@@ -18,7 +19,8 @@ export const MEANINGS: Record<ErrorCode, string> = {
   PAYLOAD_TOO_LARGE: "The body is too large.",
   UNSUPPORTED_MEDIA_TYPE: "The body is neither JSON nor a form, or holds a file.",
   VALIDATION_ERROR: "errors.fields says what is wrong with each field, and errors.reasons says it in codes.",
-  RATE_LIMITED: "Too many requests. Wait for Retry-After seconds.",
+  RATE_LIMITED:
+    "Too many requests, by the route's limit or by the own rate of a key, an app or a token. Wait for Retry-After seconds.",
   INTERNAL_ERROR: "A fault in the server.",
   UNAVAILABLE: "The server cannot answer now. Keep the token, and try again after Retry-After seconds.",
 };
@@ -37,7 +39,7 @@ export const ON_ANY_ROUTE: readonly ErrorCode[] = [
 export function errorCodesOf(route: Route, { abilities }: Guard): ErrorCode[] {
   const codes = [...ON_ANY_ROUTE, ...(route.errors ?? [])];
   if (abilities) codes.push("UNAUTHENTICATED", "ACCOUNT_BANNED");
-  if (abilities?.length) codes.push("FORBIDDEN");
+  if (abilities) codes.push("FORBIDDEN");
   if (route.path.includes(":")) codes.push("NOT_FOUND");
   if (route.method !== "GET") codes.push("PAYLOAD_TOO_LARGE", "UNSUPPORTED_MEDIA_TYPE");
   if (route.body || route.query || route.items) codes.push("VALIDATION_ERROR");
@@ -67,12 +69,21 @@ const reasonShape = shape.named(
   ),
 );
 
+const needs = {
+  ...shape.oneOf<Need>("verified_email", "two_factor", "fresh_login").schema,
+  description: "Set where the token has the ability, but does not meet this condition of it.",
+};
+
 export function failureSchema(codes: readonly ErrorCode[]): shape.JsonSchema {
   const fields = { type: "object", additionalProperties: shape.array(shape.string).schema };
   const reasons = { type: "object", additionalProperties: shape.array(reasonShape).schema };
   const errors = {
     type: "object",
-    properties: { code: shape.oneOf(...codes).schema, ...(codes.includes("VALIDATION_ERROR") && { fields, reasons }) },
+    properties: {
+      code: shape.oneOf(...codes).schema,
+      ...(codes.includes("VALIDATION_ERROR") && { fields, reasons }),
+      ...(codes.includes("FORBIDDEN") && { needs }),
+    },
     required: ["code"],
   };
   const success = { type: "boolean", const: false };

@@ -1,4 +1,4 @@
-import { clientFields, introspectionFields, introspectionShape } from "../introspection.js";
+import { clientFields, introspectionFields, introspectionShape, questionFields } from "../introspection.js";
 import type { Components } from "./components.js";
 import { ERROR_CODES, ON_ANY_ROUTE } from "./failures.js";
 import { requestBodyOf } from "./operation.js";
@@ -10,9 +10,10 @@ const CODES = ERROR_CODES.filter((code) =>
 
 /** Only a URL-encoded form can hold the caller's name and token. */
 function requestBody(): Operation["requestBody"] {
-  const body = requestBodyOf({ body: introspectionFields });
-  const client = Object.fromEntries(Object.entries(clientFields).map(([name, { schema }]) => [name, schema]));
-  const properties = { token: introspectionFields.token.schema, ...client };
+  const asked = { ...introspectionFields, ...questionFields };
+  const body = requestBodyOf({ body: asked });
+  const inForm = Object.entries({ ...asked, ...clientFields });
+  const properties = Object.fromEntries(inForm.map(([name, { schema }]) => [name, schema]));
   const form = { schema: { type: "object", properties, required: ["token"] } };
   return body && { ...body, content: { ...body.content, "application/x-www-form-urlencoded": form } };
 }

@@ -1,15 +1,15 @@
 import type { Narthex } from "../../library/types.js";
 import { SetupError } from "../../platform/errors.js";
 import type { Mount } from "./endpoints.js";
-import type { Check } from "./guard.js";
+import type { GuardFactory } from "./guard.js";
 
 /**
  * What the adapters need of an instance. A bundler may give them another copy of our modules than the one that made
  * it, so they get functions that run in the instance's copy, and none of its parts.
  */
 export interface Internals {
-  /** `requireAbilities` for any framework. Throws at once for an ability that is not declared. */
-  guard(callee: string, abilities: readonly string[]): Check;
+  /** `requireAbilities` and `requireOrg` for any framework. Throws at once for an ability that is not declared. */
+  readonly guard: GuardFactory;
   /** `accountRoutes` for any framework. */
   mount(options: unknown): Mount;
   /** Throws if the instance would refuse every request that has no socket. */

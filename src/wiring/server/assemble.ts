@@ -14,8 +14,8 @@ import { FEATURES } from "../features.js";
 
 /** The routes of every feature that is on, and the server's own. */
 export function servedByServer(context: Context): Served {
-  const { routes, pages } = servedBy(context, FEATURES);
-  return { routes: withOpenApi(context, [healthRoute(context), ...routes]), pages };
+  const { routes, ...others } = servedBy(context, FEATURES);
+  return { routes: withOpenApi(context, [healthRoute(context), ...routes]), ...others };
 }
 
 /** Everything that `narthex serve` answers. */
