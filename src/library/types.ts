@@ -1,10 +1,11 @@
 // The published types. They import nothing that leads to a driver's types, which users do not have.
 
-import type { ErrorCode } from "../platform/errors.js";
 import type { User } from "../platform/hooks.js";
 import type { HostLogins } from "./login-types.js";
 
-export type { User };
+import type { AuthenticateOptions, AuthFailure } from "./check-types.js";
+
+export type { AuthenticateOptions, User };
 
 /** A passkey that logs a user in. */
 export interface Passkey {
@@ -101,9 +102,7 @@ export interface RequestLike {
   readonly method?: string | undefined;
 }
 
-export type AuthResult =
-  | ({ readonly ok: true } & Auth)
-  | { readonly ok: false; readonly status: number; readonly code: ErrorCode; readonly message: string };
+export type AuthResult = ({ readonly ok: true } & Auth) | AuthFailure;
 
 export interface PageOptions {
   /** From 1. */
@@ -215,13 +214,11 @@ export interface Narthex {
   readonly users: Users;
   readonly tokens: Tokens;
   /**
-   * Checks an `Authorization` header, and that its token has all of `abilities`. It applies no rate limit.
-   * A fault of the database gives the status 503. An unknown option or an undeclared ability rejects.
+   * Checks an `Authorization` header, and that its token has all of `abilities`. Only a key, an app and a token
+   * with a rate of its own are limited. A fault of the database gives the status 503.
+   * An unknown option or an undeclared ability rejects.
    */
-  authenticate(
-    authorization: string | null | undefined,
-    options?: { abilities?: readonly string[] },
-  ): Promise<AuthResult>;
+  authenticate(authorization: string | null | undefined, options?: AuthenticateOptions): Promise<AuthResult>;
   /** Writes the last uses of tokens, and ends every timer and connection. */
   close(): Promise<void>;
 }
@@ -231,7 +228,7 @@ export interface NarthexInstance extends Narthex {
   readonly users: NarthexUsers;
   readonly services: Services;
   /** As `authenticate`, for a request's `Authorization` header or else its session's cookie. */
-  authenticateRequest(request: RequestLike, options?: { abilities?: readonly string[] }): Promise<AuthResult>;
+  authenticateRequest(request: RequestLike, options?: AuthenticateOptions): Promise<AuthResult>;
   /**
    * For a connection that outlives its check. The signal aborts within five seconds of the token's end, a ban or the
    * loss of an ability that `auth` had, or once the database has not answered for thirty. Its reason is a
