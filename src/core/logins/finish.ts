@@ -55,6 +55,8 @@ export interface Proof {
 export interface Device {
   readonly address: string;
   readonly headers: IncomingHttpHeaders;
+  /** The token of an invitation that the pages have carried to this sign-up. Nothing has checked it yet. */
+  readonly invitation?: string | undefined;
 }
 
 export interface LoginRequest extends Device {
@@ -72,6 +74,27 @@ interface Login {
   readonly withTwoFactor: boolean;
 }
 
+/** A login that lacks only its second factor. */
+export interface HalfLogin extends Pick<Proof, "method" | "details" | "userId" | "remembered"> {
+  readonly passwordVersion: number;
+  readonly emailKey: string;
+}
+
+/** Kept beside the error and not on it, since a host may log or send all that an error has. */
+const halfLogins = new WeakMap<object, HalfLogin>();
+
+function codeNeeded(user: UserRow, { method, details, userId, remembered }: Proof): Error {
+  const error = new NarthexError("OTP_REQUIRED", "Send a two-factor code or a recovery code as otp.");
+  const account = { passwordVersion: user.password_version, emailKey: user.email_key };
+  halfLogins.set(error, { method, ...(details && { details }), userId, remembered, ...account });
+  return error;
+}
+
+/** What had been proved when a login failed with `OTP_REQUIRED`. */
+export function halfLoginOf(error: unknown): HalfLogin | undefined {
+  return error instanceof Error ? halfLogins.get(error) : undefined;
+}
+
 async function checkLogin(
   context: Context,
   tx: Db,
@@ -85,7 +108,7 @@ async function checkLogin(
   const twoFactor = await findTwoFactor(tx, user.id);
   if (!twoFactor?.confirmed_at) return { user, factors, withTwoFactor: false };
   if (proof.isTwoFactors) return { user, factors, withTwoFactor: true };
-  if (!otp) throw new NarthexError("OTP_REQUIRED", "Send a two-factor code or a recovery code as otp.");
+  if (!otp) throw codeNeeded(user, proof);
   return (await spendCode(context, tx, twoFactor, otp))
     ? { user, factors: [...factors, "otp"], withTwoFactor: true }
     : "wrong_code";

@@ -2,6 +2,7 @@ import type { IncomingHttpHeaders } from "node:http";
 import type { Context } from "../../core/context.js";
 import { cookieName, sessionCookie } from "../../core/gate/cookie.js";
 import { notListed, ORIGINS_SETTING, OTHER_SITE } from "../../core/gate/credential.js";
+import { startSession } from "../../core/logins/session.js";
 import { userShape } from "../../core/users/user.js";
 import { NarthexError } from "../../platform/errors.js";
 import { hasSessions } from "../../platform/settings/groups/sessions.js";
@@ -9,7 +10,6 @@ import type { Feature } from "../../web/feature.js";
 import { anyToken } from "../../web/guards.js";
 import { ok, type Route, route } from "../../web/route.js";
 import { sessionFindings } from "./findings.js";
-import { startSession } from "./trade.js";
 
 function whyNoCookie({ settings }: Context, { origin, ...headers }: IncomingHttpHeaders): string | undefined {
   if (!origin)

@@ -4,7 +4,16 @@ import { outboundProxiesIn } from "./groups/network.js";
 import { orgSettingsOf } from "./groups/orgs.js";
 import { PROVIDER_FIELDS, providerKey, providerOf } from "./groups/providers.js";
 import { doubtAbout, looksLikePath, mistakeIn } from "./mistakes.js";
-import { GROUPS, SETTING_NAMES, SETTINGS, type SettingKey, type Settings, settingOf, variableName } from "./schema.js";
+import {
+  GROUPS,
+  publicUrlOf,
+  SETTING_NAMES,
+  SETTINGS,
+  type SettingKey,
+  type Settings,
+  settingOf,
+  variableName,
+} from "./schema.js";
 import type { Variables } from "./sources.js";
 
 /** How the door at hand spells a setting: `NARTHEX_RATE_ME` for the command, `rateMe` for the library. */
@@ -81,6 +90,9 @@ export function readSettings(
 
   checkPaths(settings, spell);
   for (const group of GROUPS) group.check?.(settings, spell);
+  if (settings.pages) {
+    values.sessionOrigins = [...new Set([new URL(publicUrlOf(settings)).origin, ...(settings.sessionOrigins ?? [])])];
+  }
   return settings;
 }
 

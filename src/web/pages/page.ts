@@ -7,6 +7,8 @@ import type { Part, Texts } from "../../platform/texts/texts.js";
 import { type Html, html, sendPage } from "./html.js";
 import { PAGE_STYLE } from "./style.js";
 
+// The plain pages, which need no session: those of mailed links. For the ready pages of `PAGES`, see declare.ts.
+
 /** A page for an end user: in the owner's brand, and the browser's language. */
 export interface Page {
   readonly texts: Texts;
@@ -35,9 +37,13 @@ function variables({ fill, onFill, edge, ink }: Accent): string {
   return `:root { --accent: ${ink}; --fill: ${fill}; --on-accent: ${onFill}; --fill-edge: ${edge}; }`;
 }
 
-function colorStyle(color: string): string {
+export function colorVariables(color: string): string {
   return `${variables(accentOf(color, BACKGROUNDS.light))}
-@media (prefers-color-scheme: dark) { ${variables(accentOf(color, BACKGROUNDS.dark))} }
+@media (prefers-color-scheme: dark) { ${variables(accentOf(color, BACKGROUNDS.dark))} }`;
+}
+
+function colorStyle(color: string): string {
+  return `${colorVariables(color)}
 button { border-color: var(--fill-edge); background: var(--fill); }
 a.button { background: var(--fill); box-shadow: inset 0 0 0 1px var(--fill-edge); }
 a.button.quiet { box-shadow: none; }

@@ -43,7 +43,10 @@ async function startListening(context: Context): Promise<RunningServer> {
     await metrics?.drain();
     throw error;
   }
-  const jobs = startBackgroundJobs(context, publicUrlOf({ ...settings, port: listener.port }));
+  const publicUrl = publicUrlOf({ ...settings, port: listener.port });
+  // The pages' own origin is the first. With the port 0, it is known only now.
+  if (settings.pages) (settings.sessionOrigins as string[])[0] = new URL(publicUrl).origin;
+  const jobs = startBackgroundJobs(context, publicUrl);
 
   return {
     app,

@@ -38,8 +38,8 @@ export const settings = {
   ),
 };
 
-export function hasSessions({ sessionOrigins }: { sessionOrigins: readonly string[] | null }): boolean {
-  return sessionOrigins !== null && sessionOrigins.length > 0;
+export function hasSessions(given: { pages: boolean; sessionOrigins: readonly string[] | null }): boolean {
+  return given.pages || (given.sessionOrigins !== null && given.sessionOrigins.length > 0);
 }
 
 export const check: Check<typeof settings> = (given, spell) => {

@@ -1,3 +1,42 @@
 // The texts of logging in, signing up, and the frame of every page.
 
-export const login = {} as const;
+export const login = {
+  "ui.account": "Your account",
+  "ui.log-out": "Log out",
+  "ui.log-in": "Log in",
+  "ui.cancel": "Cancel",
+  "ui.continue": "Continue",
+  "ui.save": "Save",
+  "ui.remove": "Remove",
+  "ui.copy": "Copy",
+  "ui.copied": "Copied",
+  "ui.show": "Show",
+  "ui.hide": "Hide",
+  "ui.name": "Name",
+  "ui.email": "Email",
+  "ui.password": "Password",
+  "ui.current-password": "Current password",
+  "ui.otp": "Two-factor code",
+  "ui.otp-hint": "From your authenticator app. A recovery code works too.",
+
+  "problem.required": "Fill this in.",
+  "problem.choose": "Choose at least one.",
+  "problem.invalid": "This cannot be used. Check it and try again.",
+  "problem.email": "Enter an email address, such as name@example.com.",
+  "problem.email-taken": "An account has this email already.",
+  "problem.range": "Enter a whole number from {min} to {max}.",
+  "problem.future": "Choose a time in the future.",
+  "problem.password": "This password is not correct.",
+  "problem.code": "This code is not correct.",
+  "problem.expired": "This took too long. Start again.",
+  "problem.not-found": "This does not exist, or no longer does.",
+  "problem.forbidden": "Your account is not allowed to do this.",
+  "problem.closed": "New accounts are by invitation only.",
+  "problem.forged": "This form was sent from another site, so nothing was changed.",
+  "problem.other-user":
+    "That page was opened for another account, so nothing was changed. You are now logged in as {address}.",
+  "problem.session-ended": "Your session has ended, so nothing was changed. Log in and try again.",
+  "problem.not-same-user": "That is another account. Log in as {address}.",
+  "problem.not-fresh": "The provider let you in without asking who you are. Use another way, or log out there first.",
+  "problem.other": "That did not work. Try again.",
+} as const;

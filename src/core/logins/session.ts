@@ -1,15 +1,15 @@
-import { audit } from "../../core/audit.js";
-import type { Context } from "../../core/context.js";
-import { isRecentLogin } from "../../core/logins/fresh.js";
-import { type Caller, holdCaller } from "../../core/tokens/caller.js";
-import { endOf } from "../../core/tokens/expiry.js";
-import { cookieValue, newSecret, sessionHash } from "../../core/tokens/format.js";
-import { kindOf } from "../../core/tokens/kinds.js";
-import { endPredecessors } from "../../core/tokens/revoke.js";
 import { NarthexError } from "../../platform/errors.js";
 import { sha256 } from "../../platform/secrets.js";
 import type { TokenRow } from "../../platform/storage/schema.js";
 import { formatTime } from "../../platform/time.js";
+import { audit } from "../audit.js";
+import type { Context } from "../context.js";
+import { type Caller, holdCaller } from "../tokens/caller.js";
+import { endOf } from "../tokens/expiry.js";
+import { cookieValue, newSecret, sessionHash } from "../tokens/format.js";
+import { kindOf } from "../tokens/kinds.js";
+import { endPredecessors } from "../tokens/revoke.js";
+import { isRecentLogin } from "./fresh.js";
 
 export interface StartedSession {
   /** For the cookie. */

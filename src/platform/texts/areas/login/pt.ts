@@ -1,0 +1,43 @@
+import type { Translation } from "../../catalogue.js";
+import type { login } from "./en.js";
+
+export const pt: Translation<typeof login> = {
+  "ui.account": "Sua conta",
+  "ui.log-out": "Sair",
+  "ui.log-in": "Entrar",
+  "ui.cancel": "Cancelar",
+  "ui.continue": "Continuar",
+  "ui.save": "Salvar",
+  "ui.remove": "Remover",
+  "ui.copy": "Copiar",
+  "ui.copied": "Copiado",
+  "ui.show": "Mostrar",
+  "ui.hide": "Ocultar",
+  "ui.name": "Nome",
+  "ui.email": "E-mail",
+  "ui.password": "Senha",
+  "ui.current-password": "Senha atual",
+  "ui.otp": "Código de dois fatores",
+  "ui.otp-hint": "Do seu aplicativo autenticador. Um código de recuperação também serve.",
+
+  "problem.required": "Preencha este campo.",
+  "problem.choose": "Escolha pelo menos uma opção.",
+  "problem.invalid": "Este valor não é válido. Confira e tente novamente.",
+  "problem.email": "Digite um e-mail, como nome@example.com.",
+  "problem.email-taken": "Já existe uma conta com este e-mail.",
+  "problem.range": "Digite um número inteiro de {min} a {max}.",
+  "problem.future": "Escolha uma data futura.",
+  "problem.password": "A senha não está correta.",
+  "problem.code": "O código não está correto.",
+  "problem.expired": "O tempo se esgotou. Comece de novo.",
+  "problem.not-found": "Isto não existe, ou não existe mais.",
+  "problem.forbidden": "Sua conta não tem permissão para fazer isto.",
+  "problem.closed": "Novas contas só podem ser criadas por convite.",
+  "problem.forged": "Este formulário veio de outro site, por isso nada foi alterado.",
+  "problem.other-user":
+    "A página foi aberta para outra conta, por isso nada foi alterado. A sessão atual é de {address}.",
+  "problem.session-ended": "Sua sessão terminou, por isso nada foi alterado. Entre e tente novamente.",
+  "problem.not-same-user": "Essa é outra conta. Entre como {address}.",
+  "problem.not-fresh": "O provedor deixou você entrar sem confirmar quem é. Use outro método, ou saia de lá primeiro.",
+  "problem.other": "Não funcionou. Tente novamente.",
+};
