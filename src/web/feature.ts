@@ -7,12 +7,15 @@ import type { Settings } from "../platform/settings/schema.js";
 import { UNCOUNTED } from "./guards.js";
 import type { Screens } from "./pages/declare.js";
 import type { Page } from "./pages/page.js";
+import type { ProtocolRoute } from "./protocol.js";
 import type { Route } from "./route.js";
 
 /** What a feature's folder exports. It joins the product by one line in wiring/features.ts. */
 export interface Feature extends CoreFeature {
   /** Default: always. While it is off it has no routes or pages, so a host keeps those paths. */
   isOn?(settings: Settings): boolean;
+  /** Whether no setting has asked for it. A host then gets its paths only with `pages`, or the option `extras`. */
+  isExtra?(settings: Settings): boolean;
   /** Below /api/v1. */
   routes?(context: Context): Route[];
   /** Plain pages, which are served whether or not `PAGES` is on. */
@@ -23,6 +26,7 @@ export interface Feature extends CoreFeature {
     readonly paths: readonly string[] | ((settings: Settings) => readonly string[]);
     load(): Promise<{ screens(context: Context): Screens }>;
   };
+  protocol?(context: Context): ProtocolRoute[];
 }
 
 /** A page for end users. Its refusals, the gate's too, are shown as pages. */
@@ -38,6 +42,7 @@ export interface PageRoute {
 export interface Served {
   readonly routes: readonly Route[];
   readonly pages: readonly PageRoute[];
+  readonly protocol?: readonly ProtocolRoute[];
 }
 
 /** The handler asks the gate itself, once the form has come: who may call is declared in code that loads on first use. */
@@ -62,5 +67,6 @@ export function servedBy(context: Context, features: readonly Feature[]): Served
   return {
     routes: on.flatMap((feature) => feature.routes?.(context) ?? []),
     pages: [...on.flatMap((feature) => feature.pages?.(context) ?? []), ...screenRoutes(context, on)],
+    protocol: on.flatMap((feature) => feature.protocol?.(context) ?? []),
   };
 }
