@@ -1,4 +1,3 @@
-import { SCRIPT_PATH } from "./pages/paths.js";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Context, CoreFeature } from "../core/context.js";
 import type { Guard } from "../core/gate/admit.js";
@@ -7,6 +6,7 @@ import type { Settings } from "../platform/settings/schema.js";
 import { UNCOUNTED } from "./guards.js";
 import type { Screens } from "./pages/declare.js";
 import type { Page } from "./pages/page.js";
+import { SCRIPT_PATH } from "./pages/paths.js";
 import type { ProtocolRoute } from "./protocol.js";
 import type { Route } from "./route.js";
 
@@ -36,7 +36,6 @@ export interface PageRoute {
   readonly guard: Guard;
   show(page: Page, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply>;
 }
-
 
 /** What an app answers. */
 export interface Served {

@@ -17,7 +17,9 @@ function textOf(markup) {
 function elements(markup, name) {
   const pattern = new RegExp(`<${name}((?: [^>]*)?)>${name === "input" ? "()" : `(.*?)</${name}>`}`, "gs");
   return [...markup.matchAll(pattern)].map(([, attributes, inner]) => ({
-    ...Object.fromEntries([...attributes.matchAll(/([\w-]+)(?:="([^"]*)")?/g)].map(([, k, v]) => [k, decoded(v ?? "")])),
+    ...Object.fromEntries(
+      [...attributes.matchAll(/([\w-]+)(?:="([^"]*)")?/g)].map(([, k, v]) => [k, decoded(v ?? "")]),
+    ),
     inner,
     text: textOf(inner),
   }));
@@ -37,7 +39,8 @@ function contentsOf({ inner }) {
     }),
   ].filter(({ name }) => name);
   const values = {};
-  for (const { name, value = "", isOff } of controls) values[name] = [...(values[name] ?? []), ...(isOff ? [] : [value])];
+  for (const { name, value = "", isOff } of controls)
+    values[name] = [...(values[name] ?? []), ...(isOff ? [] : [value])];
   return values;
 }
 
