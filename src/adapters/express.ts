@@ -1,10 +1,10 @@
-import type { IncomingMessage, ServerResponse } from "node:http";
+import type { IncomingMessage } from "node:http";
 import type { Auth, Narthex } from "../library/types.js";
-import type { Check, Outcome } from "../wiring/host/guard.js";
 import { internalsOf } from "../wiring/host/internals.js";
 import type { Relayed } from "../wiring/host/relay.js";
+import { type Middleware, middlewareOf, setHeaders } from "./middleware.js";
 import type { AccountRoutesOptions } from "./options.js";
-import { asError, connectionOf, matcher, requireCallback, requireOrgReader } from "./routing.js";
+import { connectionOf, matcher, requireOrgReader } from "./routing.js";
 
 export type { AccountRoutesOptions };
 
@@ -17,45 +17,11 @@ declare global {
   }
 }
 
-/** In Node's own types, so that it fits Express 4 and 5 alike. */
-type Middleware = (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void) => void;
-
 /** As much of Express's request as usually names an organisation. Annotate the parameter to have all of it. */
 interface RoutedRequest extends IncomingMessage {
   readonly params: Record<string, string | undefined>;
   readonly query: Record<string, unknown>;
   get(header: string): string | undefined;
-}
-
-function setHeaders(response: ServerResponse, headers: Record<string, string>): void {
-  for (const name in headers) response.setHeader(name, headers[name] as string);
-}
-
-/** The package method-override can make a GET of a form's POST, and the reverse. Only a GET throughout is one. */
-function sentMethod({ method = "", originalMethod = method }: IncomingMessage & { originalMethod?: string }): string {
-  return method === "GET" || method === "HEAD" ? originalMethod : method;
-}
-
-function middlewareOf(callee: string, check: Check, orgOf?: (request: never) => unknown): Middleware {
-  async function ask(request: IncomingMessage & { originalUrl?: string }): Promise<Outcome> {
-    const { headers, socket, originalUrl: url = request.url } = request;
-    return check(
-      request,
-      { headers, socket, method: sentMethod(request), url },
-      orgOf && (await orgOf(request as never)),
-    );
-  }
-  return (request, response, next) => {
-    requireCallback(callee, next, "Give it to Express as a middleware, before the handler");
-    ask(request)
-      .then((outcome) => {
-        setHeaders(response, outcome.headers);
-        if (!outcome.auth) return void response.writeHead(outcome.status).end(outcome.body);
-        Object.assign(request, { auth: outcome.auth });
-        next();
-      })
-      .catch((error: unknown) => next(asError(error)));
-  };
 }
 
 /** Lets a request by only if its token has all of the abilities, and sets `req.auth`. With none, any valid token will do. */
