@@ -1,18 +1,24 @@
 import { notFound } from "../../platform/errors.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
-import { lockUser } from "../users/user.js";
+import type { Context } from "../context.js";
+import { insertUser } from "../users/manage.js";
+import { standInEmail } from "../users/services.js";
+import { holdUser, lockUser } from "../users/user.js";
+import { accountNameOf } from "./account.js";
 import type { OrgRow } from "./tables.js";
 
 // Every transaction takes its locks in this order, and so none can deadlock with another:
 //
 // 1. the rows of people, by rising id
 // 2. the rows of organisations, by rising id
-// 3. the service account of an organisation
+// 3. the service accounts of organisations, by rising id
 //
 // A membership is made, changed or ended only with both its user and its organisation locked. The one exception is
 // the clearing of a deleted organisation, which ends memberships under the organisation's lock alone.
-// Whoever holds an organisation never waits for a person's row, not even by way of a foreign key.
+//
+// Foreign keys take locks too. Mail to a member waits for whoever is deleting that member, so a deletion takes all
+// three kinds of lock before it deletes. A recovery takes only the first kind, and its mail to others waits for nobody.
 
 /** Gives those that exist. */
 export async function lockUsers(tx: Db, ids: readonly number[]): Promise<Map<number, UserRow>> {
@@ -48,4 +54,18 @@ export async function holdOrg(tx: Db, id: number): Promise<OrgRow> {
   const org = await lockOrg(tx, id);
   if (!org) throw noSuchOrg();
   return org;
+}
+
+/** Locks the account that holds a locked organisation's keys, and makes it if there is none yet. Gives its id. */
+export async function holdOrgAccount(context: Pick<Context, "clock">, tx: Db, org: OrgRow): Promise<number> {
+  if (org.account_id !== null) return (await holdUser(tx, org.account_id)).id;
+  const name = accountNameOf(org.id);
+  const { id } = await insertUser(context, tx, { name, email: standInEmail(name), password_hash: null, is_service: 1 });
+  await tx.updateTable("orgs").set({ account_id: id }).where("id", "=", org.id).execute();
+  return id;
+}
+
+/** As `holdOrgAccount`, in a write of its own. For the owner, who makes a key. */
+export function orgAccountOf(context: Pick<Context, "clock" | "store">, orgId: number): Promise<number> {
+  return context.store.write(async (tx) => holdOrgAccount(context, tx, await holdOrg(tx, orgId)));
 }

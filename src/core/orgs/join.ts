@@ -1,13 +1,10 @@
-import { NarthexError, notFound, unavailable } from "../../platform/errors.js";
-import { askHost, type Requester } from "../../platform/hooks.js";
+import { NarthexError } from "../../platform/errors.js";
+import { askHost, type Join, type Requester } from "../../platform/hooks.js";
 import { countRows } from "../../platform/storage/page.js";
-import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
-import { holdPerson, presentUser } from "../users/user.js";
-import { findOrg, holdOrg, noSuchOrg } from "./hold.js";
-import { findMembership, type Membership, MOST_MEMBERSHIPS, membershipRows } from "./members.js";
+import { findMembership, MOST_MEMBERSHIPS, membershipRows } from "./members.js";
 
 export interface NewMember {
   readonly orgId: number;
@@ -39,43 +36,45 @@ async function newestMember(db: Db, orgId: number): Promise<number> {
   return (await members.orderBy("id", "desc").limit(1).executeTakeFirst())?.id ?? 0;
 }
 
-/** Asks `beforeJoin`, and gives the newest member that the hook is sure to have seen. */
-async function askToJoin({ store, hooks }: Context, member: NewMember, requester: Requester): Promise<number> {
-  const { orgId, userId, role } = member;
-  const newest = await newestMember(store.read, orgId);
-  const org = await findOrg(store.read, orgId);
-  if (!org) throw noSuchOrg();
-  const user = await store.read.selectFrom("users").selectAll().where("id", "=", userId).executeTakeFirst();
-  if (!user) throw notFound("User");
-  if (await findMembership(store.read, orgId, userId)) throw alreadyMember();
-  await askHost(hooks.beforeJoin, { org: { id: org.id, name: org.name }, user: presentUser(user), role }, requester);
-  return newest;
+// `beforeJoin` cannot run inside a write. So a join is tried again, and the hook asked again, if somebody else has
+// joined since it was asked. That is what lets it hold a limit on seats.
+
+/** What `beforeJoin` has allowed. */
+export interface JoinPass {
+  readonly orgId: number;
+  /** The newest member that the hook is sure to have seen. */
+  readonly seen: number;
 }
 
-/**
- * Makes a user a member. `beforeJoin` cannot run inside a write, so it is asked again if somebody else has joined
- * since it was asked. That is what lets it hold a limit on seats. `alongside` runs once, with the user and the
- * organisation locked, and throws to refuse.
- */
-export async function joinOrg(
-  context: Context,
-  actor: Actor,
-  member: NewMember,
-  requester: Requester,
-  alongside?: (tx: Db, user: UserRow) => Promise<unknown>,
-): Promise<Membership> {
-  const { orgId, userId, role } = member;
-  for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-    const seen = context.hooks.beforeJoin ? await askToJoin(context, member, requester) : Infinity;
-    const joined = await context.store.write(async (tx) => {
-      const user = await holdPerson(tx, userId);
-      const { id, name } = await holdOrg(tx, orgId);
-      if ((await newestMember(tx, orgId)) > seen) return undefined;
-      await alongside?.(tx, user);
-      await insertMember(context, tx, actor, member);
-      return { id, name, role };
+class OthersJoined extends NarthexError {
+  constructor() {
+    super("UNAVAILABLE", "Too many people are joining this organisation at once. Try again shortly.", {
+      retryAfter: 2,
     });
-    if (joined) return joined;
   }
-  throw unavailable("Too many people are joining this organisation at once. Try again shortly.");
+}
+
+/** Asks the host, who refuses by throwing. Call it before the write. */
+export async function askBeforeJoin({ store, hooks }: Context, join: Join, requester: Requester): Promise<JoinPass> {
+  const orgId = join.org.id;
+  if (!hooks.beforeJoin) return { orgId, seen: Infinity };
+  const seen = await newestMember(store.read, orgId);
+  await askHost(hooks.beforeJoin, join, requester);
+  return { orgId, seen };
+}
+
+/** Call it in the write, with the organisation locked. It throws what `retryingJoin` catches. */
+export async function requirePass(tx: Db, { orgId, seen }: JoinPass): Promise<void> {
+  if (seen !== Infinity && (await newestMember(tx, orgId)) > seen) throw new OthersJoined();
+}
+
+/** Runs `askBeforeJoin` and the write after it, until nobody else has joined between the two. */
+export async function retryingJoin<T>(join: () => Promise<T>): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await join();
+    } catch (error) {
+      if (!(error instanceof OthersJoined) || attempt === MOST_ATTEMPTS) throw error;
+    }
+  }
 }

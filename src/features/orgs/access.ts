@@ -62,7 +62,8 @@ export async function readCaller({ store: { read } }: Context, { userId, tokenId
   return { user, token };
 }
 
-async function judge(
+/** Throws unless this caller is a member whose role has the ability. */
+export async function judge(
   { settings, clock }: Context,
   db: Db,
   giver: Giver,
@@ -81,7 +82,7 @@ async function judge(
   return membership;
 }
 
-/** Throws unless the caller is a member whose role has the ability. */
+/** As `judge`, outside a write. */
 export async function requireMember(
   context: Context,
   caller: Caller,

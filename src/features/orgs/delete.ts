@@ -1,5 +1,4 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { sql } from "kysely";
 import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
 import { lockUsers } from "../../core/orgs/hold.js";
@@ -13,7 +12,7 @@ import { endConnections } from "./loss.js";
 // One short write marks an organisation as deleted, which the token check sees at once. Its rows then go in batches.
 // Pruning finishes what a crash has left.
 
-const MEMBERS_AT_ONCE = 500;
+const ROWS_AT_ONCE = 500;
 const USERS_AT_ONCE = 20;
 const PRUNING: Actor = { type: "library" };
 
@@ -24,21 +23,33 @@ function lockDeleted(tx: Db, orgId: number): Promise<{ account_id: number | null
   return tx.selectFrom("orgs").select("account_id").where("id", "=", orgId).forNoKeyUpdate().executeTakeFirst();
 }
 
-/** What members began in it changes only under their own locks. */
-const endWhatMembersBegan: Step = async (context, tx, orgId, revocation) => {
-  const { rows } = await sql<{ user_id: number }>`select distinct user_id from app_connections
-    where org_id = ${orgId} order by user_id limit ${USERS_AT_ONCE}`.execute(tx);
-  const ids = rows.map(({ user_id }) => user_id);
-  await lockUsers(tx, ids);
-  for (const userId of ids) await endConnections(context, tx, orgId, userId, revocation);
-  return ids.length === USERS_AT_ONCE;
+// A user's apps and the invitations that they sent change only under that user's lock.
+
+const disconnectApps: Step = async (context, tx, orgId, revocation) => {
+  const some = tx.selectFrom("app_connections").select("user_id").where("org_id", "=", orgId).limit(USERS_AT_ONCE);
+  const users = await lockUsers(
+    tx,
+    (await some.execute()).map(({ user_id }) => user_id),
+  );
+  for (const userId of users.keys()) await endConnections(context, tx, orgId, userId, revocation);
+  return users.size > 0;
+};
+
+const deleteInvitations: Step = async (_, tx, orgId) => {
+  const all = tx.selectFrom("invitations").where("org_id", "=", orgId);
+  const senderId = (await all.select("sender_id").limit(1).executeTakeFirst())?.sender_id;
+  if (!senderId) return false;
+  await lockUser(tx, senderId);
+  const some = all.select("id").where("sender_id", "=", senderId).limit(ROWS_AT_ONCE);
+  await tx.deleteFrom("invitations").where("id", "in", some).execute();
+  return true;
 };
 
 const deleteMembers: Step = async (_, tx, orgId) => {
   await lockDeleted(tx, orgId);
-  const some = tx.selectFrom("org_members").select("id").where("org_id", "=", orgId).limit(MEMBERS_AT_ONCE);
+  const some = tx.selectFrom("org_members").select("id").where("org_id", "=", orgId).limit(ROWS_AT_ONCE);
   const { numDeletedRows } = await tx.deleteFrom("org_members").where("id", "in", some).executeTakeFirst();
-  return numDeletedRows >= MEMBERS_AT_ONCE;
+  return numDeletedRows >= ROWS_AT_ONCE;
 };
 
 const deleteRow: Step = async (_, tx, orgId) => {
@@ -52,7 +63,7 @@ const deleteRow: Step = async (_, tx, orgId) => {
 async function clear(context: Context, actor: Actor, orgId: number, stopped?: AbortSignal): Promise<void> {
   const revocation = { actor, reason: "org.deleted" };
   try {
-    for (const step of [endWhatMembersBegan, deleteMembers, deleteRow]) {
+    for (const step of [disconnectApps, deleteInvitations, deleteMembers, deleteRow]) {
       while (!stopped?.aborted && (await context.store.write((tx) => step(context, tx, orgId, revocation)))) {
         await nextTurn();
       }

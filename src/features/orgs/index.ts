@@ -1,15 +1,29 @@
+import { hasKeys } from "../../platform/settings/groups/access.js";
 import { hasOrgs } from "../../platform/settings/groups/orgs.js";
 import type { Feature } from "../../web/feature.js";
+import { keyRoutes } from "../../web/key-routes.js";
 import { adminRoutes } from "./admin-routes.js";
 import { clearDeleted } from "./delete.js";
 import { orgFindings } from "./findings.js";
+import { invitationRoutes } from "./invitation-routes.js";
+import { orgInvitations } from "./invitations.js";
+import { keyHolderOf, reportKeysAfterRecovery } from "./keys.js";
 import { allOrgsOf } from "./list.js";
 import { leaveAll } from "./members.js";
 import { memberRoutes } from "./routes.js";
 
 export const orgs: Feature = {
   isOn: hasOrgs,
-  routes: (context) => [...memberRoutes(context), ...adminRoutes(context)],
+  routes: (context) => [
+    ...memberRoutes(context),
+    ...invitationRoutes(context),
+    ...(hasKeys(context.settings)
+      ? keyRoutes(context, { path: "/me/orgs/:id/keys", holderOf: (orgId) => keyHolderOf(context, orgId) })
+      : []),
+    ...adminRoutes(context),
+  ],
+  orgInvitations,
+  recovered: reportKeysAfterRecovery,
   beforeRemoval: leaveAll,
   prune: clearDeleted,
   findings: orgFindings,

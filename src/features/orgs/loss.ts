@@ -1,9 +1,12 @@
 import { sql } from "kysely";
 import type { Actor } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
+import { withdrawInvitations } from "../../core/invitations/send.js";
+import { givableRoles } from "../../core/orgs/roles.js";
 import { delegateKinds } from "../../core/tokens/delegation.js";
 import { endDelegate, type Revocation } from "../../core/tokens/revoke.js";
 import type { Db } from "../../platform/storage/store.js";
+import { reportKeysAfterLoss } from "./keys.js";
 
 // What else ends when a member leaves, or gets another role.
 
@@ -25,13 +28,24 @@ export async function endConnections(
 ): Promise<void> {
   const apps = delegateKinds(context).find(({ name }) => name === "apps");
   if (!apps) return;
-  const { rows } = await sql<{ id: number }>`select id from app_connections
-    where org_id = ${orgId} and user_id = ${userId} order by id`.execute(tx);
-  for (const { id } of rows) await endDelegate(context, tx, apps, id, revocation);
+  const theirs = tx.selectFrom("app_connections").select("id").where("user_id", "=", userId);
+  for (const { id } of await theirs.where("org_id", "=", orgId).orderBy("id").execute()) {
+    await endDelegate(context, tx, apps, id, revocation);
+  }
 }
 
 /** Runs with the user and the organisation locked, once the membership has changed. */
 export async function afterLoss(context: Context, tx: Db, actor: Actor, loss: Loss): Promise<void> {
   const { org, userId, now } = loss;
-  if (now === null) await endConnections(context, tx, org.id, userId, { actor, reason: "member.removed" });
+  const reason = now === null ? "member.removed" : "member.changed";
+  const givable = now === null ? [] : givableRoles(context.settings, now);
+  const beyond = givable.length > 0 ? sql`and role not in (${sql.join(givable)})` : sql``;
+  await withdrawInvitations(context, tx, actor, sql`org_id = ${org.id} and sender_id = ${userId} ${beyond}`, reason);
+  if (now === null) {
+    // One that they never used, because the owner added them, would let them back in.
+    const theirEmail = sql`(select email_key from users where id = ${userId})`;
+    await withdrawInvitations(context, tx, actor, sql`org_id = ${org.id} and email_key = ${theirEmail}`, reason);
+    await endConnections(context, tx, org.id, userId, { actor, reason });
+  }
+  await reportKeysAfterLoss(context, tx, loss);
 }

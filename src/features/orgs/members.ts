@@ -1,19 +1,29 @@
 import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
 import { abilitiesOfRole } from "../../core/gate/reach.js";
-import { joinOrg, type NewMember } from "../../core/orgs/join.js";
+import { findOrg, holdOrg, lockUsers, noSuchOrg } from "../../core/orgs/hold.js";
+import {
+  alreadyMember,
+  askBeforeJoin,
+  insertMember,
+  type NewMember,
+  requirePass,
+  retryingJoin,
+} from "../../core/orgs/join.js";
 import { findMembership, membershipsOf } from "../../core/orgs/members.js";
 import { firstRole, mayManage } from "../../core/orgs/roles.js";
 import { confirmActor } from "../../core/tokens/caller.js";
 import { requireGivable } from "../../core/tokens/hand-on.js";
-import { NarthexError } from "../../platform/errors.js";
+import { holdPerson, presentUser } from "../../core/users/user.js";
+import { NarthexError, notFound } from "../../platform/errors.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import { type ActingMember, changeOrg, type Who } from "./access.js";
 import { getMember, type Member } from "./list.js";
 import { afterLoss } from "./loss.js";
 
-function requireAbove({ settings }: Context, member: ActingMember, role: string): void {
+/** Throws unless a member may take this role from somebody. */
+export function requireAbove({ settings }: Context, member: ActingMember, role: string): void {
   if (mayManage(settings, member.role, role)) return;
   const why =
     role === firstRole(settings) ? "only somebody who holds it can" : "it has an ability that your own role lacks";
@@ -57,8 +67,25 @@ function isSelf(who: Who, userId: number): boolean {
 
 /** The owner adds a member, who needs no invitation. */
 export async function addMember(context: Context, actor: Actor, member: NewMember): Promise<Member> {
-  await joinOrg(context, actor, member, { address: actor.address }, (tx) => confirmActor(context, tx, actor));
-  return getMember(context.store.read, member.orgId, member.userId);
+  const { store } = context;
+  const { orgId, userId, role } = member;
+  const org = await findOrg(store.read, orgId);
+  if (!org) throw noSuchOrg();
+  const user = await store.read.selectFrom("users").selectAll().where("id", "=", userId).executeTakeFirst();
+  if (!user) throw notFound("User");
+  if (await findMembership(store.read, orgId, userId)) throw alreadyMember();
+  const join = { org: { id: org.id, name: org.name }, user: presentUser(user), role };
+  return retryingJoin(async () => {
+    const pass = await askBeforeJoin(context, join, { address: actor.address });
+    return store.write(async (tx) => {
+      await holdPerson(tx, userId);
+      await holdOrg(tx, orgId);
+      await confirmActor(context, tx, actor);
+      await requirePass(tx, pass);
+      await insertMember(context, tx, actor, member);
+      return getMember(tx, orgId, userId);
+    });
+  });
 }
 
 export function setRole(context: Context, who: Who, { orgId, userId, role }: NewMember): Promise<Member> {
@@ -119,14 +146,15 @@ export function removeMember(context: Context, who: Who, orgId: number, userId: 
 export async function leaveAll(context: Context, tx: Db, user: UserRow, actor: Actor): Promise<void> {
   // Deleted ones too, since their rows may be being cleared.
   const theirs = tx.selectFrom("org_members").select("org_id").where("user_id", "=", user.id);
-  const locked = await tx
-    .selectFrom("orgs")
-    .select("id")
-    .where("id", "in", theirs)
-    .orderBy("id")
-    .forNoKeyUpdate()
-    .execute();
-  if (locked.length === 0) return;
+  const orgs = tx.selectFrom("orgs").select("account_id").where("id", "in", theirs);
+  const locked = await orgs.orderBy("id").forNoKeyUpdate().execute();
+  // A key forgets its maker when they are deleted, even one of an organisation that they left long ago.
+  const made = tx.selectFrom("api_keys").select("user_id as account_id").where("made_by", "=", user.id);
+  const accounts = [...locked, ...(await made.where("org_id", "is not", null).execute())];
+  await lockUsers(
+    tx,
+    accounts.flatMap(({ account_id }) => account_id ?? []),
+  );
   for (const org of await membershipsOf(tx, user.id)) {
     await endMembership(context, tx, actor, org, { user_id: user.id, role: org.role }, "user.deleted");
   }

@@ -1,0 +1,100 @@
+import type { Context } from "../../core/context.js";
+import type { KeyHolder } from "../../core/keys/holder.js";
+import { hasExpired, keysOf, type StoredKey } from "../../core/keys/stored.js";
+import { findOrg, holdOrg, holdOrgAccount } from "../../core/orgs/hold.js";
+import { roleHas } from "../../core/orgs/roles.js";
+import { parseAbilities } from "../../core/tokens/abilities.js";
+import { queueMail } from "../../platform/mail/queue.js";
+import type { OrgKeysNotice } from "../../platform/mail/templates/orgs.js";
+import type { Filled } from "../../platform/mail/templates.js";
+import type { UserRow } from "../../platform/storage/schema.js";
+import type { Db } from "../../platform/storage/store.js";
+import { judge, requireMember } from "./access.js";
+import type { Loss } from "./loss.js";
+
+// An organisation's keys outlive their maker, who has seen their secrets. So its members are told when to rotate them.
+
+const MOST_RECIPIENTS = 100;
+/** No account has this id. */
+const NO_ACCOUNT = 0;
+
+export function keyHolderOf(context: Context, orgId: number): KeyHolder {
+  return {
+    async find(caller) {
+      const { role } = await requireMember(context, caller, orgId, "org:keys");
+      return { accountId: (await findOrg(context.store.read, orgId))?.account_id ?? NO_ACCOUNT, orgId, role };
+    },
+    async hold(tx, giver) {
+      // The caller's own lock keeps their role as it is. Judged first, a stranger never takes the organisation's.
+      const { role } = await judge(context, tx, giver, orgId, "org:keys");
+      return { accountId: await holdOrgAccount(context, tx, await holdOrg(tx, orgId)), orgId, role };
+    },
+  };
+}
+
+/** The members who manage the keys, by the order of their roles. */
+async function keyManagers({ settings }: Context, tx: Db, orgId: number): Promise<Pick<UserRow, "id" | "email">[]> {
+  const found: Pick<UserRow, "id" | "email">[] = [];
+  for (const role of settings.roles.keys()) {
+    if (!roleHas(settings, role, "org:keys")) continue;
+    const holders = tx
+      .selectFrom("org_members")
+      .innerJoin("users", "users.id", "org_members.user_id")
+      .select(["users.id", "email"])
+      .where("org_id", "=", orgId)
+      .where("role", "=", role)
+      .where("banned_at", "is", null);
+    found.push(...(await holders.limit(MOST_RECIPIENTS - found.length).execute()));
+  }
+  return found;
+}
+
+async function report(
+  context: Context,
+  tx: Db,
+  kind: OrgKeysNotice,
+  { orgId, userId }: { orgId: number; userId: number },
+  concerns: (key: StoredKey) => boolean,
+): Promise<void> {
+  const org = await findOrg(tx, orgId);
+  if (!org?.account_id) return;
+  const keys = (await keysOf(tx, org.account_id))
+    .filter((key) => key.made_by === userId && !hasExpired(context, key) && concerns(key))
+    .map(({ id, created_at }) => ({ id, made: created_at }));
+  const managers = keys.length > 0 ? await keyManagers(context, tx, orgId) : [];
+  if (managers.length === 0) return;
+  const users = tx.selectFrom("users");
+  const { email } = await users.select("email").where("id", "=", userId).executeTakeFirstOrThrow();
+  const notice: Filled<OrgKeysNotice> = { kind, params: { org: org.name, email, keys } };
+
+  // A mail that names its user would wait for whoever is moving or deleting that account. Without the name it goes
+  // out in the default language.
+  const ids = managers.map(({ id }) => id);
+  const free = await users.select("id").where("id", "in", ids).forKeyShare().skipLocked().execute();
+  const waiting = tx.selectFrom("mail_queue").select("user_id").where("user_id", "in", ids).where("kind", "=", kind);
+  const told = await waiting.where("params", "=", JSON.stringify(notice.params)).execute();
+  for (const { id, email: to } of managers) {
+    if (told.some(({ user_id }) => user_id === id)) continue;
+    await queueMail(context, tx, { ...notice, to, userId: free.some((user) => user.id === id) ? id : null });
+  }
+}
+
+/** Reports the keys that a member could have made before, and could not make now. */
+export function reportKeysAfterLoss(context: Context, tx: Db, { org, userId, before, now }: Loss): Promise<void> {
+  const { settings } = context;
+  const couldMake = (role: string | null, { token }: StoredKey): boolean =>
+    ["org:keys", ...parseAbilities(token.abilities).filter((each) => settings.orgAbilities.includes(each))].every(
+      (ability) => roleHas(settings, role, ability),
+    );
+  // Whoever leaves is reported in any case: their role may have lost the right by a change of the settings.
+  const concerns = (key: StoredKey): boolean => now === null || (couldMake(before, key) && !couldMake(now, key));
+  return report(context, tx, "org-keys-left", { orgId: org.id, userId }, concerns);
+}
+
+/** Whoever had the account before its recovery may have made these keys. */
+export async function reportKeysAfterRecovery(context: Context, tx: Db, { id: userId }: UserRow): Promise<void> {
+  const made = tx.selectFrom("api_keys").select("org_id").distinct().where("made_by", "=", userId);
+  for (const { org_id: orgId } of await made.execute()) {
+    if (orgId !== null) await report(context, tx, "org-keys-recovered", { orgId, userId }, () => true);
+  }
+}
