@@ -106,6 +106,17 @@ export function check(given: Given, spell: (name: Name) => string): void {
   if (odd)
     throw new SetupError(`${spell("oauthAbilities")} has ${odd}, which OAuth does not allow as a scope of yours.`);
 
+  for (const [ability, label] of given.abilityLabels) {
+    const lost = [...ofUsers, ...given.abilities].find((name) =>
+      label.split(/[\s,，；]+/).some((word) => word.startsWith(`${name}=`)),
+    );
+    if (lost) {
+      throw new SetupError(
+        `${spell("abilityLabels")} has ${lost}= inside the label of ${ability}. Put a ; between pairs.`,
+      );
+    }
+  }
+
   const named = [
     ...CONDITIONS.map((list) => [list, given[list]] as const),
     ["abilityLabels", [...given.abilityLabels.keys()]] as const,
