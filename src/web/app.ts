@@ -12,6 +12,7 @@ import type { Served } from "./feature.js";
 import { createGate, installGate } from "./gate.js";
 import { mountRoutes } from "./handlers.js";
 import { withoutTrailingSlash } from "./near-misses.js";
+import { mountProtocol } from "./protocol.js";
 import { BAD_REQUEST, describeRequest, refusalOf, refuse } from "./refuse.js";
 
 export interface TlsFiles {
@@ -73,5 +74,6 @@ export function createApp(context: Context, served: Served, tls?: TlsFiles): Fas
     });
   }
   mountRoutes(app, served, settings);
+  mountProtocol(app, served.protocol ?? []);
   return app;
 }

@@ -2,7 +2,9 @@ import type { Context } from "../../core/context.js";
 import { site } from "../../features/site/index.js";
 import { readOptions } from "../../library/input.js";
 import { flag, optional } from "../../platform/shapes/fields.js";
+import type { Feature } from "../../web/feature.js";
 import { servedBy } from "../../web/feature.js";
+import { prefixOf } from "../../web/leading.js";
 import { API_PREFIX } from "../../web/route.js";
 import { FEATURES } from "../features.js";
 import { createRelay, type Relay } from "./relay.js";
@@ -22,14 +24,20 @@ export interface Mount {
 }
 
 export function createMount(context: Context, options: unknown): Mount {
-  const asked = readOptions("accountRoutes", { site: optional(flag) }, options);
+  const asked = readOptions("accountRoutes", { site: optional(flag), extras: optional(flag) }, options);
   if (asked.site) context.serves.site = true;
-  const served = servedBy(context, asked.site ? FEATURES : FEATURES.filter((feature) => feature !== site));
-  const all = [...served.routes.map(({ method, path }) => ({ method, path: API_PREFIX + path })), ...served.pages];
+  const { settings } = context;
+  const isWanted = (feature: Feature): unknown =>
+    feature === site ? asked.site : asked.extras || settings.pages || !feature.isExtra?.(settings);
+  const served = servedBy(context, FEATURES.filter(isWanted));
+  const all = [
+    ...served.routes.map(({ method, path }) => ({ method, path: API_PREFIX + path })),
+    ...served.pages,
+    ...(served.protocol ?? []),
+  ];
   const endpoints = [...new Set(all.map(({ path }) => path))].map((path) => ({
     path,
     methods: all.filter((each) => each.path === path).map(({ method }) => method),
   }));
-  const prefix = context.settings.publicUrl?.replace(/^\w+:\/\/[^/]*/, "") ?? "";
-  return { endpoints, prefix, relay: createRelay(context, served) };
+  return { endpoints, prefix: prefixOf(settings), relay: createRelay(context, served) };
 }
