@@ -23,8 +23,14 @@ export const settings = {
   ),
 };
 
+/** A role declares its abilities, so a list with another sign than a comma would pass as one new name. */
+const roleAbility: kind.Kind<string> = {
+  allowed: `${kind.ability.allowed}, without spaces or ;`,
+  read: (text) => (/[\s;,、،]/.test(text.normalize("NFKC")) ? undefined : kind.ability.read(text)),
+};
+
 /** The setting that each role has. */
-export const EACH_ROLE = preset(kind.listOf(kind.ability), "", "The abilities of a role.");
+export const EACH_ROLE = preset(kind.listOf(roleAbility), "", "The abilities of a role.");
 
 export type RoleKey = `orgRoles.${string}`;
 
