@@ -1,5 +1,6 @@
 export type { HostLogin, LoginResult } from "./library/login-types.js";
 export type { Logger, NarthexOptions } from "./library/options.js";
+export type { Org, OrgMember, Orgs, UserOrg } from "./library/org-types.js";
 export type * from "./library/types.js";
 export { type ErrorCode, NarthexError, type Need } from "./platform/errors.js";
 export type { EmailChange, Join, NarthexEvent, OutgoingMail, Registration } from "./platform/hooks.js";

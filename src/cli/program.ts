@@ -6,6 +6,7 @@ import { addHealthCommand } from "./commands/health.js";
 import { addImportCommand } from "./commands/import.js";
 import { addInitCommand } from "./commands/init.js";
 import { addMailCommands } from "./commands/mail.js";
+import { addOrgCommands } from "./commands/org.js";
 import { addScanCommand } from "./commands/scan.js";
 import { addServeCommand } from "./commands/serve.js";
 import { addServiceCommands } from "./commands/service.js";
@@ -28,6 +29,7 @@ export function createProgram(version: string): Command {
   addHealthCommand(program);
   addUserCommands(program);
   addServiceCommands(program);
+  addOrgCommands(program);
   addTokenCommands(program);
   addImportCommand(program);
   addStorageCommands(program);

@@ -1,9 +1,9 @@
 // The published types. They import nothing that leads to a driver's types, which users do not have.
 
 import type { User } from "../platform/hooks.js";
-import type { HostLogins } from "./login-types.js";
-
 import type { AuthenticateOptions, AuthFailure } from "./check-types.js";
+import type { HostLogins } from "./login-types.js";
+import type { Orgs } from "./org-types.js";
 
 export type { AuthenticateOptions, User };
 
@@ -257,6 +257,7 @@ export interface LibraryTokens extends Tokens {
 export interface NarthexLibrary extends NarthexInstance, HostLogins {
   readonly users: LibraryUsers;
   readonly tokens: LibraryTokens;
+  readonly orgs: Orgs;
   /**
    * For `waitUntil`, on a host that freezes or ends after each answer. Writes the uses of tokens, and sends the mail
    * and events that are due. It never rejects: what fails is logged, and tried again by a later call.

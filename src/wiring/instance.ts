@@ -2,6 +2,7 @@ import { Watcher } from "../core/gate/watcher.js";
 import { authenticator, requestAuthenticator, watchOf } from "../library/authenticate.js";
 import { loginOf } from "../library/login.js";
 import type { NarthexOptions } from "../library/options.js";
+import { orgsOf } from "../library/orgs.js";
 import { hooksFromOptions, logFromOptions, settingsFromOptions } from "../library/settings.js";
 import { tokensOf } from "../library/tokens.js";
 import type { NarthexLibrary } from "../library/types.js";
@@ -36,6 +37,7 @@ export function narthexOf(core: Core, startJobs: (core: Core, publicUrl: string)
   const narthex: NarthexLibrary = {
     users: usersOf(core),
     services: servicesOf(core),
+    orgs: orgsOf(core),
     tokens: tokensOf(core),
     login: loginOf(core),
     authenticate: authenticator(core),

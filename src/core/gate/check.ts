@@ -142,7 +142,8 @@ export function inspect(
   const inOrg = question.org !== undefined || Boolean(row.terms?.org_id);
   const seat = inOrg && question.org !== null ? seatOf(settings, row) : undefined;
   let held = inForce(settings, row.abilities, row.user.granted_abilities);
-  if (seat) held = [...held, ...seat.abilities];
+  // An organisation's own key has no role, and nothing that counts outside it.
+  if (seat) held = seat.org.role === null ? seat.abilities : [...held, ...seat.abilities];
   if (offered) held = held.filter((ability) => offered.includes(ability));
   const { abilities, unmet } = underConditions(settings, row, held, question, now);
   const token = tokenOf(row, abilities, cookie !== undefined);

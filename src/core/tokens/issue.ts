@@ -11,6 +11,7 @@ import { earliest, formatTime } from "../../platform/time.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
 import { isFresh, loginNeeded } from "../logins/fresh.js";
+import { refuseOrgAccount } from "../orgs/account.js";
 import { holdUser } from "../users/user.js";
 import {
   abilityColumns,
@@ -124,7 +125,7 @@ export function createToken(
   asked: NewToken & Limits,
 ): Promise<IssuedToken> {
   return context.store.write(async (tx) => {
-    requireGrants(context.settings, await holdUser(tx, userId), asked.abilities);
+    requireGrants(context.settings, refuseOrgAccount(await holdUser(tx, userId)), asked.abilities);
     const issued = await insertToken(context, tx, actor, {
       user_id: userId,
       kind: "server",

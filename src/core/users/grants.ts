@@ -6,6 +6,7 @@ import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
+import { refuseOrgAccount } from "../orgs/account.js";
 import { abilityColumns, parseAbilities } from "../tokens/abilities.js";
 import { confirmActor } from "../tokens/caller.js";
 import { liveAt } from "../tokens/expiry.js";
@@ -65,7 +66,7 @@ async function changeGrants(
   change: (tx: Db, user: UserRow) => Promise<void>,
 ): Promise<void> {
   let after = await context.store.write(async (tx) => {
-    const user = await holdUser(tx, userId);
+    const user = refuseOrgAccount(await holdUser(tx, userId));
     await confirmActor(context, tx, actor);
     await change(tx, user);
     return rewriteBatch(tx, userId, rewrite);
