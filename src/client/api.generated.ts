@@ -295,6 +295,17 @@ export interface components {
             /** Format: date-time */
             joined_at: string;
         };
+        /** OrgInvitation */
+        OrgInvitation: {
+            id: number;
+            email: string;
+            role: string;
+            invited_by: number;
+            /** Format: date-time */
+            created_at: string;
+            /** Format: date-time */
+            expires_at: string;
+        };
         /** Org */
         Org: {
             id: number;
@@ -499,6 +510,12 @@ export interface components {
             exp?: number;
             username?: string;
             external_id?: string;
+            key_id?: number;
+            client_id?: string;
+            aud?: string;
+            org_id?: number;
+            org_role?: string;
+            retry_after?: number;
         };
         /** @enum {string} */
         ErrorCode: "ACCOUNT_BANNED" | "BAD_REQUEST" | "CONFLICT" | "FORBIDDEN" | "HTTPS_REQUIRED" | "INTERNAL_ERROR" | "INVALID_CREDENTIALS" | "NOT_FOUND" | "OTP_REQUIRED" | "PAYLOAD_TOO_LARGE" | "RATE_LIMITED" | "REGISTRATION_DISABLED" | "UNAUTHENTICATED" | "UNAVAILABLE" | "UNSUPPORTED_MEDIA_TYPE" | "VALIDATION_ERROR";
@@ -997,6 +1014,104 @@ export interface components {
                 };
                 output: null;
             };
+            /** @description Mail somebody an invitation, which takes org:members. */
+            inviteOrgMember: {
+                input: {
+                    id: number;
+                    /** Format: idn-email */
+                    email: string;
+                    /** @enum {string} */
+                    role: "owner" | "member";
+                    current_password?: string;
+                };
+                output: components["schemas"]["OrgInvitation"];
+            };
+            /** @description List the open invitations, which takes org:members. */
+            listOrgInvitations: {
+                input: {
+                    id: number;
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["OrgInvitation"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Withdraw an invitation, which takes org:members. */
+            withdrawOrgInvitation: {
+                input: {
+                    id: number;
+                    invitation_id: string;
+                };
+                output: null;
+            };
+            /** @description Join an organisation with the token of an invitation to your email. */
+            joinOrg: {
+                input: {
+                    token: string;
+                };
+                output: components["schemas"]["OwnOrg"];
+            };
+            /** @description List an organisation's API keys, newest first. */
+            listOrgKeys: {
+                input: {
+                    id: number;
+                };
+                output: components["schemas"]["ApiKey"][];
+            };
+            /** @description Make an API key for an organisation. */
+            createOrgKey: {
+                input: {
+                    id: number;
+                    name: string;
+                    abilities: string[];
+                    /** Format: date-time */
+                    expires_at?: string;
+                    rate_limit?: number;
+                    allowed_addresses?: string[];
+                    current_password?: string;
+                };
+                output: components["schemas"]["IssuedApiKey"];
+            };
+            /** @description Get one of an organisation's API keys, with its use by day. */
+            getOrgKey: {
+                input: {
+                    id: number;
+                    key_id: string;
+                };
+                output: components["schemas"]["ApiKeyWithUsage"];
+            };
+            /** @description Change the name, rate or addresses of one of an organisation's API keys. */
+            updateOrgKey: {
+                input: {
+                    id: number;
+                    key_id: string;
+                    name?: string;
+                    rate_limit?: number | null;
+                    allowed_addresses?: string[] | null;
+                    current_password?: string;
+                };
+                output: components["schemas"]["ApiKey"];
+            };
+            /** @description Revoke one of an organisation's API keys, with a secret that is in its grace time. */
+            revokeOrgKey: {
+                input: {
+                    id: number;
+                    key_id: string;
+                };
+                output: null;
+            };
+            /** @description Give one of an organisation's API keys a new secret. The old one works on for the grace time. */
+            rotateOrgKey: {
+                input: {
+                    id: number;
+                    key_id: string;
+                    grace_seconds?: number;
+                    current_password?: string;
+                };
+                output: components["schemas"]["IssuedApiKey"];
+            };
             /** @description List organisations, or find them by a part of their name. */
             adminListOrgs: {
                 input: {
@@ -1438,6 +1553,14 @@ export interface components {
             introspectToken: {
                 input: {
                     token: string;
+                    /** @description The caller's IP address. Without it, a token with a list of addresses is not active. */
+                    client_address?: string;
+                    /** @description The organisation that the caller must have a place in. */
+                    org_id?: number;
+                    /** @description Only an app's token that was given for this URL is active. */
+                    resource?: string;
+                    /** @description Beside resource: API keys are active too. */
+                    keys?: boolean;
                 };
                 output: components["schemas"]["Introspection"];
             };

@@ -61,7 +61,7 @@ export async function inOrganisation(lab: Lab): Promise<Contestant> {
   const users = sized(SMALL.users);
   const script = `update tokens set kind = 'login', logged_in_at = created_at, factors = 'password';
     with recursive up (n) as (select 1 union all select n + 1 from up where n < ${10 * users})
-      insert into orgs (id, name, created_at) select n, 'Team ' || n, 0 from up;
+      insert into orgs (id, name, name_key, created_at) select n, 'Team ' || n, 'team ' || n, 0 from up;
     insert into org_members (org_id, user_id, role, created_at) select id, (id - 1) % ${users} + 1, 'owner', 0 from orgs`;
   const { server, tokens } = await serve(lab, ORGS, script);
   const path = "/forward-auth/projects:read";
