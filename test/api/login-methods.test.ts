@@ -5,8 +5,9 @@ import { NarthexError } from "../../src/platform/errors.js";
 import { MINUTE } from "../../src/platform/time.js";
 import { auditOf, visitor } from "../console/support.js";
 import { SERVER, startApp } from "../support/app.js";
-import { idOf, PASSWORD } from "../support/http.js";
-import { byPasskey, byPassword, byProvider } from "../support/login-methods.js";
+import { idOf, PASSWORD, tally, times } from "../support/http.js";
+import { byHost, byNativeSignIn, byPasskey, byPassword, byProvider } from "../support/login-methods.js";
+import { startPhone } from "../support/phone.js";
 import { turnOnTwoFactor } from "../support/two-factor.js";
 
 /** What must hold however a user logs in. A new method joins with a line. */
@@ -14,16 +15,20 @@ const METHODS = [
   { method: "password", prepare: byPassword, signsUp: true, isTwoFactors: false },
   { method: "passkey", prepare: byPasskey, signsUp: false, isTwoFactors: true },
   { method: "provider", prepare: byProvider, signsUp: true, isTwoFactors: false },
-];
+  { name: "native sign-in", method: "provider", prepare: byNativeSignIn, signsUp: true, isTwoFactors: false },
+  // The host proves who the user is, so Narthex holds nothing that a reset could end.
+  { name: "the host", method: "sms", prepare: byHost, signsUp: false, isTwoFactors: false, isOneStep: true },
+].map((line) => ({ name: line.method, ...line }));
 
 const EMAIL = "bo@example.com";
 const emailsOf = async (app) => (await app.db.selectFrom("users").select("email").execute()).map((user) => user.email);
 
-describe.each(METHODS)("by $method", ({ method, prepare, signsUp, isTwoFactors }) => {
+describe.each(METHODS)("by $name", ({ method, prepare, signsUp, isTwoFactors, isOneStep }) => {
   async function start(settings = {}) {
     const way = await prepare();
     const app = await startApp({ ...way.settings, ...settings });
-    const send = ({ path, body }, extra = {}, options = {}, on = app) => on.post(path, { ...body, ...extra }, options);
+    const send = ({ path, body }, extra = {}, options = {}, on = app) =>
+      way.post?.(on, { ...body, ...extra }, options) ?? on.post(path, { ...body, ...extra }, options);
     return { app, way, send };
   }
 
@@ -78,14 +83,16 @@ describe.each(METHODS)("by $method", ({ method, prepare, signsUp, isTwoFactors }
     expect((await login()).status).toBe(200);
   });
 
-  test("a reset refuses a login that was begun before it", async () => {
-    const { app, ann, prove, send } = await withAnn();
-    const begun = await prove();
-    const reset = { token: await app.resetSecret(ann.email), password: `another ${PASSWORD}` };
-    expect((await app.post("/auth/reset-password", reset)).status).toBe(200);
-    expect([401, 409]).toContain((await send(begun)).status);
-    expect(await auditOf(app, "login.succeeded")).toEqual([]);
-  });
+  if (!isOneStep) {
+    test("a reset refuses a login that was begun before it", async () => {
+      const { app, ann, prove, send } = await withAnn();
+      const begun = await prove();
+      const reset = { token: await app.resetSecret(ann.email), password: `another ${PASSWORD}` };
+      expect((await app.post("/auth/reset-password", reset)).status).toBe(200);
+      expect([401, 409]).toContain((await send(begun)).status);
+      expect(await auditOf(app, "login.succeeded")).toEqual([]);
+    });
+  }
 
   if (isTwoFactors) {
     test("two-factor removes it unless it is kept, and then asks for no code", async () => {
@@ -171,4 +178,13 @@ test.each([
   expect(log.filter(({ event }) => event !== "token.created")).toEqual(
     ["user.registered", "email.verified"].slice(0, 1 + count).map((event) => ({ event, user_id: user.id })),
   );
+});
+
+test("an ID token that is sent to two instances at once gives one code", async () => {
+  const phone = await startPhone();
+  const app = await startApp(phone.settings);
+  const apps = [app, await app.sibling()];
+  const { nonce } = await phone.begin(app);
+  const body = { id_token: phone.idToken(EMAIL, nonce), nonce };
+  expect(tally(await times(6, (index) => phone.submit(apps[index % 2], body)))).toEqual({ 200: 1, 401: 5 });
 });

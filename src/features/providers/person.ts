@@ -73,7 +73,7 @@ async function userinfo(peer: Peer, url: string, accessToken: unknown, subject: 
 /** The domains whose mailboxes a provider runs. Anybody can have an account there with an address that they held once. */
 const OWN_DOMAINS = new Map([
   [GOOGLE, ["gmail.com", "googlemail.com"]],
-  [APPLE, ["privaterelay.appleid.com", "icloud.com", "me.com", "mac.com"]],
+  [APPLE, ["privaterelay.appleid.com", "private.icloud.com", "icloud.com", "me.com", "mac.com"]],
 ]);
 
 function hostsMailbox(issuer: string, email: string, { hd }: Json): boolean {

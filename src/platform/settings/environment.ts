@@ -32,7 +32,8 @@ function warnOfUnknown(variables: Variables, keys: readonly SettingKey[], warn: 
   const known = keys.map(variableName).flatMap((name) => [name, `${name}_FILE`]);
   for (const name of Object.keys(variables)) {
     if (!/^\W*NARTHEX_/i.test(name) || known.includes(name)) continue;
-    const provider = OF_A_PROVIDER.exec(name)?.[1]?.toLowerCase();
+    // Without its S, NATIVE_CLIENT_IDS reads as the CLIENT_ID of another provider.
+    const provider = known.includes(`${name}S`) ? undefined : OF_A_PROVIDER.exec(name)?.[1]?.toLowerCase();
     const role = /^NARTHEX_ORG_ROLE_([A-Z\d_]+?)(_FILE)?$/.exec(name)?.[1]?.toLowerCase();
     if (role) {
       warn(`${name} has no effect, because NARTHEX_ORG_ROLES does not list ${role}.`);
