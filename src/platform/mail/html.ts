@@ -13,6 +13,7 @@ const FONT = "font-family:-apple-system,BlinkMacSystemFont,'Segoe UI',Roboto,Hel
 const WRAP = "word-break:break-word;overflow-wrap:anywhere";
 const BODY = `margin:16px 0 0;font-size:16px;line-height:1.55;color:${LIGHT.text}`;
 const SMALL = `margin:16px 0 0;font-size:13px;line-height:1.55;color:${LIGHT.muted}`;
+const BOX = `padding:16px;border-radius:8px;background:${LIGHT.page}`;
 const TABLE = new Html('role="presentation" border="0" cellpadding="0" cellspacing="0"');
 
 interface Look {
@@ -69,9 +70,13 @@ function alone(parts: Part[], name: string): string | undefined {
 function paragraph(look: Look, parts: Part[], label = ""): Html {
   const [link, reply] = [alone(parts, "link"), alone(parts, "reply")];
   if (link) return button(look, link, label);
+  const code = alone(parts, "code");
+  if (code) {
+    const digits = "font-size:32px;font-weight:700;letter-spacing:4px;text-align:center";
+    return html`<div class="text quote" dir="ltr" style="${BODY};${BOX};${digits}">${code}</div>`;
+  }
   if (reply) {
-    const box = `padding:16px;border-radius:8px;background:${LIGHT.page}`;
-    return html`<div class="text quote" dir="auto" style="${BODY};${box}">${lines(reply)}</div>`;
+    return html`<div class="text quote" dir="auto" style="${BODY};${BOX}">${lines(reply)}</div>`;
   }
   const inline = parts.map((part) => {
     if (part.name === "link") return spelledOut(look, part.text);

@@ -12,7 +12,7 @@ const ENGLISH = new Texts("en", [], "");
 export type Mail = { readonly to: string; readonly userId: number | null } & (
   | { readonly kind: LinkPurpose }
   | { readonly kind: "invitation"; readonly invitationId: number }
-  | { readonly kind: "email-code" }
+  | { readonly kind: "email-code"; readonly language: string | null }
   | Filled<Exclude<TemplateKind, SecretMail>>
   | { readonly kind: string; readonly subject: string; readonly body: string }
 );
@@ -20,6 +20,7 @@ export type Mail = { readonly to: string; readonly userId: number | null } & (
 function columnsOf(mail: Mail): Partial<Pick<MailRow, "subject" | "body" | "params">> {
   if ("body" in mail) return { subject: mail.subject, body: mail.body };
   if ("invitationId" in mail) return { params: JSON.stringify({ id: mail.invitationId }) };
+  if ("language" in mail) return { params: JSON.stringify({ language: mail.language }) };
   if (!("params" in mail)) return {};
   // During an upgrade, an instance that does not know the template yet sends this English.
   const { subject, body } = writeContent(ENGLISH, mail);

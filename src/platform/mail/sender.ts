@@ -1,4 +1,4 @@
-import type { RawBuilder } from "kysely";
+import { type RawBuilder, sql } from "kysely";
 import type { Platform } from "../platform.js";
 import { CLOCK_TOLERANCE, postponedTooFar } from "../storage/postponed.js";
 import type { MailRow } from "../storage/schema.js";
@@ -104,6 +104,33 @@ async function claim(tx: Db, mail: MailRow, now: number, draftLink: LinkDrafter)
   return nextTurn ? undefined : { to: draft.to, language: draft.language, link: await draft.makeLink?.() };
 }
 
+/**
+ * The mail to send next. Somebody is waiting for a login code, so codes go first, and those of accounts before those
+ * of strangers. Each of the three groups has a place in every batch, so that no flood of one holds the others up.
+ */
+async function nextBatch({ store, clock, settings }: Platform): Promise<MailRow[]> {
+  const due = store.read
+    .selectFrom("mail_queue")
+    .selectAll()
+    .where("send_at", "<=", clock())
+    .orderBy("send_at")
+    .orderBy("id")
+    .limit(AT_ONCE);
+  const oldest = await due.execute();
+  if (!settings.emailLogin || oldest.length < AT_ONCE) return oldest;
+  // Written out, so that the index of codes applies.
+  const codes = due.where(sql<boolean>`kind = 'email-code'`);
+  const groups = [
+    await codes.where("user_id", "is not", null).execute(),
+    await codes.where("user_id", "is", null).execute(),
+    await due.where("kind", "!=", "email-code").execute(),
+  ];
+  return [...groups.flatMap((group) => group.slice(0, 1)), ...groups.flatMap((group) => group.slice(1))].slice(
+    0,
+    AT_ONCE,
+  );
+}
+
 /** Gives the job that sends all mail that is due. */
 export function createSender(
   context: Platform,
@@ -149,7 +176,6 @@ export function createSender(
     });
   }
 
-  const queue = store.read.selectFrom("mail_queue").selectAll().orderBy("send_at").orderBy("id").limit(AT_ONCE);
   let rescheduledAt = -Infinity;
   return async (stopped) => {
     // Once a minute, and at once when the clock has stepped.
@@ -158,7 +184,7 @@ export function createSender(
       rescheduledAt = clock();
     }
     while (!stopped.aborted) {
-      const due = await queue.where("send_at", "<=", clock()).execute();
+      const due = await nextBatch(context);
       if (due.length === 0) return;
       const attempts = await Promise.allSettled(due.map((mail) => attempt(mail, stopped)));
       for (const result of attempts) if (result.status === "rejected") throw result.reason;

@@ -42,6 +42,8 @@ function link(kind: LinkPurpose, about?: "verify.new-account" | "verify.move"): 
 
 export type NoticeKind =
   | "password-changed"
+  | "password-set"
+  | "recovery-codes-replaced"
   | "email-change-requested"
   | "email-changed"
   | "two-factor-enabled"
@@ -111,12 +113,19 @@ export const TEMPLATES = {
   "verify-new-email": link("verify-email", "verify.move"),
   "reset-password": link("reset-password"),
   "password-changed": notice("password-changed"),
+  "password-set": notice("password-set"),
+  "recovery-codes-replaced": notice("recovery-codes-replaced"),
   "email-change-requested": notice("email-change-requested"),
   "email-changed": notice("email-changed"),
   "two-factor-enabled": notice("two-factor-enabled"),
   "two-factor-disabled": notice("two-factor-disabled"),
   "way-added": wayNotice("way-added"),
   "way-removed": wayNotice("way-removed"),
+  "password-removed": template({}, (texts) => ({
+    subject: texts.text("mail.password-removed.subject"),
+    body: texts.parts("mail.password-removed.body"),
+    dated: true,
+  })),
   ...INVITATION_MAILS,
   ...KEY_MAILS,
   ...APP_MAILS,

@@ -18,9 +18,33 @@ export function invitations(db: Db, dialect: Dialect): Promise<void> {
       created_at INT not null,
       expires_at INT not null
     );
-    create unique index invitations_email on invitations (email_key) where org_id is null;
-    create unique index invitations_org on invitations (org_id, email_key) where org_id is not null;
+    create unique index invitations_owner on invitations (email_key) where org_id is null;
+    create unique index invitations_email on invitations (email_key, org_id);
+    create index invitations_org on invitations (org_id, id);
     create index invitations_sender on invitations (sender_id) where sender_id is not null;
-    create index invitations_expiry on invitations (expires_at)`,
+    create index invitations_expiry on invitations (expires_at);
+
+    create table email_codes (
+      email_key KEY primary key,
+      address text not null,
+      seed text,
+      made_at INT not null default 0,
+      mailed_at INT not null default 0,
+      wrong INT not null default 0,
+      wrong_since INT not null default 0,
+      familiar_wrong INT not null default 0,
+      familiar_wrong_since INT not null default 0,
+      serial INT,
+      expires_at INT not null
+    );
+    create index email_codes_serial on email_codes (serial) where serial is not null;
+    create index email_codes_expiry on email_codes (expires_at);
+
+    create table email_code_logins (
+      user_id INT primary key references users (id) on delete cascade,
+      address text not null
+    );
+
+    create index mail_queue_codes on mail_queue (send_at) where kind = 'email-code'`,
   );
 }

@@ -12,4 +12,7 @@ export const de: Translation<typeof invitations> = {
   "mail.email-code.subject": "Ihr Anmeldecode",
   "mail.email-code.body":
     "Geben Sie diesen Code dort ein, wo Sie ihn angefordert haben, um sich bei {app} anzumelden:\n\n{code}\n\nEr funktioniert einmal und gilt höchstens {duration}. Geben Sie ihn niemals weiter. Wenn Sie ihn nicht angefordert haben, ignorieren Sie diese E-Mail.",
+  "mail.password-removed.subject": "Ihr Konto hat kein Passwort mehr",
+  "mail.password-removed.body":
+    "Sie haben sich mit einem Code angemeldet, bevor Ihre E-Mail-Adresse bestätigt war. Jemand anderes könnte sie registriert haben. Deshalb wurde das Passwort entfernt, und andere Geräte wurden abgemeldet.\n\nSie können sich weiter mit Codes anmelden. Wenn Sie wieder ein Passwort möchten, lassen Sie es zurücksetzen.",
 };

@@ -11,4 +11,7 @@ export const invitations = {
   "mail.email-code.subject": "Your login code",
   "mail.email-code.body":
     "Enter this code where you asked for it, to log in to {app}:\n\n{code}\n\nIt works once, for at most {duration}. Never tell it to anybody. If you did not ask for it, ignore this mail.",
+  "mail.password-removed.subject": "Your account no longer has a password",
+  "mail.password-removed.body":
+    "You logged in with a mailed code before your email was verified. Somebody else could have registered it, so the password was removed and other devices were signed out.\n\nYou can go on logging in with codes. To have a password again, ask for a password reset.",
 } as const;

@@ -12,4 +12,7 @@ export const es: Translation<typeof invitations> = {
   "mail.email-code.subject": "Su código de inicio de sesión",
   "mail.email-code.body":
     "Introduzca este código donde lo solicitó para iniciar sesión en {app}:\n\n{code}\n\nSirve una sola vez, durante {duration} como máximo. No se lo diga a nadie. Si no lo ha solicitado, ignore este correo.",
+  "mail.password-removed.subject": "Su cuenta ya no tiene contraseña",
+  "mail.password-removed.body":
+    "Inició sesión con un código antes de que su correo estuviera verificado. Otra persona podría haberlo registrado, así que se eliminó la contraseña y se cerró la sesión en los demás dispositivos.\n\nPuede seguir iniciando sesión con códigos. Para volver a tener contraseña, solicite restablecerla.",
 };

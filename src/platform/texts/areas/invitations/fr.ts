@@ -12,4 +12,7 @@ export const fr: Translation<typeof invitations> = {
   "mail.email-code.subject": "Votre code de connexion",
   "mail.email-code.body":
     "Saisissez ce code là où vous l’avez demandé pour vous connecter à {app} :\n\n{code}\n\nIl ne sert qu’une fois, pendant {duration} au plus. Ne le communiquez à personne. Si vous ne l’avez pas demandé, ignorez cet e-mail.",
+  "mail.password-removed.subject": "Votre compte n’a plus de mot de passe",
+  "mail.password-removed.body":
+    "Vous avez utilisé un code de connexion avant que votre adresse e-mail soit vérifiée. Quelqu’un d’autre a pu l’enregistrer. Le mot de passe a donc été supprimé et les autres appareils ont été déconnectés.\n\nVous pouvez continuer à vous connecter avec des codes. Pour avoir de nouveau un mot de passe, demandez sa réinitialisation.",
 };

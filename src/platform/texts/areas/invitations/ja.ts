@@ -12,4 +12,7 @@ export const ja: Translation<typeof invitations> = {
   "mail.email-code.subject": "ログインコード",
   "mail.email-code.body":
     "{app} にログインするには、コードをリクエストした画面に次のコードを入力してください。\n\n{code}\n\nこのコードは最長 {duration}、1回だけ使えます。誰にも教えないでください。心当たりがない場合は、このメールを無視してください。",
+  "mail.password-removed.subject": "アカウントのパスワードが削除されました",
+  "mail.password-removed.body":
+    "メールアドレスの確認前に、コードでログインしました。他の人がこのアドレスで登録した可能性があるため、パスワードを削除し、他のデバイスからログアウトしました。\n\n今後もコードでログインできます。パスワードが必要な場合は、パスワードの再設定をリクエストしてください。",
 };

@@ -12,4 +12,7 @@ export const pt: Translation<typeof invitations> = {
   "mail.email-code.subject": "Seu código de acesso",
   "mail.email-code.body":
     "Digite este código onde você o pediu para entrar em {app}:\n\n{code}\n\nEle funciona uma única vez, por no máximo {duration}. Não o informe a ninguém. Se você não o pediu, ignore este e-mail.",
+  "mail.password-removed.subject": "Sua conta não tem mais senha",
+  "mail.password-removed.body":
+    "Você entrou com um código antes de o seu e-mail ser verificado. Outra pessoa pode tê-lo cadastrado, por isso a senha foi removida e os outros dispositivos foram desconectados.\n\nVocê pode continuar entrando com códigos. Para voltar a ter uma senha, peça a redefinição dela.",
 };
