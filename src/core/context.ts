@@ -1,8 +1,10 @@
+import type { Draft } from "../platform/mail/sender.js";
 import type { Platform } from "../platform/platform.js";
-import type { UserRow } from "../platform/storage/schema.js";
+import type { MailRow, UserRow } from "../platform/storage/schema.js";
 import type { Db } from "../platform/storage/store.js";
 import type { Actor } from "./audit.js";
 import type { Finding } from "./finding.js";
+import type { OrgInvitations } from "./invitations/stored.js";
 import type { WayKind } from "./logins/ways-in.js";
 import type { DelegateKind } from "./tokens/delegation.js";
 
@@ -23,6 +25,12 @@ export interface CoreFeature {
   readonly wayIn?: WayKind;
   /** Things with tokens of their own, such as keys. Recovery ends those that are not kept. */
   readonly delegates?: DelegateKind;
+  /** Set by the feature that keeps organisations, for their invitations. */
+  readonly orgInvitations?: OrgInvitations;
+  /** By kind, its mails that hold a secret. Each is written when it is sent, or dropped if it gives undefined. */
+  readonly mails?: Readonly<
+    Record<string, (context: Context, tx: Db, mail: MailRow, publicUrl: string) => Promise<Draft | undefined>>
+  >;
   /** Runs last in a locked user's recovery. */
   recovered?(context: Context, tx: Db, user: UserRow, actor: Actor): Promise<void>;
   /** Undoes what a thief may have begun in a locked user's account and not finished. */

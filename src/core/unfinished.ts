@@ -37,6 +37,12 @@ export async function cancelUnfinished(context: Parts, tx: Db, user: UserRow): P
 /** As `cancelUnfinished`, and those links too, since the password or the mailbox has changed hands. */
 export async function cancelPending(context: Parts, tx: Db, user: UserRow): Promise<void> {
   await cancelSecrets(tx, user.id);
-  await tx.deleteFrom("mail_queue").where("body", "is", null).where("address_key", "=", user.email_key).execute();
+  await tx
+    .deleteFrom("mail_queue")
+    .where("body", "is", null)
+    .where("address_key", "=", user.email_key)
+    // Somebody else sent that, and it opens no account.
+    .where("kind", "!=", "invitation")
+    .execute();
   await cancelUnfinished(context, tx, user);
 }

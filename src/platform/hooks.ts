@@ -72,6 +72,7 @@ export interface EmailChange extends Requester {
 /** Somebody who is about to become a member. */
 export interface Join extends Requester {
   org: { id: number; name: string };
+  /** For somebody who signs up with the invitation, `id` is 0: their account is made only if they may join. */
   user: User;
   role: string;
 }

@@ -59,7 +59,7 @@ export function wayKinds({ features }: Pick<Context, "features">): WayKind[] {
 
 /** Whether anything but a password can log a user in. */
 export function hasOtherWays(context: Context): boolean {
-  return wayKinds(context).some((kind) => kind.isOn(context.settings));
+  return context.settings.emailLogin || wayKinds(context).some((kind) => kind.isOn(context.settings));
 }
 
 export function waysInShapes(context: Context): { [K in keyof WaysIn]: shape.Shape<WaysIn[K]> } {
@@ -97,7 +97,7 @@ export async function noteWayIn<W extends Way>(
 
 /** Whether the user could log in with today's settings. */
 export async function canLogIn(context: Context, db: Db, user: UserRow): Promise<boolean> {
-  if (user.password_hash !== null) return true;
+  if (user.password_hash !== null || context.settings.emailLogin) return true;
   for (const kind of wayKinds(context)) if (await kind.canLogIn(context.settings, db, user.id)) return true;
   return false;
 }

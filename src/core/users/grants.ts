@@ -81,7 +81,7 @@ export function readAbilities(abilities: unknown): string[] {
   return field.readFields({ abilities: field.list(field.name) }, { abilities }).abilities;
 }
 
-function requireAmong(allowed: readonly string[], asked: readonly string[]): void {
+export function requireAmong(allowed: readonly string[], asked: readonly string[]): void {
   const value = asked.find((ability) => !allowed.includes(ability));
   if (value === undefined) return;
   const choice = allowed.length > 0 ? `Choose from ${allowed.join(", ")}` : "Declare it in NARTHEX_GRANTABLE_ABILITIES";

@@ -1,5 +1,5 @@
 import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from "node:crypto";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { codeOf, messageOf, unavailable } from "../../../platform/errors.js";
 import { createPrivateFile } from "../../../platform/files.js";
 import { randomSecret } from "../../../platform/secrets.js";
@@ -119,4 +119,11 @@ export function openSecret(context: Parts, userId: number, sealed: string): stri
   const secret = decrypt(requireKey(context), userId, sealed);
   if (secret === undefined) throw keyFault(context, WRONG);
   return secret;
+}
+
+/** A key for another purpose than two-factor, from the same secret. With SQLite, its first use makes the key file. */
+export async function derivedKey(context: Parts, db: Db, purpose: string): Promise<Buffer> {
+  const file = keyFileOf(context.settings);
+  if (file && !existsSync(file)) await sealer(context, db);
+  return Buffer.from(hkdfSync("sha256", requireKey(context), "", `narthex ${purpose}`, 32));
 }
