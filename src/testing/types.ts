@@ -6,6 +6,10 @@ export interface ActingOptions {
   abilities?: readonly string[] | undefined;
   /** Default: a new user with a verified email. */
   user?: Pick<User, "id"> | undefined;
+  /** Makes the user a member of this organisation, and their token a login, since only that has a role. */
+  org?: { id: number } | undefined;
+  /** Their role. Without `org`, it is in a new organisation. Default: the one that they have, or else the first. */
+  role?: string | undefined;
 }
 
 export interface Acting {
@@ -13,6 +17,8 @@ export interface Acting {
   /** The plain token. */
   token: string;
   headers: { authorization: string };
+  /** Set where `org` or `role` was given. */
+  org?: { id: number; name: string; role: string };
 }
 
 export interface TestNarthex extends NarthexInstance {
