@@ -4,11 +4,13 @@ import type { Context } from "../core/context.js";
 import { admit, type Guard } from "../core/gate/admit.js";
 import { BAD_TOKEN } from "../core/gate/check.js";
 import { orgIdOf } from "../core/gate/reach.js";
+import { guardedAbilities } from "../core/tokens/abilities.js";
 import { endOf } from "../core/tokens/expiry.js";
 import { errorOf, messageOf, NarthexError, type Refusal } from "../platform/errors.js";
 import { canonicalAddress } from "../platform/limits/address.js";
 import { hasApps } from "../platform/settings/groups/access.js";
 import { hasOrgs } from "../platform/settings/groups/orgs.js";
+import type { Settings } from "../platform/settings/schema.js";
 import * as field from "../platform/shapes/fields.js";
 import * as shape from "../platform/shapes/shape.js";
 import { SECOND } from "../platform/time.js";
@@ -74,6 +76,7 @@ export const introspectionShape = shape.named(
       aud: shape.string,
       org_id: shape.integer,
       org_role: shape.string,
+      wildcard_excludes: shape.string,
       retry_after: shape.integer,
     },
   ),
@@ -158,6 +161,18 @@ function showRefusal(reply: FastifyReply, refusal: Refusal): void {
   reply.send(JSON.stringify({ ...JSON.parse(body), error: errors[status] ?? "invalid_request" }));
 }
 
+function scopeOf(abilities: readonly string[]): string {
+  return abilities.map((ability) => ability.replace(/[^!-~]|["\\%]/gu, encodeURIComponent)).join(" ");
+}
+
+/** For a service that expands an imported `*` itself, so that it need not repeat the owner's conditions and roles. */
+function wildcardOf(settings: Settings, abilities: readonly string[]): { wildcard_excludes?: string } {
+  const apart = abilities.includes("*")
+    ? new Set([...guardedAbilities(settings), ...settings.orgAbilities])
+    : undefined;
+  return apart?.size ? { wildcard_excludes: scopeOf([...apart]) } : {};
+}
+
 async function introspect(context: Context, asked: Asked): Promise<shape.TypeOf<typeof introspectionShape>> {
   // RFC 7662 lets a service send fields of its own, so these mean nothing until their feature is on.
   const org = hasOrgs(context.settings) ? asked.org_id : undefined;
@@ -173,13 +188,14 @@ async function introspect(context: Context, asked: Asked): Promise<shape.TypeOf<
   return {
     active: true,
     sub: String(auth.user.id),
-    scope: auth.token.abilities.map((ability) => ability.replace(/[^!-~]|["\\%]/gu, encodeURIComponent)).join(" "),
+    scope: scopeOf(auth.token.abilities),
     token_type: "Bearer",
     iat: Math.floor(createdAt / SECOND),
     ...(end !== null && { exp: Math.floor(end / SECOND) }),
     // Anybody can register any address.
     ...(auth.user.email_verified && { username: auth.user.email }),
     ...(auth.user.external_id !== undefined && { external_id: auth.user.external_id }),
+    ...wildcardOf(context.settings, auth.token.abilities),
     ...(auth.token.key && { key_id: auth.token.key.id }),
     ...(auth.token.client && { client_id: auth.token.client.id }),
     ...(row.terms?.resource && { aud: row.terms.resource }),

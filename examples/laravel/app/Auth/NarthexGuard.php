@@ -33,7 +33,9 @@ class NarthexGuard
             abort(403, 'This token works only on routes that name an ability.');
         }
 
-        return NarthexUsers::resolve($answer, $token)?->withAccessToken(new NarthexToken($answer['scope']));
+        $abilities = new NarthexToken($answer['scope'], $answer['wildcard_excludes'] ?? '');
+
+        return NarthexUsers::resolve($answer, $token)?->withAccessToken($abilities);
     }
 
     /** Anything but a clear answer is 503. After a 401, clients would throw good tokens away. */
