@@ -5,6 +5,7 @@ import { admin } from "../features/admin/index.js";
 import { consoleAccess } from "../features/console-access/index.js";
 import { emailCodes } from "../features/email-codes/index.js";
 import { events } from "../features/events/index.js";
+import { forbidden } from "../features/forbidden/index.js";
 import { invitations } from "../features/invitations/index.js";
 import { keys } from "../features/keys/index.js";
 import { loginPages } from "../features/login-pages/index.js";
@@ -33,6 +34,7 @@ export const FEATURES: readonly Feature[] = [
   nativeSignIn,
   loginPages,
   accountPages,
+  forbidden,
   invitations,
   emailCodes,
   keys,

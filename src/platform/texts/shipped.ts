@@ -6,6 +6,7 @@ import { es } from "./areas/common/es.js";
 import { fr } from "./areas/common/fr.js";
 import { ja } from "./areas/common/ja.js";
 import { pt } from "./areas/common/pt.js";
+import { forbidden } from "./areas/forbidden/translations.js";
 import { invitations } from "./areas/invitations/translations.js";
 import { keys } from "./areas/keys/translations.js";
 import { login } from "./areas/login/translations.js";
@@ -22,6 +23,7 @@ function catalogueIn(language: Translated): [string, Catalogue] {
       ...common[language],
       ...login[language],
       ...account[language],
+      ...forbidden[language],
       ...invitations[language],
       ...keys[language],
       ...apps[language],
