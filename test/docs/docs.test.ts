@@ -63,7 +63,7 @@ test("every error code is explained with its status", () => {
 
 test.each(pages)("%s names only settings, pages and sections that exist", (page) => {
   const text = read(page);
-  const ofProviders = ["google", "github", "acme"].flatMap((name) =>
+  const ofProviders = ["google", "github", "apple", "acme"].flatMap((name) =>
     PROVIDER_FIELDS.map((field) => providerKey(name, field)),
   );
   for (const name of text.match(/NARTHEX_[A-Z_]+\b(?!\*)/g) ?? [])
