@@ -14,6 +14,7 @@ import { API_PREFIX, ok, type Route, route } from "../../web/route.js";
 import { wayInRoutes } from "../../web/way-in-routes.js";
 import { browserCookie, isAt, readBrowser } from "./browser.js";
 import { exchangeCode, exchangeFields, linkIdentity } from "./exchange.js";
+import { exportIdentities } from "./export.js";
 import { providerFindings } from "./findings.js";
 import { loadVerifier } from "./id-token.js";
 import { codeFields, IDENTITIES, identityShape } from "./identities.js";
@@ -128,6 +129,7 @@ export const providers: Feature = {
   isOn: IDENTITIES.isOn,
   routes,
   wayIn: IDENTITIES,
+  exportOf: exportIdentities,
 
   findings: providerFindings,
 };
