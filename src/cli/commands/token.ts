@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import type { Context } from "../../core/context.js";
 import { createToken, serverTokenFields } from "../../core/tokens/issue.js";
+import { limitToken } from "../../core/tokens/limits.js";
 import { eachToken } from "../../core/tokens/list.js";
 import { pruneTokens } from "../../core/tokens/prune.js";
 import { restrictToken } from "../../core/tokens/restrict.js";
@@ -9,6 +10,8 @@ import { LONGEST_GRACE, rotateToken } from "../../core/tokens/rotate.js";
 import type { IssuedToken } from "../../core/tokens/token.js";
 import { Fault, type Field, optional, readFields } from "../../platform/shapes/fields.js";
 import { durationArgument, idArgument, listArgument } from "../arguments.js";
+import type { LimitOptions } from "../limit-options.js";
+import { limitsOf, requireChange, withLimitChanges, withLimitOptions } from "../limit-options.js";
 import { CLI, userByEmail, withContext } from "../open.js";
 import { plural, print, printList, tell } from "../output.js";
 import { serviceByName } from "./service.js";
@@ -18,12 +21,12 @@ async function show({ id, token, expires_at }: IssuedToken): Promise<void> {
   tell(`Token ${id} is shown only this once. ${expires_at ? `It expires at ${expires_at}.` : "It has no end date."}`);
 }
 
-interface Holder {
+export interface Holder {
   email?: string;
   service?: string;
 }
 
-async function holderId(context: Context, { email, service }: Holder): Promise<number | undefined> {
+export async function holderId(context: Context, { email, service }: Holder): Promise<number | undefined> {
   if (service !== undefined) return (await serviceByName(context, service)).id;
   return email === undefined ? undefined : (await userByEmail(context, email)).id;
 }
@@ -42,7 +45,7 @@ function withAdvice(abilities: Field<string[]>): Field<string[]> {
 }
 
 function create(
-  options: Holder & { name: string; abilities?: string[]; expires?: number },
+  options: Holder & LimitOptions & { name: string; abilities?: string[]; expires?: number },
   command: Command,
 ): Promise<void> {
   if (options.service === undefined) {
@@ -57,7 +60,8 @@ function create(
     // A service that only asks about other tokens needs no ability.
     const abilities = optional(withAdvice(fields.abilities));
     const asked = readFields({ ...fields, abilities }, { ...options, expires_at });
-    await show(await createToken(context, CLI, userId, { ...asked, abilities: asked.abilities ?? [] }));
+    const wanted = { ...asked, ...limitsOf(options), abilities: asked.abilities ?? [] };
+    await show(await createToken(context, CLI, userId, wanted));
   });
 }
 
@@ -72,14 +76,15 @@ function list(options: Holder & { json?: boolean }): Promise<void> {
       PARENT: (token) => token.parent_id,
       "LAST USED": (token) => token.last_used_at,
       EXPIRES: (token) => token.expires_at,
-      ORIGIN: (token) => (token.session ? "login (session)" : token.origin),
+      ORIGIN: (token) =>
+        token.session ? "login (session)" : token.key_id ? `api (key ${token.key_id})` : token.origin,
     }),
   );
 }
 
 export function addTokenCommands(program: Command): void {
   const token = program.command("token").description("create, list, rotate and revoke tokens");
-  token
+  const creating = token
     .command("create")
     .description("create a token and print it; this is how to get one with admin")
     .option("--email <email>", "the user whom it belongs to")
@@ -98,8 +103,8 @@ export function addTokenCommands(program: Command): void {
     .addHelpText(
       "after",
       "\nExample:\n  narthex token create --email ann@example.com --name deploy --abilities admin --expires 90d",
-    )
-    .action(create);
+    );
+  withLimitOptions(creating).action(create);
   token
     .command("list")
     .description("list live tokens, newest first")
@@ -136,6 +141,14 @@ export function addTokenCommands(program: Command): void {
     .action(async (id: number, { abilities }: { abilities: string[] }) => {
       await withContext((context) => restrictToken(context, CLI, id, abilities));
       tell(`Token ${id} now has: ${abilities.join(", ") || "no ability"}`);
+    });
+  withLimitChanges(token.command("limit"))
+    .description("give a token a rate or a list of addresses of its own, or take those away")
+    .argument("<id>", "the number before the |", idArgument)
+    .action(async (id: number, options: LimitOptions, command: Command) => {
+      requireChange(command);
+      await withContext((context) => limitToken(context, CLI, id, limitsOf(options)));
+      tell(`The limits of token ${id} are set.`);
     });
   token
     .command("prune")

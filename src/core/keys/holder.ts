@@ -1,10 +1,12 @@
 import { errorOf, invalidField } from "../../platform/errors.js";
 import type { Settings } from "../../platform/settings/schema.js";
 import type { Db } from "../../platform/storage/store.js";
+import { SECOND } from "../../platform/time.js";
 import type { Context } from "../context.js";
 import { confirmLogin } from "../logins/confirm.js";
 import { parseAbilities } from "../tokens/abilities.js";
 import { type Caller, holdCaller } from "../tokens/caller.js";
+import { findTokenRow } from "../tokens/find.js";
 import { type Giver, refusalToGive, requireGivable } from "../tokens/hand-on.js";
 import { madeFrom } from "../tokens/issue.js";
 import type { Limits } from "../tokens/limits.js";
@@ -111,6 +113,20 @@ export async function getKey(
   return { ...presentKey(context, key), usage: await usageOf(context, id) };
 }
 
+/** What a form offers for a new key: what the caller can give, now or once they have met a condition. */
+export async function abilitiesToOffer(context: Context, caller: Caller, holder: KeyHolder): Promise<string[]> {
+  const { settings, store } = context;
+  const { orgId, role } = await holder.find(caller);
+  const user = await store.read.selectFrom("users").selectAll().where("id", "=", caller.userId).executeTakeFirst();
+  const token = await findTokenRow(store.read, caller.tokenId);
+  if (!user || !token) return [];
+  return keyAbilitiesFor(settings, orgId !== null).filter((ability) => {
+    const refusal = refusalToGive(context, { user, token }, ability, role);
+    // A key is never a fresh login, so it could not use such an ability.
+    return (!refusal || refusal.needs) && !settings.requireFreshLogin.includes(ability);
+  });
+}
+
 /** `asked` comes from `newKeyFields`. */
 export async function createKey(context: Context, request: KeyRequest, asked: NewKey): Promise<IssuedApiKey> {
   withinBounds(context.settings, asked);
@@ -129,18 +145,13 @@ export function changeKey(context: Context, request: KeyRequest, id: number, cha
   });
 }
 
-export function rotateKey(
-  context: Context,
-  request: KeyRequest,
-  id: number,
-  graceSeconds: number | undefined,
-): Promise<IssuedApiKey> {
+export function rotateKey(context: Context, request: KeyRequest, id: number, graceSeconds = 60): Promise<IssuedApiKey> {
   return confirmed(context, request, async (tx, holding, giver, maker) => {
     const key = await findKey(tx, id, holding.accountId);
     // The new secret names no other ability, which would come back unchecked with a later setting.
     const abilities = abilitiesOnOffer(context, key);
     requireGivable(context, giver, abilities, holding.role);
-    return replaceSecret(context, tx, maker, key, abilities, graceSeconds);
+    return replaceSecret(context, tx, maker, key, abilities, graceSeconds * SECOND);
   });
 }
 

@@ -4,7 +4,7 @@ import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
 import { SECOND } from "../../platform/time.js";
 import type { Context } from "../context.js";
-import { allowedAddresses, type Limits, MOST_RATE } from "../tokens/limits.js";
+import { type Limits, limitChangeFields, limitFields } from "../tokens/limits.js";
 import { LONGEST_GRACE } from "../tokens/rotate.js";
 import type { ApiKey, ApiKeyWithUsage, IssuedApiKey } from "./types.js";
 
@@ -26,12 +26,13 @@ export function keyAbilitiesFor({ keyAbilities, orgAbilities }: Settings, ofOrg:
   return keyAbilities.filter((ability) => orgAbilities.includes(ability) === ofOrg);
 }
 
-/** How high it may be depends on who asks and on the key, so the actions check that. */
-const rate = field.integer({ min: 1, max: MOST_RATE });
-
+/** How high a rate may be depends on who asks and on the key, so the actions check that. */
 export function newKeyFields({ settings, clock }: Pick<Context, "settings" | "clock">, ofOrg: boolean) {
   const allowed = keyAbilitiesFor(settings, ofOrg);
-  const choice = allowed.length > 0 ? `choose from ${allowed.join(", ")}` : "none is on offer";
+  const choice =
+    allowed.length > 0
+      ? `choose from ${allowed.join(", ")}`
+      : "NARTHEX_KEY_ABILITIES, or the option keyAbilities, offers it none";
   return {
     name: field.name,
     abilities: field.refine(field.list(field.name), (asked) => {
@@ -45,26 +46,11 @@ export function newKeyFields({ settings, clock }: Pick<Context, "settings" | "cl
         time > clock() ? time : new field.Fault("must be in the future", { code: "not_in_future" }),
       ),
     ),
-    rate_limit: field.optional(rate),
-    allowed_addresses: field.optional(allowedAddresses),
+    ...limitFields,
   };
 }
 
-/** May be left out, and gives `cleared` for null. */
-function clearable<T, C>(inner: field.Field<T>, cleared: C): field.Field<T | C | undefined> {
-  const { read } = field.optional(inner);
-  return {
-    schema: { anyOf: [inner.schema, shape.nothing.schema] },
-    optional: true,
-    read: (value, source) => (value === null ? cleared : read(value, source)),
-  };
-}
-
-export const keyChangeFields = {
-  name: field.optional(field.name),
-  rate_limit: clearable(rate, null),
-  allowed_addresses: clearable<string[], string[]>(allowedAddresses, []),
-};
+export const keyChangeFields = { name: field.optional(field.name), ...limitChangeFields };
 
 export const keyRotationFields = {
   grace_seconds: field.optional(field.integer({ min: 0, max: LONGEST_GRACE / SECOND })),

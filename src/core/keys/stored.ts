@@ -40,6 +40,7 @@ declare module "../../platform/storage/schema.js" {
 export interface StoredKey extends Omit<Selectable<ApiKeys>, "org_id" | "reminded_at"> {
   /** Its newest secret. */
   readonly token: TokenRow;
+  readonly user_email: string;
   /** Of any of its secrets that still has a row. */
   readonly last_used_at: number | null;
   /** Of the newest alone. */
@@ -56,6 +57,7 @@ export function keyRows(db: Db) {
     .selectAll("tokens")
     .select(["made_by", "owner_rate_limit", "owner_addresses", "api_keys.created_at as key_created_at"])
     .select([
+      sql<string>`(select email from users where users.id = api_keys.user_id)`.as("user_email"),
       sql<number | null>`(select max(u.last_used_at) from tokens t join token_usage u on u.token_id = t.id
         where t.key_id = api_keys.id)`.as("last_used_at"),
       sql<number | null>`(select last_used_at from token_usage where token_id = tokens.id)`.as("token_used_at"),
@@ -68,8 +70,8 @@ type KeyRow = Awaited<ReturnType<ReturnType<typeof keyRows>["execute"]>>[number]
 
 export function storedKey(row: KeyRow): StoredKey {
   const { made_by, owner_rate_limit, owner_addresses, key_created_at, ...others } = row;
-  const { last_used_at, token_used_at, grace_ends_at, ...token } = others;
-  const own = { id: token.key_id as number, user_id: token.user_id, created_at: key_created_at };
+  const { user_email, last_used_at, token_used_at, grace_ends_at, ...token } = others;
+  const own = { id: token.key_id as number, user_id: token.user_id, user_email, created_at: key_created_at };
   return { ...own, made_by, owner_rate_limit, owner_addresses, last_used_at, token_used_at, grace_ends_at, token };
 }
 
@@ -115,8 +117,8 @@ export function presentKey(context: Parts & Pick<Context, "usage">, key: StoredK
   };
 }
 
-export function ownershipOf({ token }: StoredKey): ApiKeyOwnership {
-  return { user_id: token.user_id, org_id: token.org_id, token_id: token.id };
+export function ownershipOf({ token, user_email }: StoredKey): ApiKeyOwnership {
+  return { user_id: token.user_id, user_email, org_id: token.org_id, token_id: token.id };
 }
 
 /** `token` is one of the key's secrets. */

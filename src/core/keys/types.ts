@@ -45,7 +45,9 @@ export interface ApiKeyWithUsage extends ApiKey {
 
 /** What the owner of the site also sees of a key. */
 export interface ApiKeyOwnership {
+  /** For an organisation's key, these two are of its service account. */
   user_id: number;
+  user_email: string;
   org_id: number | null;
   /** The token that is its newest secret. */
   token_id: number;

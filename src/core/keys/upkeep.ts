@@ -6,7 +6,7 @@ import { deleteInBatches } from "../../platform/storage/prune.js";
 import { DAY } from "../../platform/time.js";
 import type { Context } from "../context.js";
 import { liveAt } from "../tokens/expiry.js";
-import { lockUser } from "../users/user.js";
+import { lockHolder } from "./lock.js";
 import { queueKeyNotice } from "./notices.js";
 import { keyRows, storedKey } from "./stored.js";
 import { pruneUsage } from "./usage.js";
@@ -28,15 +28,18 @@ async function remindOfEnds(context: Context, stopped: AbortSignal): Promise<voi
   const { settings, clock, store } = context;
   const now = clock();
   const due = needsReminder(settings, now);
-  const next = keyRows(store.scan).clearSelect().select(["api_keys.id", "api_keys.user_id"]).where(due);
+  const next = keyRows(store.scan)
+    .clearSelect()
+    .select(["api_keys.id", "api_keys.user_id", "api_keys.org_id"])
+    .where(due);
   for (let after = 0; ; ) {
     const keys = await next.where("api_keys.id", ">", after).orderBy("api_keys.id").limit(1000).execute();
     if (keys.length === 0) return;
-    for (const { id, user_id } of keys) {
+    for (const { id, ...holder } of keys) {
       if (stopped.aborted) return;
       await store.write(async (tx) => {
         // Again under the lock, since every instance runs this.
-        await lockUser(tx, user_id);
+        await lockHolder(tx, holder);
         const row = await keyRows(tx).where("api_keys.id", "=", id).where(due).executeTakeFirst();
         if (!row) return;
         await tx.updateTable("api_keys").set({ reminded_at: now }).where("id", "=", id).execute();

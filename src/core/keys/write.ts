@@ -1,7 +1,7 @@
 import { NarthexError } from "../../platform/errors.js";
 import type { TokenRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
-import { formatTime, SECOND } from "../../platform/time.js";
+import { formatTime } from "../../platform/time.js";
 import type { Actor } from "../audit.js";
 import type { Context } from "../context.js";
 import { abilityColumns } from "../tokens/abilities.js";
@@ -21,7 +21,6 @@ import type { IssuedApiKey } from "./types.js";
 // The changes themselves, which do not ask who may. The key's account is locked for each.
 
 const MOST_KEYS = 100;
-const DEFAULT_GRACE_SECONDS = 60;
 
 /** Whose key it is. */
 export interface KeyAccount {
@@ -114,7 +113,7 @@ export async function replaceSecret(
   { actor, columns: { two_factor_round, ...device } }: Maker,
   key: StoredKey,
   abilities: readonly string[],
-  graceSeconds: number = DEFAULT_GRACE_SECONDS,
+  grace: number,
 ): Promise<IssuedApiKey> {
   if (hasExpired(context, key)) throw new NarthexError("CONFLICT", `Key ${key.id} has expired. Make a new one.`);
   const { token } = key;
@@ -123,7 +122,7 @@ export async function replaceSecret(
     tx,
     actor,
     { ...token, ...abilityColumns(abilities), two_factor_round },
-    { grace: graceSeconds * SECOND, expiresAt: endOf(context.settings, token.created_at, token.expires_at), device },
+    { grace, expiresAt: endOf(context.settings, token.created_at, token.expires_at), device },
   );
   return issued(context, await findKey(tx, key.id), secret.token);
 }

@@ -38,10 +38,25 @@ export const allowedAddresses: field.Field<string[]> = {
   },
 };
 
+const rate = field.integer({ min: 1, max: MOST_RATE });
+
 /** As the owner may set them. */
-export const limitFields = {
-  rate_limit: field.optional(field.integer({ min: 1, max: MOST_RATE })),
-  allowed_addresses: field.optional(allowedAddresses),
+export const limitFields = { rate_limit: field.optional(rate), allowed_addresses: field.optional(allowedAddresses) };
+
+/** May be left out, and gives `cleared` for null. */
+function clearable<T, C>(inner: field.Field<T>, cleared: C): field.Field<T | C | undefined> {
+  const { read } = field.optional(inner);
+  return {
+    schema: { anyOf: [inner.schema, { type: "null" }] },
+    optional: true,
+    read: (value, source) => (value === null ? cleared : read(value, source)),
+  };
+}
+
+/** As `limitFields`, where null lifts a limit. */
+export const limitChangeFields = {
+  rate_limit: clearable(rate, null),
+  allowed_addresses: clearable<string[], string[]>(allowedAddresses, []),
 };
 
 /** What is left out stays as it is. Null, or an empty list, lifts a limit. */

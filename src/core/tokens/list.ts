@@ -83,6 +83,7 @@ function readTokens(context: Parts, filter: TokenFilter, page: PageRequest): Pro
         user_email: row.email ?? "",
         successor_id: row.successor_id,
         used_abilities: parseUsedAbilities(row.used),
+        ...(row.key_id !== null && { key_id: row.key_id }),
       }),
       count: () => countLiveTokens(context, filter),
     },

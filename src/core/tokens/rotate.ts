@@ -118,6 +118,11 @@ export function rotateOwnToken(
   });
 }
 
+export function checkGrace(grace: number): void {
+  if (!(grace >= 0 && grace <= LONGEST_GRACE))
+    throw invalidField("grace", "The grace time must be from zero to one day.", { code: "out_of_range" });
+}
+
 /** Rotates any token on the server. Nothing about the successor follows from the old token, which may have leaked. */
 export async function rotateToken(
   context: Parts,
@@ -126,8 +131,7 @@ export async function rotateToken(
   grace: number = HOUR,
 ): Promise<IssuedToken> {
   const { settings, clock, store } = context;
-  if (!(grace >= 0 && grace <= LONGEST_GRACE))
-    throw invalidField("grace", "The grace time must be from zero to one day.", { code: "out_of_range" });
+  checkGrace(grace);
   return store.write(async (tx) => {
     const old = await holdUnrotated(tx, id);
     requireLasting(old);

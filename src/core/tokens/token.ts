@@ -34,6 +34,9 @@ export interface ListedToken extends Token {
   /** Of the request that made it. */
   address?: string | null;
   user_agent?: string | null;
+  /** These two are set where it has a limit of its own. */
+  rate_limit?: number;
+  allowed_addresses?: readonly string[];
 }
 
 /** A token as the owner of the site sees it. */
@@ -43,6 +46,8 @@ export interface TokenDetails extends ListedToken {
   /** Set during the grace time after a rotation. */
   successor_id: number | null;
   used_abilities: readonly string[];
+  /** Set for the secret of an API key. */
+  key_id?: number;
 }
 
 export const tokenShape = shape.object(
@@ -63,6 +68,8 @@ export const listedOptional = {
   session: { schema: { type: "boolean", const: true } } as shape.Shape<true>,
   address: shape.nullable(shape.string),
   user_agent: shape.nullable(shape.string),
+  rate_limit: shape.integer,
+  allowed_addresses: shape.array(shape.string),
 };
 
 export const issuedTokenShape: shape.Shape<IssuedToken> = shape.named(
@@ -83,7 +90,7 @@ export const tokenDetailsShape: shape.Shape<TokenDetails> = shape.named(
       successor_id: shape.nullable(shape.integer),
       used_abilities: shape.array(shape.string),
     },
-    listedOptional,
+    { ...listedOptional, key_id: shape.integer },
   ),
 );
 
@@ -110,6 +117,8 @@ export function presentListed(settings: Settings, row: TokenRow, lastUsedAt: num
     ...(kindOf(row).isCookie && { session: true }),
     address: row.address === UNKNOWN_ADDRESS ? null : row.address,
     user_agent: row.user_agent,
+    ...(row.rate_limit !== null && { rate_limit: row.rate_limit }),
+    ...(row.allowed_addresses !== null && { allowed_addresses: row.allowed_addresses.split(",") }),
   };
 }
 

@@ -10,6 +10,7 @@ import { keyRoutes } from "../../web/key-routes.js";
 export const keys: Feature = {
   isOn: hasKeys,
   routes: (context) => keyRoutes(context, { path: "/me/keys", holder: OWN_KEYS }),
+  screens: { paths: ["/account/keys", "/account/keys/:id"], load: () => import("./screens.js") },
   delegates: KEYS,
   prune: lookAfterKeys,
   async exportOf(context, userId) {

@@ -1,7 +1,7 @@
 import { type Expression, type SqlBool, sql } from "kysely";
 import type { Context } from "../../core/context.js";
 import { type Finding, type Fix, shellWord } from "../../core/finding.js";
-import { can, inForce } from "../../core/tokens/abilities.js";
+import { can, inForce, parseAbilities } from "../../core/tokens/abilities.js";
 import { liveAt } from "../../core/tokens/expiry.js";
 import { BATCH_ROWS } from "../../platform/storage/page.js";
 import { parseUsedAbilities, wasReadWhole } from "../../platform/storage/usage.js";
@@ -23,6 +23,7 @@ function liveTokens({ settings, store }: Parts, now: number) {
     .select(["tokens.id", "tokens.name", "tokens.abilities", "is_admin", "tokens.created_at", "imported_at"])
     .select(["tokens.user_id", "users.email", "users.name as account_name", "users.is_service"])
     .select(["users.granted_abilities", "uses.last_used_at", "uses.abilities as used"])
+    .select(["tokens.key_id", "tokens.org_id"])
     .where("successor_id", "is", null)
     .where(liveAt(settings, now));
 }
@@ -53,7 +54,9 @@ function commandOf(fix: Fix): string {
 function findingOf(token: Examined, kind: Finding["kind"], what: string, fix: Fix): Finding {
   // A service's email is only a stand-in.
   const account = token.is_service ? `the service ${token.account_name}` : token.email;
-  return { kind, message: `Token ${token.id} ("${token.name}" of ${account}) ${what}.`, command: commandOf(fix), fix };
+  const holder = token.key_id !== null && token.org_id !== null ? `organisation ${token.org_id}` : account;
+  const name = token.key_id === null ? `Token ${token.id}` : `Key ${token.key_id}, token ${token.id}`;
+  return { kind, message: `${name} ("${token.name}" of ${holder}) ${what}.`, command: commandOf(fix), fix };
 }
 
 /** A time since when a user has certainly had a grant. The audit log may have lost the entry of an older one. */
@@ -103,7 +106,10 @@ async function* examine(context: Parts, token: Examined, now: number, upgraded: 
   )
     return;
 
-  const held = inForce(settings, token.abilities, token.granted_abilities);
+  const held =
+    token.org_id === null
+      ? inForce(settings, token.abilities, token.granted_abilities)
+      : parseAbilities(token.abilities);
   const used = parseUsedAbilities(token.used).filter((ability) => can(settings, held, ability));
   const [unused, tooNew]: [string[], string[]] = [[], []];
   let unusedSince = watchedSince;

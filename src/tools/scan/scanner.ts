@@ -12,7 +12,14 @@ const FILTER_BITS = 2 ** 27;
 
 export interface Sighting {
   readonly line: number;
-  readonly token: { readonly id: number; readonly name: string; readonly user_id: number; readonly user_email: string };
+  readonly token: {
+    readonly id: number;
+    readonly name: string;
+    readonly user_id: number;
+    readonly user_email: string;
+    /** Set for the secret of an API key. */
+    readonly key_id?: number;
+  };
 }
 
 /** One bit for each stored hash, which spares the database nearly all candidates in a fixed 16 MiB. */
@@ -54,7 +61,8 @@ export async function createScanner(
     const forms = [hash, sessionHash(hash)].map((each) => store.findToken({ id: undefined, hash: each }));
     const row = (await Promise.all(forms)).find(Boolean);
     if (!row || !isLive(context, row, clock())) return undefined;
-    return { id: row.id, name: row.name, user_id: row.user.id, user_email: row.user.email };
+    const token = { id: row.id, name: row.name, user_id: row.user.id, user_email: row.user.email };
+    return row.terms?.key_id ? { ...token, key_id: row.terms.key_id } : token;
   }
 
   return async function* scan(chunks) {

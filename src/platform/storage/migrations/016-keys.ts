@@ -16,6 +16,7 @@ export function keys(db: Db, dialect: Dialect): Promise<void> {
       reminded_at INT not null default 0
     );
     create index api_keys_user on api_keys (user_id);
+    create index api_keys_org on api_keys (org_id) where org_id is not null;
     create index api_keys_maker on api_keys (made_by) where made_by is not null;
 
     create table key_usage (
