@@ -7,7 +7,6 @@ import { holdPerson } from "../../core/users/user.js";
 import { NarthexError } from "../../platform/errors.js";
 import { rateLimitError } from "../../platform/limits/limiter.js";
 import * as field from "../../platform/shapes/fields.js";
-import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import { changeOrg, readCaller, requireRoles, type Who } from "./access.js";
 import { getOwnOrg, nameKey, type OwnOrg } from "./list.js";
@@ -15,15 +14,16 @@ import { getOwnOrg, nameKey, type OwnOrg } from "./list.js";
 // Founding an organisation, and naming it.
 
 /** Strangers read it in mail. So it is one line, and cannot turn the text around it from right to left. */
-export const orgName: field.Field<string> = field.refine(field.text({ max: 100 }), (name) =>
-  /[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/u.test(name)
-    ? new field.Fault("must have no line break or other control character", { code: "invalid_characters" })
-    : name,
-);
+export const orgName: field.Field<string> = field.refine(field.text({ max: 100 }), (name) => {
+  if (/[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/u.test(name)) {
+    return new field.Fault("must have no line break or other control character", { code: "invalid_characters" });
+  }
+  return /[^\s\p{Cf}]/u.test(name) ? name : new field.Fault("is required", { code: "required" });
+});
 
 /** For whoever founds or invites, since both lead to mail that holds a name of their choice. */
-export function requireVerified({ email_verified_at }: UserRow): void {
-  if (email_verified_at !== null) return;
+export function requireVerified(isVerified: boolean): void {
+  if (isVerified) return;
   const message = "Verify your email before you found an organisation or invite somebody.";
   throw new NarthexError("FORBIDDEN", message, { needs: "verified_email" });
 }
@@ -45,7 +45,7 @@ export async function foundOrg(context: Context, caller: Caller, name: string): 
   if (context.settings.orgCreation === "closed") {
     throw new NarthexError("FORBIDDEN", "Users cannot found organisations here.");
   }
-  requireVerified(user);
+  requireVerified(user.email_verified_at !== null);
   const { allowed, wait } = await context.limiter.take("new_org", caller.userId);
   if (!allowed) throw rateLimitError(wait);
   return context.store.write(async (tx) => {

@@ -22,6 +22,13 @@ export const orgs: Feature = {
       : []),
     ...adminRoutes(context),
   ],
+  screens: {
+    paths: [
+      "",
+      ...["", "/invite", "/invitations", "/members/:user_id", "/leave", "/delete"].map((end) => `/:id${end}`),
+    ].map((end) => `/account/orgs${end}`),
+    load: () => import("./screens/index.js"),
+  },
   orgInvitations,
   recovered: reportKeysAfterRecovery,
   beforeRemoval: leaveAll,

@@ -83,7 +83,7 @@ export async function invite(
   const demand = { needs: "org:members", confirmed: true } as const;
   return changeAsMember(context, who, orgId, demand, async (tx, { actor, member }) => {
     const { id: senderId, language } = member.user;
-    requireVerified(member.user);
+    requireVerified(member.user.email_verified_at !== null);
     requireGivableRole(context, member, role);
     await requireAboveInvited(context, tx, member, { org_id: orgId, email_key: emailKey(email) });
     const known = await findUserByEmail(tx, email);

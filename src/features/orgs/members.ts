@@ -23,7 +23,7 @@ import { getMember, type Member } from "./list.js";
 import { afterLoss } from "./loss.js";
 
 /** Throws unless a member may take this role from somebody. */
-export function requireAbove({ settings }: Context, member: ActingMember, role: string): void {
+export function requireAbove({ settings }: Context, member: { readonly role: string }, role: string): void {
   if (mayManage(settings, member.role, role)) return;
   const why =
     role === firstRole(settings) ? "only somebody who holds it can" : "it has an ability that your own role lacks";
