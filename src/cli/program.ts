@@ -5,6 +5,7 @@ import { addEventCommands } from "./commands/events.js";
 import { addHealthCommand } from "./commands/health.js";
 import { addImportCommand } from "./commands/import.js";
 import { addInitCommand } from "./commands/init.js";
+import { addKeyCommands } from "./commands/key.js";
 import { addMailCommands } from "./commands/mail.js";
 import { addOrgCommands } from "./commands/org.js";
 import { addScanCommand } from "./commands/scan.js";
@@ -31,6 +32,7 @@ export function createProgram(version: string): Command {
   addServiceCommands(program);
   addOrgCommands(program);
   addTokenCommands(program);
+  addKeyCommands(program);
   addImportCommand(program);
   addStorageCommands(program);
   addConsoleCommand(program);

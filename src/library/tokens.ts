@@ -1,5 +1,6 @@
 import type { Context } from "../core/context.js";
 import { createToken, serverTokenFields } from "../core/tokens/issue.js";
+import { limitToken } from "../core/tokens/limits.js";
 import { listTokens } from "../core/tokens/list.js";
 import { pruneTokens } from "../core/tokens/prune.js";
 import { keptAbilities, restrictToken } from "../core/tokens/restrict.js";
@@ -8,7 +9,7 @@ import { rotateToken } from "../core/tokens/rotate.js";
 import * as field from "../platform/shapes/fields.js";
 import type { Page } from "../platform/storage/page.js";
 import { duration, LIBRARY, pageOf, pageOptions, readId, readOptions } from "./input.js";
-import { endAsked, lifetimeField, limitOptions, limitsAsked, namedId } from "./token-input.js";
+import { endAsked, lifetimeField, limitChangeOptions, limitOptions, limitsAsked, namedId } from "./token-input.js";
 import type { LibraryTokens, TokenDetails } from "./types.js";
 
 export function tokensOf(context: Context): LibraryTokens {
@@ -42,6 +43,11 @@ export function tokensOf(context: Context): LibraryTokens {
     async restrict(id, abilities) {
       const kept = field.readFields({ abilities: keptAbilities }, { abilities }).abilities;
       await restrictToken(context, LIBRARY, readId(id), kept);
+    },
+
+    async limit(id, limits) {
+      const asked = readOptions("tokens.limit", limitChangeOptions, limits);
+      await limitToken(context, LIBRARY, readId(id), limitsAsked(asked));
     },
 
     prune: () => pruneTokens(context, LIBRARY),

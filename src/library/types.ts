@@ -2,6 +2,7 @@
 
 import type { User } from "../platform/hooks.js";
 import type { AuthenticateOptions, AuthFailure } from "./check-types.js";
+import type { ApiKeys, LimitChanges } from "./key-types.js";
 import type { HostLogins } from "./login-types.js";
 import type { Orgs } from "./org-types.js";
 
@@ -77,6 +78,11 @@ export interface TokenDetails extends Token {
   /** Of the request that made it. Null if none did. */
   address?: string | null;
   user_agent?: string | null;
+  /** These two are set where it has a limit of its own. */
+  rate_limit?: number;
+  allowed_addresses?: readonly string[];
+  /** Set for the secret of an API key. */
+  key_id?: number;
 }
 
 /** The caller behind a valid token. */
@@ -195,6 +201,10 @@ export interface NewToken {
   expiresAt?: Date | string | undefined;
   /** Instead of `expiresAt`: a lifetime such as `"12h"` or `"90d"`. */
   expiresIn?: string | undefined;
+  /** Requests a minute, in place of its user's limit. With this or `allowedAddresses`, it makes no children. */
+  rateLimit?: number | undefined;
+  /** Up to 50 addresses and CIDR ranges. It works from nowhere else. */
+  allowedAddresses?: readonly string[] | undefined;
 }
 
 export interface Tokens {
@@ -251,12 +261,15 @@ export interface LibraryTokens extends Tokens {
   list(options?: PageOptions & { userId?: number }): Promise<Page<TokenDetails>>;
   /** Takes all but `abilities` from a token, whose secret stays the same. It then gives a child only what it has. */
   restrict(id: number, abilities: readonly string[]): Promise<void>;
+  /** Gives a token a rate or a list of addresses of its own, or takes those away. Its secret and its count stay. */
+  limit(id: number, limits: LimitChanges): Promise<void>;
 }
 
 /** What `createNarthex` gives. */
 export interface NarthexLibrary extends NarthexInstance, HostLogins {
   readonly users: LibraryUsers;
   readonly tokens: LibraryTokens;
+  readonly keys: ApiKeys;
   readonly orgs: Orgs;
   /**
    * For `waitUntil`, on a host that freezes or ends after each answer. Writes the uses of tokens, and sends the mail

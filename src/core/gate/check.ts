@@ -185,8 +185,12 @@ export function checkToken(
   return context.store.findToken(key).then(
     (row) => {
       const check = inspect(context, row, question, address, cookie);
-      if (!check.refusal)
-        context.usage.record(check.row, check.auth.token.abilities, question.abilities, context.clock());
+      if (!check.refusal) {
+        const { abilities } = check.auth.token;
+        const { orAbility } = question;
+        const used = orAbility !== undefined && abilities.includes(orAbility) ? [orAbility] : question.abilities;
+        context.usage.record(check.row, abilities, used, context.clock());
+      }
       tokenChecks.add(check.refusal?.code ?? "OK");
       return check;
     },
