@@ -152,6 +152,8 @@ export interface components {
             session?: true;
             address?: string | null;
             user_agent?: string | null;
+            rate_limit?: number;
+            allowed_addresses?: string[];
         };
         /** Pagination */
         Pagination: {
@@ -352,6 +354,9 @@ export interface components {
             session?: true;
             address?: string | null;
             user_agent?: string | null;
+            rate_limit?: number;
+            allowed_addresses?: string[];
+            key_id?: number;
         };
         /** AuditEntry */
         AuditEntry: {
@@ -515,6 +520,7 @@ export interface components {
             aud?: string;
             org_id?: number;
             org_role?: string;
+            wildcard_excludes?: string;
             retry_after?: number;
         };
         /** @enum {string} */

@@ -66,7 +66,8 @@ test.each(pages)("%s names only settings, pages and sections that exist", (page)
   const ofProviders = ["google", "github", "apple", "acme"].flatMap((name) =>
     PROVIDER_FIELDS.map((field) => providerKey(name, field)),
   );
-  for (const name of text.match(/NARTHEX_[A-Z_]+\b(?!\*)/g) ?? [])
+  // The owner names the roles.
+  for (const name of text.match(/NARTHEX_(?!ORG_ROLE_)[A-Z_]+\b(?!\*)/g) ?? [])
     expect([...SETTING_NAMES, ...ofProviders].map(variableName)).toContain(name.replace(/_FILE$/, ""));
   for (const [, file, section] of text.replace(/```.*?```/gs, "").matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)) {
     const target = file ? join(dirname(page), file) : page;
