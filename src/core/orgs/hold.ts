@@ -64,8 +64,3 @@ export async function holdOrgAccount(context: Pick<Context, "clock">, tx: Db, or
   await tx.updateTable("orgs").set({ account_id: id }).where("id", "=", org.id).execute();
   return id;
 }
-
-/** As `holdOrgAccount`, in a write of its own. For the owner, who makes a key. */
-export function orgAccountOf(context: Pick<Context, "clock" | "store">, orgId: number): Promise<number> {
-  return context.store.write(async (tx) => holdOrgAccount(context, tx, await holdOrg(tx, orgId)));
-}

@@ -1,5 +1,6 @@
 import { hasKeys } from "../../platform/settings/groups/access.js";
 import { hasOrgs } from "../../platform/settings/groups/orgs.js";
+import type { Settings } from "../../platform/settings/schema.js";
 import type { Feature } from "../../web/feature.js";
 import { keyRoutes } from "../../web/key-routes.js";
 import { adminRoutes } from "./admin-routes.js";
@@ -12,6 +13,12 @@ import { allOrgsOf } from "./list.js";
 import { leaveAll } from "./members.js";
 import { memberRoutes } from "./routes.js";
 
+function pagePaths(settings: Settings): string[] {
+  const below = ["", "/invite", "/invitations", "/members/:user_id", "/leave", "/delete"];
+  if (hasKeys(settings)) below.push("/keys", "/keys/:key_id");
+  return ["/account/orgs", ...below.map((end) => `/account/orgs/:id${end}`)];
+}
+
 export const orgs: Feature = {
   isOn: hasOrgs,
   routes: (context) => [
@@ -22,13 +29,7 @@ export const orgs: Feature = {
       : []),
     ...adminRoutes(context),
   ],
-  screens: {
-    paths: [
-      "",
-      ...["", "/invite", "/invitations", "/members/:user_id", "/leave", "/delete"].map((end) => `/:id${end}`),
-    ].map((end) => `/account/orgs${end}`),
-    load: () => import("./screens/index.js"),
-  },
+  screens: { paths: pagePaths, load: () => import("./screens/index.js") },
   orgInvitations,
   recovered: reportKeysAfterRecovery,
   beforeRemoval: leaveAll,

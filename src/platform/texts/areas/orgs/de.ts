@@ -8,8 +8,8 @@ export const de: Translations<typeof en>["de"] = {
   "mail.org-keys-recovered.body":
     "Das Konto von {email} hat ein neues Passwort oder wurde wiederhergestellt. Diese API-Schlüssel der Organisation „{org}“ wurden damit erstellt oder zuletzt erneuert:\n\n{list}\n\nDie Schlüssel funktionieren weiterhin. Falls jemand anderes das Konto benutzt haben könnte, erneuern oder widerrufen Sie sie.",
   "orgs.role.owner": "Inhaber",
-  "orgs.role.admin": "Admin",
-  "orgs.role.manager": "Manager",
+  "orgs.role.admin": "Administrator",
+  "orgs.role.manager": "Verwalter",
   "orgs.role.editor": "Bearbeiter",
   "orgs.role.member": "Mitglied",
   "orgs.role.viewer": "Betrachter",

@@ -10,7 +10,7 @@ export const es: Translations<typeof en>["es"] = {
   "orgs.role.owner": "Propietario",
   "orgs.role.admin": "Administrador",
   "orgs.role.manager": "Gestor",
-  "orgs.role.editor": "Editor",
+  "orgs.role.editor": "Redactor",
   "orgs.role.member": "Miembro",
   "orgs.role.viewer": "Lector",
   "orgs.role.guest": "Invitado",

@@ -14,9 +14,9 @@ export const fr: Translations<typeof en>["fr"] = {
   "orgs.role.member": "Membre",
   "orgs.role.viewer": "Lecteur",
   "orgs.role.guest": "Invité",
-  "orgs.title": "Organisations",
+  "orgs.title": "Vos organisations",
   "orgs.lead": "Travaillez avec votre équipe.",
-  "orgs.yours": "Vos organisations",
+  "orgs.yours": "Celles dont vous êtes membre",
   "orgs.none":
     "Vous ne faites encore partie d’aucune organisation. Pour en rejoindre une, ouvrez le lien de son invitation.",
   "orgs.name": "Nom de l’organisation",

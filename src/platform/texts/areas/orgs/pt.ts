@@ -10,7 +10,7 @@ export const pt: Translations<typeof en>["pt"] = {
   "orgs.role.owner": "Proprietário",
   "orgs.role.admin": "Administrador",
   "orgs.role.manager": "Gerente",
-  "orgs.role.editor": "Editor",
+  "orgs.role.editor": "Redator",
   "orgs.role.member": "Membro",
   "orgs.role.viewer": "Leitor",
   "orgs.role.guest": "Convidado",
