@@ -9,7 +9,7 @@ import type { Credential } from "../core/tokens/format.js";
 import type { Refusal } from "../platform/errors.js";
 import { hasOrgs } from "../platform/settings/groups/orgs.js";
 import { refusalAnswer } from "./envelope.js";
-import { pageFor } from "./leading.js";
+import { locationOf, pageFor } from "./leading.js";
 import { NOT_FOUND, refuse } from "./refuse.js";
 
 /**
@@ -55,8 +55,9 @@ export function mountForwardAuth(app: FastifyInstance, { settings, log }: Pick<C
     const { headers } = reply.request;
     const visit = { method: methodOf(reply.request), headers, url: headers["x-forwarded-uri"]?.toString() };
     const page = settings.pages ? pageFor(refusal, visit) : undefined;
-    if (page !== undefined) reply.header("x-auth-location", page);
-    if (page !== undefined && headers[REDIRECT]) reply.redirect(page, 302);
+    const location = page && locationOf(settings, headers, page);
+    if (location) reply.header("x-auth-location", location);
+    if (location && headers[REDIRECT]) reply.redirect(location, 302);
     else sendRefusal(reply, refusal);
   }
 

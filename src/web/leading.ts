@@ -1,7 +1,9 @@
 import type { IncomingHttpHeaders } from "node:http";
+import type { FastifyRequest } from "fastify";
 import { namesBearer } from "../core/gate/check.js";
 import type { Refusal } from "../platform/errors.js";
 import type { Settings } from "../platform/settings/schema.js";
+import { originOf, prefixAt } from "./pages/origin.js";
 
 // With the pages on, a guard leads a browser that it has refused to the page that helps.
 
@@ -14,16 +16,11 @@ const DESTINATIONS = /\/account\/(login|required|forbidden)\/?$/;
 const LONGEST_RETURN = 6000;
 
 /** A request as the browser sent it. */
-export interface Visit {
+export interface Opening {
   readonly method: string;
   readonly headers: IncomingHttpHeaders;
   /** Its path and query, if they are known. */
-  readonly url: string | undefined;
-}
-
-/** The path below which a host has mounted the account routes, without a last slash. */
-export function prefixOf({ publicUrl }: Settings): string {
-  return publicUrl?.replace(/^\w+:\/\/[^/]*/, "") ?? "";
+  readonly url?: string | undefined;
 }
 
 function acceptsHtml(accept = ""): boolean {
@@ -37,10 +34,15 @@ function withQuery(path: string, fields: Record<string, string>, url: string): s
 }
 
 /** The path and query of the page for a refusal. Undefined unless a browser is opening a page, and one would help. */
-export function pageFor({ code, needs }: Refusal, { method, headers, url = "" }: Visit): string | undefined {
+export function pageFor({ code, needs }: Refusal, { method, headers, url = "" }: Opening): string | undefined {
   if (method !== "GET" || !acceptsHtml(headers.accept) || namesBearer(headers.authorization)) return undefined;
   if (DESTINATIONS.test(url.replace(/\?.*/s, ""))) return undefined;
   if (code === "UNAUTHENTICATED") return withQuery("/account/login", {}, url);
   if (needs) return withQuery("/account/required", { needs }, url);
   return code === "FORBIDDEN" || code === "ACCOUNT_BANNED" ? withQuery(FORBIDDEN_PAGE, {}, url) : undefined;
+}
+
+/** One of our pages on the origin that the browser has asked, where the public URL may have a path. */
+export function locationOf(settings: Settings, headers: IncomingHttpHeaders, page: string): string {
+  return prefixAt(settings, originOf(settings, { headers } as FastifyRequest)) + page;
 }

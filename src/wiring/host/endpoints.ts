@@ -4,7 +4,6 @@ import { readOptions } from "../../library/input.js";
 import { flag, optional } from "../../platform/shapes/fields.js";
 import type { Feature } from "../../web/feature.js";
 import { servedBy } from "../../web/feature.js";
-import { prefixOf } from "../../web/leading.js";
 import { API_PREFIX } from "../../web/route.js";
 import { FEATURES } from "../features.js";
 import { createRelay, type Relay } from "./relay.js";
@@ -39,5 +38,6 @@ export function createMount(context: Context, options: unknown): Mount {
     path,
     methods: all.filter((each) => each.path === path).map(({ method }) => method),
   }));
-  return { endpoints, prefix: prefixOf(settings), relay: createRelay(context, served) };
+  const prefix = settings.publicUrl?.replace(/^\w+:\/\/[^/]*/, "") ?? "";
+  return { endpoints, prefix, relay: createRelay(context, served) };
 }

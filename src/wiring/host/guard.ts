@@ -3,15 +3,19 @@ import { admit } from "../../core/gate/admit.js";
 import type { Question } from "../../core/gate/check.js";
 import { credentialOf } from "../../core/gate/credential.js";
 import { orgIdOf } from "../../core/gate/reach.js";
+import { forbidden } from "../../features/forbidden/index.js";
 import { requireOrgsOn } from "../../library/authenticate.js";
 import { checkAbilities } from "../../library/input.js";
 import type { Auth } from "../../library/types.js";
 import type { Refusal } from "../../platform/errors.js";
 import type { CheckRow } from "../../platform/storage/check-row.js";
 import { addLimitHeaders, type Headers, refusalAnswer } from "../../web/envelope.js";
-import { pageFor, prefixOf } from "../../web/leading.js";
+import { servedBy } from "../../web/feature.js";
+import { FORBIDDEN_PAGE, locationOf, pageFor } from "../../web/leading.js";
 import { refusalOf } from "../../web/refuse.js";
 import { type Incoming, remoteReader } from "../../web/remote.js";
+import type { Relay } from "./relay.js";
+import { createRelay } from "./relay.js";
 
 export interface GuardOptions extends Pick<Question, "resource" | "keys"> {
   /** Each check names an organisation, and refuses if that is no id. */
@@ -62,12 +66,19 @@ export function guardFactory(context: Context): GuardFactory {
   const { settings, log } = context;
   const readRemote = remoteReader(settings);
   const passed = new WeakMap<object, Earlier>();
+  let showForbidden: Relay | undefined;
 
-  function lead(refusal: Refusal, { method, headers: sent, url }: Guarded, headers: Headers): Outcome {
-    const page = settings.pages ? pageFor(refusal, { method, headers: sent, url }) : undefined;
+  async function lead(refusal: Refusal, incoming: Guarded, headers: Headers): Promise<Outcome> {
+    const page = settings.pages ? pageFor(refusal, incoming) : undefined;
     if (page === undefined) return refused(refusal, headers);
-    const location = prefixOf(settings) + page;
-    return { refusal, status: 302, headers: { ...headers, location, "cache-control": "no-store" }, body: "" };
+    if (!page.startsWith(FORBIDDEN_PAGE)) {
+      const location = locationOf(settings, incoming.headers, page);
+      return { refusal, status: 302, headers: { ...headers, location, "cache-control": "no-store" }, body: "" };
+    }
+    // In place, so that the address stays, and a reload opens the page once the user may.
+    showForbidden ??= createRelay(context, servedBy(context, [forbidden]));
+    const shown = await showForbidden({ ...incoming, url: page, body: undefined, answerHas: () => true });
+    return { refusal, status: shown.status, headers: { ...headers, ...shown.headers }, body: shown.body };
   }
 
   return (callee, asked, { resource, keys, inOrg, bearerOnly } = {}) => {
@@ -93,7 +104,7 @@ export function guardFactory(context: Context): GuardFactory {
         const { refusal } = admission;
         const headers: Headers = {};
         addLimitHeaders(headers, admission.verdict);
-        if (refusal) return bearerOnly ? refused(refusal, headers) : lead(refusal, incoming, headers);
+        if (refusal) return bearerOnly ? refused(refusal, headers) : await lead(refusal, incoming, headers);
 
         const { auth: own, row } = admission as Passed;
         // A handler scopes its data by `auth.org`, so a later guard that names no organisation must not drop it.
