@@ -3,14 +3,26 @@ import { preset, type ValuesOf } from "../setting.js";
 import * as kind from "../values.js";
 
 const resource: kind.Kind<string> = {
-  allowed: "http:// or https:// URLs without a user or fragment",
-  read: (text) => (/^https?:\/\/[^\s#@]+$/i.test(text) && URL.canParse(text) ? text : undefined),
+  allowed:
+    "http:// or https:// URLs without a user, query or fragment, whose path has only letters, digits and - . _ ~",
+  read: (text) => (/^https?:\/\/[\w.:[\]-]+(\/[\w.~/-]*)?$/i.test(text) && URL.canParse(text) ? text : undefined),
 };
 
-const host = kind.matching(
-  /^([a-z\d-]+\.)*[a-z\d-]+(:\d{1,5})?$/,
-  "host names in lower case such as claude.ai, with a port unless it is 443, and without a scheme or *",
-);
+/** Where RFC 9728 puts the metadata of a resource, on the resource's own origin. */
+export function resourceMetadataPath(resource: string): string {
+  return `/.well-known/oauth-protected-resource${new URL(resource).pathname.replace(/\/$/, "")}`;
+}
+
+const host: kind.Kind<string> = {
+  allowed: "host names in lower case such as claude.ai, with a port unless it is 443, and without a scheme or *",
+  read(text) {
+    const url = `https://${text}`;
+    // In another spelling than a URL's own, it would never match.
+    const isExact =
+      /^([a-z\d-]+\.)*[a-z\d-]+(:\d{1,5})?$/.test(text) && URL.canParse(url) && new URL(url).host === text;
+    return isExact ? text : undefined;
+  },
+};
 
 export const settings = {
   oauthRegistration: preset(kind.choice(["open", "closed"]), "closed", "`open` lets apps register themselves."),
@@ -22,6 +34,11 @@ export const settings = {
   ),
   oauthRefreshExpiration: preset(kind.duration, "90d", "How long a connected app may go without a refresh."),
 };
+
+/** With `PAGES`, the first origin of sessions is the public URL's, with the port that the server really has. */
+export function issuerOf({ sessionOrigins }: { readonly sessionOrigins: readonly string[] | null }): string {
+  return String(sessionOrigins?.[0]);
+}
 
 type Given = ValuesOf<typeof settings> & {
   readonly oauthAbilities: readonly string[];

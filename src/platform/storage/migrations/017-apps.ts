@@ -38,7 +38,7 @@ export function apps(db: Db, dialect: Dialect): Promise<void> {
     );
     create index app_connections_user on app_connections (user_id);
     create index app_connections_client on app_connections (client_id, id);
-    create index app_connections_org on app_connections (org_id) where org_id is not null;
+    create index app_connections_org on app_connections (org_id, user_id) where org_id is not null;
     create index app_connections_expiry on app_connections (expires_at);
 
     create table app_refresh_tokens (

@@ -1,3 +1,56 @@
 // The texts of connected apps.
 
-export const apps = {} as const;
+export const apps = {
+  "apps.title": "Connected apps",
+  "apps.lead": "These apps can act for you, as far as you have allowed.",
+  "apps.none": "You have not connected any app.",
+  "apps.access": "Access",
+  "apps.connected": "Connected",
+  "apps.last-used": "Last used",
+  "apps.disconnect": "Disconnect",
+  "apps.disconnected": "The app has been disconnected.",
+  "apps.unvetted-badge": "Not verified",
+
+  "apps.consent.title": "Allow “{client}” to use your account?",
+  "apps.consent.lead": "You are logged in as {address}.",
+  "apps.unvetted":
+    "This app is not verified: the owner of this site has not checked it, and it chose its own name. Allow it only if you started this yourself and trust it.",
+  "apps.published-by": "Published by",
+  "apps.returns-to": "Returns you to",
+  "apps.on-device": "A program on this device",
+  "apps.for-use-at": "For use at",
+  "apps.may": "The app will be able to:",
+  "apps.org": "Organisation",
+  "apps.org-hint": "The app acts in this one alone, and can do no more there than you can.",
+  "apps.choose-org": "Choose an organisation.",
+  "apps.nothing": "Your account cannot give this app anything that it asks for.",
+  "apps.needs-email": "The app asks for more. To allow that, verify your email first.",
+  "apps.needs-two-factor": "The app asks for more. To allow that, log in with two-factor authentication first.",
+  "apps.log-in-first": "To allow this, you will be asked to log in again first.",
+  "apps.allow": "Allow",
+  "apps.deny": "Deny",
+  "apps.can-disconnect": "You can disconnect it in your account at any time.",
+  "apps.other-account": "Use another account",
+  "apps.error.title": "This app cannot be connected",
+  "apps.error.lead": "Its request is not valid, so it got no access. Start again in the app, or tell its makers.",
+  "apps.error.details": "Details for the app's makers",
+
+  "apps.device.title": "Connect a device",
+  "apps.device.lead": "Enter the code that your device or program shows.",
+  "apps.device.code": "Code",
+  "apps.device.wrong": "This code is not correct, or has expired.",
+  "apps.device.compare": "Check that your device shows this code:",
+  "apps.device.warning":
+    "If somebody else sent you this code or link, choose Deny. They would get access to your account.",
+  "apps.device.asked-at": "Requested",
+  "apps.device.asked-from": "From the address",
+  "apps.device.allowed": "Your device is connected",
+  "apps.device.allowed-lead": "You can close this page and go back to it.",
+  "apps.device.denied": "The device was not connected",
+  "apps.device.denied-lead": "It has no access to your account. You can close this page.",
+
+  "mail.app-connected.subject": "An app was connected to your account",
+  "mail.app-connected.body":
+    "An app has been given access to your account. Here you can see what it may do, and disconnect it:\n\n{link}\n\nIf this was not you, reset your password now, and tell the owner of the site.",
+  "mail.app-connected.button": "See connected apps",
+} as const;

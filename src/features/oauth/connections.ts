@@ -1,0 +1,160 @@
+import { sql } from "kysely";
+import { type Actor, audit } from "../../core/audit.js";
+import type { Context } from "../../core/context.js";
+import { parseAbilities } from "../../core/tokens/abilities.js";
+import type { DelegateKind } from "../../core/tokens/delegation.js";
+import { endDelegate, type Revocation } from "../../core/tokens/revoke.js";
+import { lockUser } from "../../core/users/user.js";
+import { queueMail } from "../../platform/mail/queue.js";
+import { hasApps } from "../../platform/settings/groups/access.js";
+import { issuerOf } from "../../platform/settings/groups/oauth.js";
+import type { UserRow } from "../../platform/storage/schema.js";
+import type { Db } from "../../platform/storage/store.js";
+import type { Client } from "./client.js";
+import type { Asked } from "./scope.js";
+import type { ConnectionRow } from "./tables.js";
+
+// How a connection begins and ends.
+
+/** A recovery ends them one by one, in one transaction. */
+export const MOST_CONNECTIONS = 50;
+
+export const APPS_PATH = "/account/apps";
+
+/** What a user has agreed to. It waits with the code, and becomes a connection when the app fetches its tokens. */
+export interface Approval extends Asked {
+  readonly orgId: number | null;
+  /** These four are of the login that approved. */
+  readonly tokenId: number;
+  readonly twoFactorRound: number | null;
+  readonly address: string | null;
+  readonly userAgent: string | null;
+}
+
+export function withClients(db: Db) {
+  return db
+    .selectFrom("app_connections")
+    .innerJoin("app_clients", "app_clients.client_id", "app_connections.client_id");
+}
+
+export const APPS: DelegateKind = {
+  name: "apps",
+  noun: "app",
+  column: "connection_id",
+  isOn: hasApps,
+  list: (_context, db, userId) =>
+    withClients(db)
+      .select([
+        "app_connections.id",
+        "name",
+        "app_connections.created_at as madeAt",
+        "address",
+        "user_agent as userAgent",
+      ])
+      .where("user_id", "=", userId)
+      .orderBy("app_connections.id")
+      .execute(),
+  async remove(context, tx, id, { actor, reason }) {
+    const ended = await withClients(tx)
+      .select(["user_id", "app_clients.client_id", "name"])
+      .where("app_connections.id", "=", id)
+      .executeTakeFirst();
+    if (!ended) return;
+    await tx.deleteFrom("app_connections").where("id", "=", id).execute();
+    const details = { connection_id: id, client_id: ended.client_id, name: ended.name, reason };
+    await audit(context, tx, actor, { event: "app.disconnected", userId: ended.user_id, details });
+  },
+};
+
+/** Ends a connection whose user is locked, with all of its tokens. */
+export async function endConnection(context: Context, tx: Db, id: number, revocation: Revocation): Promise<void> {
+  await endDelegate(context, tx, APPS, id, revocation);
+}
+
+export function findConnection(db: Db, id: number): Promise<ConnectionRow | undefined> {
+  return db.selectFrom("app_connections").selectAll().where("id", "=", id).executeTakeFirst();
+}
+
+/** Locks a connection's user, and gives both as they are under that lock. */
+export async function holdConnection(
+  tx: Db,
+  id: number,
+): Promise<{ user: UserRow; connection: ConnectionRow } | undefined> {
+  const unlocked = await findConnection(tx, id);
+  const user = unlocked && (await lockUser(tx, unlocked.user_id));
+  const connection = user && (await findConnection(tx, id));
+  return connection && { user, connection };
+}
+
+/** Ends anybody's connection. Gives false if there is none. */
+export function disconnect(context: Context, id: number, revocation: Revocation): Promise<boolean> {
+  return context.store.write(async (tx) => {
+    if (!(await holdConnection(tx, id))) return false;
+    await endConnection(context, tx, id, revocation);
+    return true;
+  });
+}
+
+/** The one that has gone unused longest gives way, so that a user who logs in often is never turned away. */
+async function makeRoom(context: Context, tx: Db, userId: number, actor: Actor): Promise<void> {
+  const own = await tx
+    .selectFrom("app_connections")
+    .select("id")
+    .where("user_id", "=", userId)
+    .orderBy(sql`refreshed_at desc, id desc`)
+    .execute();
+  for (const { id } of own.slice(MOST_CONNECTIONS - 1))
+    await endConnection(context, tx, id, { actor, reason: "too_many" });
+}
+
+/** Replaces a notice that still waits for its minute, so that they cannot pile up. */
+async function queueNotice(context: Context, tx: Db, user: UserRow): Promise<void> {
+  const kind = "app-connected";
+  await tx
+    .deleteFrom("mail_queue")
+    .where((mail) => mail.and({ user_id: user.id, kind, address: user.email, attempts: 0 }))
+    .execute();
+  const params = { url: issuerOf(context.settings) + APPS_PATH };
+  await queueMail(context, tx, { kind, params, to: user.email, userId: user.id });
+}
+
+/** Makes the connection that a locked user has approved. */
+export async function connect(
+  context: Context,
+  tx: Db,
+  user: UserRow,
+  client: Client,
+  { abilities, resource, orgId, tokenId, twoFactorRound, address, userAgent }: Approval,
+): Promise<ConnectionRow> {
+  const now = context.clock();
+  const actor: Actor = { type: "token", userId: user.id, tokenId, ...(address !== null && { address }) };
+  await makeRoom(context, tx, user.id, actor);
+  const connection = await tx
+    .insertInto("app_connections")
+    .values({
+      user_id: user.id,
+      client_id: client.client_id,
+      org_id: orgId,
+      resource,
+      abilities: JSON.stringify(abilities),
+      two_factor_round: twoFactorRound,
+      address,
+      user_agent: userAgent,
+      created_at: now,
+      refreshed_at: now,
+      expires_at: now + context.settings.oauthRefreshExpiration,
+    })
+    .returningAll()
+    .executeTakeFirstOrThrow();
+  const details = {
+    connection_id: connection.id,
+    client_id: client.client_id,
+    name: client.name,
+    abilities: parseAbilities(connection.abilities),
+    ...(resource !== null && { resource }),
+    ...(orgId !== null && { org_id: orgId }),
+  };
+  await audit(context, tx, actor, { event: "app.connected", userId: user.id, details });
+  await queueNotice(context, tx, user);
+  return connection;
+}

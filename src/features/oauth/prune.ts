@@ -1,0 +1,44 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { sql } from "kysely";
+import type { Actor } from "../../core/audit.js";
+import type { Context } from "../../core/context.js";
+import { hasApps } from "../../platform/settings/groups/access.js";
+import { deleteInBatches } from "../../platform/storage/prune.js";
+import { DAY } from "../../platform/time.js";
+import { finishDeletion } from "./clients.js";
+import { endConnection, holdConnection } from "./connections.js";
+
+/** An app keeps its registration, and may come back with it long after its last connection has ended. */
+const UNUSED_CLIENT_STAYS = 365 * DAY;
+
+const NOBODY: Actor = { type: "anonymous" };
+
+async function endExpired(context: Context, stopped: AbortSignal): Promise<void> {
+  const { store } = context;
+  const now = context.clock();
+  const expired = store.scan.selectFrom("app_connections").select("id").where("expires_at", "<=", now).limit(500);
+  for (let batch = await expired.execute(); batch.length > 0; batch = await expired.execute()) {
+    for (const { id } of batch) {
+      if (stopped.aborted) return;
+      await store.write(async (tx) => {
+        const held = await holdConnection(tx, id);
+        if (held && held.connection.expires_at <= now)
+          await endConnection(context, tx, id, { actor: NOBODY, reason: "expired" });
+      });
+      await nextTurn();
+    }
+  }
+}
+
+export async function pruneApps(context: Context, stopped: AbortSignal): Promise<void> {
+  const { settings, store, clock } = context;
+  const clients = store.scan.selectFrom("app_clients").select("client_id");
+  if (!hasApps(settings) && !(await clients.limit(1).executeTakeFirst())) return;
+  await endExpired(context, stopped);
+  for (const { client_id } of await clients.where("deleted_at", "is not", null).execute()) {
+    await finishDeletion(context, NOBODY, client_id, stopped);
+  }
+  const unused = sql<boolean>`source <> 'owner' and coalesce(approved_at, created_at) < ${clock() - UNUSED_CLIENT_STAYS}
+    and not exists (select 1 from app_connections where app_connections.client_id = app_clients.client_id)`;
+  await deleteInBatches(store, "app_clients", "id", unused, stopped);
+}

@@ -1,0 +1,56 @@
+import type { Translation } from "../../catalogue.js";
+import type { apps as en } from "./en.js";
+
+export const ar: Translation<typeof en> = {
+  "apps.title": "التطبيقات المتصلة",
+  "apps.lead": "يمكن لهذه التطبيقات التصرف نيابةً عنك في حدود ما سمحت به.",
+  "apps.none": "لم تربط أي تطبيق.",
+  "apps.access": "الصلاحيات",
+  "apps.connected": "تاريخ الربط",
+  "apps.last-used": "آخر استخدام",
+  "apps.disconnect": "إلغاء الربط",
+  "apps.disconnected": "تم إلغاء ربط التطبيق.",
+  "apps.unvetted-badge": "غير موثَّق",
+
+  "apps.consent.title": "هل تسمح لتطبيق «{client}» باستخدام حسابك؟",
+  "apps.consent.lead": "أنت مسجّل الدخول باسم {address}.",
+  "apps.unvetted":
+    "هذا التطبيق غير موثَّق: لم يفحصه مالك هذا الموقع، وقد اختار اسمه بنفسه. لا تسمح له إلا إذا بدأت هذه العملية بنفسك وكنت تثق به.",
+  "apps.published-by": "الناشر",
+  "apps.returns-to": "يعيدك إلى",
+  "apps.on-device": "برنامج على هذا الجهاز",
+  "apps.for-use-at": "للاستخدام في",
+  "apps.may": "سيتمكن التطبيق من:",
+  "apps.org": "المؤسسة",
+  "apps.org-hint": "يعمل التطبيق في هذه المؤسسة وحدها، ولا يتجاوز فيها صلاحياتك.",
+  "apps.choose-org": "اختر مؤسسة.",
+  "apps.nothing": "لا يمكن لحسابك منح هذا التطبيق أيًّا مما يطلبه.",
+  "apps.needs-email": "يطلب التطبيق المزيد. للسماح بذلك، أكّد بريدك الإلكتروني أولًا.",
+  "apps.needs-two-factor": "يطلب التطبيق المزيد. للسماح بذلك، سجّل الدخول أولًا بالمصادقة الثنائية.",
+  "apps.log-in-first": "للسماح بذلك، سيُطلب منك تسجيل الدخول مجددًا أولًا.",
+  "apps.allow": "السماح",
+  "apps.deny": "رفض",
+  "apps.can-disconnect": "يمكنك إلغاء ربطه من حسابك في أي وقت.",
+  "apps.other-account": "استخدام حساب آخر",
+  "apps.error.title": "تعذّر ربط هذا التطبيق",
+  "apps.error.lead": "طلبه غير صالح، لذلك لم يُمنح أي صلاحية. ابدأ من جديد في التطبيق، أو أبلغ مطوّريه.",
+  "apps.error.details": "تفاصيل لمطوّري التطبيق",
+
+  "apps.device.title": "ربط جهاز",
+  "apps.device.lead": "أدخل الرمز الذي يعرضه جهازك أو برنامجك.",
+  "apps.device.code": "الرمز",
+  "apps.device.wrong": "هذا الرمز غير صحيح أو انتهت صلاحيته.",
+  "apps.device.compare": "تحقّق من أن جهازك يعرض هذا الرمز:",
+  "apps.device.warning": "إذا أرسل إليك شخص آخر هذا الرمز أو الرابط فاختر «رفض»، وإلا فسيتمكن من الوصول إلى حسابك.",
+  "apps.device.asked-at": "وقت الطلب",
+  "apps.device.asked-from": "من العنوان",
+  "apps.device.allowed": "تم ربط جهازك",
+  "apps.device.allowed-lead": "يمكنك إغلاق هذه الصفحة والعودة إليه.",
+  "apps.device.denied": "لم يتم ربط الجهاز",
+  "apps.device.denied-lead": "ليست لديه صلاحية الوصول إلى حسابك. يمكنك إغلاق هذه الصفحة.",
+
+  "mail.app-connected.subject": "تم ربط تطبيق بحسابك",
+  "mail.app-connected.body":
+    "مُنح تطبيق صلاحية الوصول إلى حسابك. يمكنك هنا معرفة ما يُسمح له به وإلغاء ربطه:\n\n{link}\n\nإذا لم تكن أنت من فعل ذلك، فأعد تعيين كلمة المرور الآن وأبلغ مالك الموقع.",
+  "mail.app-connected.button": "عرض التطبيقات المتصلة",
+};
