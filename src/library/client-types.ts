@@ -51,7 +51,7 @@ export interface AppConnection {
 export interface Clients {
   /** The only time that the secret is shown. A public client has none. */
   create(client: NewOAuthClient): Promise<OAuthClient & { client_secret?: string }>;
-  find(clientId: string): Promise<OAuthClient | null>;
+  find(clientId: string): Promise<OAuthClient | undefined>;
   list(options: CursorOptions & { source?: OAuthClient["source"] }): Promise<CursorPage<OAuthClient>>;
   list(options?: PageOptions & { source?: OAuthClient["source"] }): Promise<Page<OAuthClient>>;
   /** The old secret stops at once. Connections stay. */

@@ -46,7 +46,7 @@ export function clientsOf(context: Context): Clients {
       const asked = readOptions("clients.create", { ...others, redirectUris }, client);
       return createClient(context, LIBRARY, { ...asked, redirect_uris: asked.redirectUris });
     },
-    find: async (id) => (await findClientDetails(context, readClientId(id))) ?? null,
+    find: async (id) => findClientDetails(context, readClientId(id)),
     list: list as Clients["list"],
     rotateSecret: async (id) => rotateClientSecret(context, LIBRARY, readClientId(id)),
     delete: async (id) => deleteClient(context, LIBRARY, readClientId(id)),

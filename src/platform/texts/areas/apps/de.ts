@@ -21,7 +21,7 @@ export const de: Translation<typeof en> = {
   "apps.on-device": "Ein Programm auf diesem Gerät",
   "apps.for-use-at": "Gilt für",
   "apps.may": "Die App darf dann:",
-  "apps.org": "Organisation",
+  "apps.org": "Für die Organisation",
   "apps.org-hint": "Die App handelt nur in dieser und darf dort nicht mehr als Sie.",
   "apps.choose-org": "Wählen Sie eine Organisation.",
   "apps.nothing": "Ihr Konto kann dieser App nichts von dem geben, was sie verlangt.",
@@ -39,7 +39,7 @@ export const de: Translation<typeof en> = {
 
   "apps.device.title": "Gerät verbinden",
   "apps.device.lead": "Geben Sie den Code ein, den Ihr Gerät oder Programm anzeigt.",
-  "apps.device.code": "Code",
+  "apps.device.code": "Code von Ihrem Gerät",
   "apps.device.wrong": "Dieser Code ist falsch oder abgelaufen.",
   "apps.device.compare": "Prüfen Sie, ob Ihr Gerät diesen Code anzeigt:",
   "apps.device.warning":

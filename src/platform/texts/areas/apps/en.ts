@@ -20,7 +20,7 @@ export const apps = {
   "apps.on-device": "A program on this device",
   "apps.for-use-at": "For use at",
   "apps.may": "The app will be able to:",
-  "apps.org": "Organisation",
+  "apps.org": "For the organisation",
   "apps.org-hint": "The app acts in this one alone, and can do no more there than you can.",
   "apps.choose-org": "Choose an organisation.",
   "apps.nothing": "Your account cannot give this app anything that it asks for.",
@@ -37,7 +37,7 @@ export const apps = {
 
   "apps.device.title": "Connect a device",
   "apps.device.lead": "Enter the code that your device or program shows.",
-  "apps.device.code": "Code",
+  "apps.device.code": "Code from your device",
   "apps.device.wrong": "This code is not correct, or has expired.",
   "apps.device.compare": "Check that your device shows this code:",
   "apps.device.warning":

@@ -21,7 +21,7 @@ export const es: Translation<typeof en> = {
   "apps.on-device": "Un programa de este dispositivo",
   "apps.for-use-at": "Para usar en",
   "apps.may": "La aplicación podrá:",
-  "apps.org": "Organización",
+  "apps.org": "Para la organización",
   "apps.org-hint": "La aplicación actúa solo en esta, y no puede hacer allí más que usted.",
   "apps.choose-org": "Elija una organización.",
   "apps.nothing": "Su cuenta no puede conceder nada de lo que pide esta aplicación.",
@@ -40,7 +40,7 @@ export const es: Translation<typeof en> = {
 
   "apps.device.title": "Conectar un dispositivo",
   "apps.device.lead": "Introduzca el código que muestra su dispositivo o programa.",
-  "apps.device.code": "Código",
+  "apps.device.code": "Código de su dispositivo",
   "apps.device.wrong": "Este código no es correcto o ha caducado.",
   "apps.device.compare": "Compruebe que su dispositivo muestra este código:",
   "apps.device.warning":

@@ -21,7 +21,7 @@ export const fr: Translation<typeof en> = {
   "apps.on-device": "Un programme sur cet appareil",
   "apps.for-use-at": "Valable pour",
   "apps.may": "L’application pourra :",
-  "apps.org": "Organisation",
+  "apps.org": "Pour l’organisation",
   "apps.org-hint": "L’application n’agit que dans celle-ci, sans pouvoir y faire plus que vous.",
   "apps.choose-org": "Choisissez une organisation.",
   "apps.nothing": "Votre compte ne peut rien accorder de ce que cette application demande.",
@@ -40,7 +40,7 @@ export const fr: Translation<typeof en> = {
 
   "apps.device.title": "Connecter un appareil",
   "apps.device.lead": "Saisissez le code affiché par votre appareil ou votre programme.",
-  "apps.device.code": "Code",
+  "apps.device.code": "Code de votre appareil",
   "apps.device.wrong": "Ce code est incorrect ou a expiré.",
   "apps.device.compare": "Vérifiez que votre appareil affiche ce code :",
   "apps.device.warning":

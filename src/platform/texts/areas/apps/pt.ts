@@ -21,7 +21,7 @@ export const pt: Translation<typeof en> = {
   "apps.on-device": "Um programa neste dispositivo",
   "apps.for-use-at": "Para uso em",
   "apps.may": "O aplicativo poderá:",
-  "apps.org": "Organização",
+  "apps.org": "Para a organização",
   "apps.org-hint": "O aplicativo age apenas nesta, e não pode fazer nela mais do que você.",
   "apps.choose-org": "Escolha uma organização.",
   "apps.nothing": "Sua conta não pode conceder nada do que este aplicativo pede.",
@@ -39,7 +39,7 @@ export const pt: Translation<typeof en> = {
 
   "apps.device.title": "Conectar um dispositivo",
   "apps.device.lead": "Digite o código que seu dispositivo ou programa mostra.",
-  "apps.device.code": "Código",
+  "apps.device.code": "Código do seu dispositivo",
   "apps.device.wrong": "Este código está incorreto ou expirou.",
   "apps.device.compare": "Confira se seu dispositivo mostra este código:",
   "apps.device.warning": "Se outra pessoa enviou este código ou link, escolha Negar. Ela teria acesso à sua conta.",
