@@ -49,6 +49,8 @@ export interface Proof {
   readonly remembered?: boolean | undefined;
   /** Set when the account was made in this transaction. */
   readonly registering?: boolean;
+  /** A better hash of the password that was shown. It is stored if the login succeeds. */
+  readonly rehash?: string | undefined;
 }
 
 /** Where a login comes from. A route's call is one. */
@@ -75,7 +77,7 @@ interface Login {
 }
 
 /** A login that lacks only its second factor. */
-export interface HalfLogin extends Pick<Proof, "method" | "details" | "userId" | "remembered"> {
+export interface HalfLogin extends Pick<Proof, "method" | "details" | "userId" | "remembered" | "rehash"> {
   readonly passwordVersion: number;
   readonly emailKey: string;
 }
@@ -83,10 +85,10 @@ export interface HalfLogin extends Pick<Proof, "method" | "details" | "userId" |
 /** Kept beside the error and not on it, since a host may log or send all that an error has. */
 const halfLogins = new WeakMap<object, HalfLogin>();
 
-function codeNeeded(user: UserRow, { method, details, userId, remembered }: Proof): Error {
+function codeNeeded(user: UserRow, { method, details, userId, remembered, rehash }: Proof): Error {
   const error = new NarthexError("OTP_REQUIRED", "Send a two-factor code or a recovery code as otp.");
   const account = { passwordVersion: user.password_version, emailKey: user.email_key };
-  halfLogins.set(error, { method, ...(details && { details }), userId, remembered, ...account });
+  halfLogins.set(error, { method, ...(details && { details }), userId, remembered, rehash, ...account });
   return error;
 }
 
@@ -150,7 +152,7 @@ export async function finishLogin(
   // Failed logins never block this address, so only somebody who knows the password may choose it.
   if (login.factors.includes(PASSWORD)) {
     const last_address = familiarForm(request.address);
-    await tx.updateTable("users").set({ last_address }).where("id", "=", userId).execute();
+    await tx.updateTable("users").set({ last_address, password_hash: proof.rehash }).where("id", "=", userId).execute();
   }
   const actor = { type: "user", userId, address: request.address } as const;
   const event = proof.registering ? "user.registered" : "login.succeeded";
@@ -168,11 +170,15 @@ export function auditFailedLogin(
   return audit(context, tx, { type: "anonymous", address }, { event: "login.failed", userId, details });
 }
 
+const WRONG_CODE = "The two-factor code is not correct.";
+
+export function isWrongCode(error: unknown): boolean {
+  return error instanceof NarthexError && error.message === WRONG_CODE;
+}
+
 /** What to tell the caller. `stale` is the method's own word for a proof that does not hold. */
 export function loginError(failure: LoginFailure, stale: Error): Error {
   if (failure === "banned") return errorOf(BANNED);
   // This tells that the proof was right, as OTP_REQUIRED has already.
-  return failure === "wrong_code"
-    ? new NarthexError("INVALID_CREDENTIALS", "The two-factor code is not correct.")
-    : stale;
+  return failure === "wrong_code" ? new NarthexError("INVALID_CREDENTIALS", WRONG_CODE) : stale;
 }

@@ -28,10 +28,11 @@ export const loginFields = {
 
 type Login = field.Values<typeof loginFields>;
 
-function proofOf(read: UserRow): Proof {
+function proofOf(read: UserRow, rehash: string | undefined): Proof {
   return {
     method: PASSWORD,
     userId: read.id,
+    rehash,
     holds: (user) => user.password_version === read.password_version && user.email_key === read.email_key,
   };
 }
@@ -52,12 +53,8 @@ async function attempt(
 
   const outcome = await context.store.write(async (tx) => {
     const result =
-      user && matches ? await finishLogin(context, tx, proofOf(user), { ...input, ...device }) : "stale_proof";
-    if (typeof result !== "string") {
-      if (rehash)
-        await tx.updateTable("users").set({ password_hash: rehash }).where("id", "=", result.user.id).execute();
-      return result;
-    }
+      user && matches ? await finishLogin(context, tx, proofOf(user, rehash), { ...input, ...device }) : "stale_proof";
+    if (typeof result !== "string") return result;
     const reason = !user ? "unknown_email" : result === "stale_proof" ? "wrong_password" : result;
     await auditFailedLogin(context, tx, device, user?.id ?? null, { reason });
     return result;

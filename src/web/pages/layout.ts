@@ -3,7 +3,7 @@ import type { FastifyReply } from "fastify";
 import { type Content, Html, html } from "../../platform/texts/html.js";
 import { MINUTE } from "../../platform/time.js";
 import type { Notice, Outcome, View } from "./declare.js";
-import { SCRIPT_PATH } from "./paths.js";
+import { LOGOUT_PATH, SCRIPT_PATH } from "./paths.js";
 import { stylesheet } from "./stylesheet.js";
 import { UserVisit, type Visit } from "./visit.js";
 import { notice } from "./widgets.js";
@@ -61,7 +61,7 @@ function frame(visit: Visit, view: View): Html {
   const back = backToApp(visit);
   return html`<body class="frame"><header>${brandMark(visit) ?? html`<span class="brand">${t("ui.account")}</span>`}
 <bdi class="who">${session?.user.email}</bdi>
-<form method="post" action="${visit.url("/account/logout")}"><input type="hidden" name="_user" value="${session?.user.id}"><button class="secondary small">${t("ui.log-out")}</button></form></header>
+<form method="post" action="${visit.url(LOGOUT_PATH)}"><input type="hidden" name="_user" value="${session?.user.id}"><button class="secondary small">${t("ui.log-out")}</button></form></header>
 <div class="columns"><nav aria-label="${t("ui.account")}">${links}</nav><main>${mainOf(visit, view)}</main></div>
 ${back && html`<footer><p>${back}</p></footer>`}</body>`;
 }

@@ -8,6 +8,7 @@ import { logOut } from "../../core/tokens/revoke.js";
 import { lockUser } from "../../core/users/user.js";
 import { Problem, type Redirect, redirect } from "./declare.js";
 import { Memory } from "./memory.js";
+import { SECOND_FACTOR_PATH } from "./paths.js";
 import type { Visit } from "./visit.js";
 
 /** Names a function in a feature's `resumes`, and what to give it. */
@@ -29,9 +30,9 @@ export function endLogin({ context }: Visit, caller: Caller): Promise<void> {
 }
 
 /** Where the user was asked to log in again, it must be they. */
-function otherUser({ session, carried, t }: Visit, userId: number): Problem | undefined {
-  if (!carried.again || !session || session.user.id === userId) return undefined;
-  return new Problem(t("problem.not-same-user", { address: session.user.email }), undefined, 403);
+export function otherUser({ confirming, t }: Visit, userId: number | undefined): Problem | undefined {
+  if (!confirming || confirming.user.id === userId) return undefined;
+  return new Problem(t("problem.not-same-user", { address: confirming.user.email }), undefined, 403);
 }
 
 /** Turns a login's token into this browser's session, and logs out the one that it had. */
@@ -39,7 +40,7 @@ export async function enter(visit: Visit, { token, user }: LoginAnswer): Promise
   const { context, session } = visit;
   const { address, secure } = visit.request.ctx;
   const caller: Caller = { type: "token", userId: user.id, tokenId: Number.parseInt(token, 10), address };
-  const stale = visit.carried.again && session && (await freshLogin(context, caller.tokenId)) === undefined;
+  const stale = visit.confirming && (await freshLogin(context, caller.tokenId)) === undefined;
   const problem = otherUser(visit, user.id) ?? (stale && new Problem(visit.t("problem.not-fresh"), undefined, 403));
   if (problem) {
     await endLogin(visit, caller);
@@ -69,6 +70,6 @@ export async function logIn(
     const problem = otherUser(visit, half.userId);
     if (problem) throw problem;
     await HALF_LOGINS.keep(visit, half.userId, { ...half, resume });
-    return redirect(visit.step("/account/login/two-factor"));
+    return redirect(visit.step(SECOND_FACTOR_PATH));
   }
 }

@@ -40,22 +40,23 @@ export class Memory<T> {
     this.secrets = new OneTimeSecrets(`page-${name}`, LIFETIME, { most: 50_000, ...options });
   }
 
-  async keep({ context, cookies }: Visit, userId: number | null, data: T): Promise<void> {
+  /** A browser has one at a time, or one for each `slot`: a few random letters, by which two tabs keep apart. */
+  async keep({ context, cookies }: Visit, userId: number | null, data: T, slot = ""): Promise<void> {
     const secret = randomSecret();
     await context.store.write((tx) => this.secrets.save(context, tx, secret, userId, { sealed: seal(secret, data) }));
-    cookies.set(this.name, secret, LIFETIME);
+    cookies.set(this.name + slot, secret, LIFETIME);
   }
 
-  async recall({ context, cookies }: Visit): Promise<Recalled<T> | undefined> {
-    const secret = cookies.get(this.name);
+  async recall({ context, cookies }: Visit, slot = ""): Promise<Recalled<T> | undefined> {
+    const secret = cookies.get(this.name + slot);
     if (!secret) return undefined;
     const found = await this.secrets.find(context, context.store.read, secret);
     return found && { hash: found.hash, userId: found.userId, data: unseal(secret, found.payload.sealed) };
   }
 
-  async forget(visit: Visit): Promise<void> {
-    const found = await this.recall(visit);
+  async forget(visit: Visit, slot = ""): Promise<void> {
+    const found = await this.recall(visit, slot);
     if (found) await visit.context.store.write((tx) => this.secrets.use(tx, found));
-    visit.cookies.clear(this.name);
+    visit.cookies.clear(this.name + slot);
   }
 }

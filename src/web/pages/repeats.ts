@@ -27,9 +27,10 @@ export class Repeats {
     for (const [key, { until }] of this.#recent) {
       if (until <= this.clock() || this.#recent.size > MOST) this.#recent.delete(key);
     }
-    const key = sha256(JSON.stringify([url, ctx.address, ctx.auth?.token.id, headers.cookie, body]));
+    const key = sha256(JSON.stringify([url, ctx.address, headers.cookie, body]));
     const earlier = this.#recent.get(key);
-    if (earlier) return earlier.result;
+    // A view is shown again only while its session lasts.
+    if (earlier && (ctx.auth || "location" in (await earlier.result).outcome)) return earlier.result;
 
     const entry = { result: run(), until: Infinity };
     this.#recent.set(key, entry);

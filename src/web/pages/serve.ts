@@ -16,7 +16,7 @@ import { type Form, type Outcome, Problem, redirect, type Screen, type Screens, 
 import { sendOutcome } from "./layout.js";
 import { problemsOf, statusOf } from "./messages.js";
 import { isOwnForm } from "./origin.js";
-import { SCRIPT_PATH } from "./paths.js";
+import { LOGIN_PATH, SCRIPT_PATH } from "./paths.js";
 import { Repeats } from "./repeats.js";
 import { SCRIPT } from "./script.js";
 import { admitSession } from "./session.js";
@@ -41,14 +41,14 @@ export async function count({ context, request }: Visit, limit: LimitName | null
 
 /** Has the same user log in again, and come back to this page. */
 export function logInAgain(visit: Visit): Outcome {
-  return redirect(visit.url("/account/login", { again: 1, return_to: visit.here }));
+  return redirect(visit.url(LOGIN_PATH, { again: 1, return_to: visit.here }));
 }
 
 /** Where to send a user who can do something about a refusal. */
 function detour(visit: Visit, { code, needs, reasons }: Refusal, form?: Form): Outcome | undefined {
   if (code === "UNAUTHENTICATED") {
     const lost = visit.request.method === "POST" ? visit.t("problem.session-ended") : undefined;
-    return redirect(visit.url("/account/login", { return_to: visit.here }), lost, "warn");
+    return redirect(visit.url(LOGIN_PATH, { return_to: visit.here }), lost, "warn");
   }
   if (needs) return redirect(visit.url("/account/required", { needs, return_to: visit.here }));
   const reason = reasons?.current_password?.[0]?.code;
@@ -91,7 +91,7 @@ function formNamed({ site }: Visit, screen: Screen, name: unknown): Form {
 async function submit(visit: Visit, reply: FastifyReply, screen: Screen, repeats: Repeats): Promise<Outcome> {
   const { request, session, cookies } = visit;
   const typed = typedInto(request);
-  if (screen.guard && session && typed._user !== String(session.user.id)) {
+  if (session && typed._user !== undefined && typed._user !== String(session.user.id)) {
     return redirect(visit.url("/account"), visit.t("problem.other-user", { address: session.user.email }), "warn");
   }
   const form = formNamed(visit, screen, typed._form);

@@ -126,6 +126,8 @@ const WIDGETS = `
 .divider { display: flex; gap: 0.75rem; align-items: center; font-size: 0.8125rem; }
 .divider::before, .divider::after { flex: 1; border-top: 1px solid var(--line); content: ""; }
 .methods, .methods form { display: flex; flex-direction: column; gap: 0.625rem; }
+.methods:not(:has(> :not([hidden], .divider))), [hidden] + .methods > .divider { display: none; }
+.methods .divider { margin-bottom: 0.375rem; }
 .centered { font-size: 0.875rem; text-align: center; }
 table { width: 100%; border-collapse: collapse; font-size: 0.875rem; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.5rem; padding-inline-start: 0; border-bottom: 1px solid var(--line); text-align: start; }

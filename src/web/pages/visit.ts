@@ -43,6 +43,9 @@ export interface Site {
   readonly scriptVersion: string;
 }
 
+/** What every step of a login hands on to the next. */
+export type Carried = Readonly<Record<"return_to" | "again" | "invitation", string | undefined>>;
+
 type Query = Readonly<Record<string, string | number | undefined>>;
 
 /** One request for a page. */
@@ -53,6 +56,8 @@ export class Visit {
   readonly origin: string;
   /** Set this on a page whose forms can end on another origin. One that has a `return_to` need not. */
   leadsElsewhere = false;
+  /** From the query. A step that comes back from elsewhere sets it to what it had remembered. */
+  carried: Carried;
   failure: Failure | undefined;
 
   constructor(
@@ -66,6 +71,11 @@ export class Visit {
     this.texts = site.brand.textsIn(session?.language ?? accepted);
     this.cookies = new PageCookies(settings, request);
     this.origin = originOf(settings, request);
+    this.carried = {
+      return_to: safeReturn(settings, this.query("return_to")),
+      again: this.query("again") === "1" ? "1" : undefined,
+      invitation: this.query("invitation")?.slice(0, 255) || undefined,
+    };
   }
 
   /** A text, for a title, a label or a notice. */
@@ -101,13 +111,9 @@ export class Visit {
     return prefixAt(this.context.settings, this.origin) + path + search;
   }
 
-  /** What every step of a login hands on to the next. */
-  get carried(): { return_to: string | undefined; again: string | undefined; invitation: string | undefined } {
-    return {
-      return_to: safeReturn(this.context.settings, this.query("return_to")),
-      again: this.query("again") === "1" ? "1" : undefined,
-      invitation: this.query("invitation")?.slice(0, 255),
-    };
+  /** Set while the user who is logged in is asked to log in again. */
+  get confirming(): Session | undefined {
+    return this.carried.again ? this.session : undefined;
   }
 
   /** As `url`, for the next step of a login: it keeps `return_to`, `again` and `invitation`. */
