@@ -5,7 +5,7 @@ import { loginAnswerShape } from "../../core/logins/finish.js";
 import type { Refusal } from "../../platform/errors.js";
 import { notFound } from "../../platform/errors.js";
 import { randomSecret } from "../../platform/secrets.js";
-import { providerNamed } from "../../platform/settings/groups/providers.js";
+import { providerNamed, webProviders } from "../../platform/settings/groups/providers.js";
 import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
 import type { Feature } from "../../web/feature.js";
@@ -52,7 +52,11 @@ function routes(context: Context): Route[] {
       summary: "List the names of the providers that users can log in with",
       guard: PUBLIC,
       data: shape.array(shape.string),
-      action: () => ok("Providers retrieved", [...(settings.providers ?? [])]),
+      action: () =>
+        ok(
+          "Providers retrieved",
+          webProviders(settings).map(({ name }) => name),
+        ),
     }),
     route({
       method: "POST",
