@@ -137,7 +137,7 @@ export function operationOf(route: Route, limits: Record<LimitName, Limit>, comp
     summary: route.summary,
     description: describe(guard, limit),
     tags: [TAGS.find(({ name }) => isUnder(`/${name}`, route.path))?.name ?? "public"],
-    security: guard.abilities ? [{ token: guard.abilities }] : [],
+    security: guard.abilities ? [{ token: guard.abilities }] : route.takesToken ? [{}, { token: [] }] : [],
     parameters: parametersOf(route),
     requestBody: requestBodyOf(route),
     responses,
