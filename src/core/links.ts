@@ -1,5 +1,6 @@
 import { errorOf, invalidField, NarthexError } from "../platform/errors.js";
 import { createSender, LEASE, type LinkDrafter } from "../platform/mail/sender.js";
+import type { MailedWay } from "../platform/mail/templates.js";
 import { LINK_LIFETIME, linkUrl } from "../platform/mail/templates.js";
 import { randomSecret, sha256 } from "../platform/secrets.js";
 import { emailKey } from "../platform/shapes/email.js";
@@ -131,27 +132,35 @@ export function checkLink(context: Parts, purpose: LinkPurpose, secret: string):
   return workingLink(context, context.store.read, purpose, secret, readUser);
 }
 
+/** What a reset came to, for its last page. */
+export interface LinkOutcome {
+  readonly ended?: readonly MailedWay[];
+  /** Set if the account had no password before. */
+  readonly isFirst?: boolean;
+}
+
 /** So that a page can answer a double tap or a reload. Like any secret of the user, recovery ends one. */
-const JUST_USED = new OneTimeSecrets("used-link", 10 * MINUTE);
+const JUST_USED = new OneTimeSecrets<LinkOutcome>("used-link", 10 * MINUTE);
 
 /** Uses a link up, and does what it is for under its user's lock. */
 export function useLink(
   context: Parts,
   purpose: LinkPurpose,
   secret: string,
-  act: (tx: Db, link: Link) => Promise<void>,
+  act: (tx: Db, link: Link) => Promise<LinkOutcome | undefined>,
 ): Promise<void> {
   return context.store.write(async (tx) => {
     const link = await workingLink(context, tx, purpose, secret, lockUser);
     if (!(await LINKS[purpose].use(tx, { hash: sha256(secret) }))) throw deadLink();
-    await act(tx, link);
-    await JUST_USED.save(context, tx, `${purpose}:${secret}`, link.user.id, {});
+    const outcome = await act(tx, link);
+    await JUST_USED.save(context, tx, `${purpose}:${secret}`, link.user.id, outcome ?? {});
   });
 }
 
 export interface UsedLink {
   readonly user: UserRow;
   readonly hash: string;
+  readonly outcome: LinkOutcome;
   /** Makes it a dead link like any other. */
   forget(): Promise<unknown>;
 }
@@ -165,5 +174,7 @@ export async function findUsedLink(
   const { store } = context;
   const used = await JUST_USED.find(context, store.read, `${purpose}:${secret}`);
   const user = used && (await readUser(store.read, used.userId as number));
-  return user && { user, hash: used.hash, forget: () => store.write((tx) => JUST_USED.use(tx, used)) };
+  return (
+    user && { user, hash: used.hash, outcome: used.payload, forget: () => store.write((tx) => JUST_USED.use(tx, used)) }
+  );
 }

@@ -1,7 +1,6 @@
 import { Readable } from "node:stream";
 import { notFound } from "../../platform/errors.js";
 import { eachBatch, type Page, type PageRequest } from "../../platform/storage/page.js";
-import type { Db } from "../../platform/storage/store.js";
 import { formatTime } from "../../platform/time.js";
 import { type Actor, type AuditEntry, audit, listAudit } from "../audit.js";
 import type { Context } from "../context.js";
@@ -75,15 +74,9 @@ async function gather(context: Context, userId: number): Promise<Export> {
   return { ...parts, tokens: eachToken(context, { userId }), audit_log: historyOf(context, userId) };
 }
 
-/** Records the export, and opens it. `allow` runs under the user's lock, and throws to refuse. */
-export async function openExport(
-  context: Context,
-  actor: Actor,
-  userId: number,
-  allow?: (tx: Db) => Promise<void>,
-): Promise<Export> {
+/** For the owner. The audit log records it. */
+export async function openExport(context: Context, actor: Actor, userId: number): Promise<Export> {
   await context.store.write(async (tx) => {
-    await allow?.(tx);
     await holdPerson(tx, userId);
     await audit(context, tx, actor, { event: "data.exported", userId });
   });
@@ -122,11 +115,11 @@ export async function* exportLines(parts: Export): AsyncGenerator<string> {
   yield "}";
 }
 
-/** An export as the body of an answer, between two texts. It reads on only as fast as the client does. */
-export function exportStream(parts: Export, opening = "", closing = ""): Readable {
+/** An export that has been recorded, as the body of an answer, between two texts. It reads on only as fast as the client does. */
+export function exportStream(context: Context, userId: number, opening = "", closing = ""): Readable {
   async function* chunks(): AsyncGenerator<string> {
     let chunk = opening;
-    for await (const line of exportLines(parts)) {
+    for await (const line of exportLines(await gather(context, userId))) {
       chunk += `${line}\n`;
       if (chunk.length < CHUNK) continue;
       yield chunk;

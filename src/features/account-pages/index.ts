@@ -1,3 +1,6 @@
 import type { Feature } from "../../web/feature.js";
 
-export const accountPages: Feature = {};
+/** The pages of an account that draw on several features. */
+export const accountPages: Feature = {
+  screens: { paths: ["/account/security", "/account/required"], load: () => import("./screens.js") },
+};

@@ -59,16 +59,6 @@ export function cancelEmailChange(context: Context, caller: Caller): Promise<boo
   });
 }
 
-/** Gives false if nothing waits to be verified. */
-export function resendVerification(context: Context, caller: Caller): Promise<boolean> {
-  return context.store.write(async (tx) => {
-    const { user } = await holdCaller(context, tx, caller);
-    const to = user.pending_email ?? (user.email_verified_at === null ? user.email : null);
-    if (to !== null) await queueMail(context, tx, { kind: "verify-email", to, userId: user.id });
-    return to !== null;
-  });
-}
-
 /**
  * Moves an account on the server, to give it back after a hijack. The hijacker knows the password and holds
  * tokens, so both end unless `keepAccess` is set, and the new address gets a link to choose a password.

@@ -1,14 +1,15 @@
+import { json } from "node:stream/consumers";
 import type { Context } from "../../core/context.js";
 import { currentPassword } from "../../core/logins/confirm.js";
-import { replaceRecoveryCodes } from "../../core/logins/second-factor/replace.js";
-import { wholeExport } from "../../core/users/export.js";
+import { replaceRecoveryCodes } from "../../core/logins/second-factor/recovery-codes.js";
+import { exportStream } from "../../core/users/export.js";
 import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
 import type { Feature } from "../../web/feature.js";
 import { USER, USER_AGAINST_THIEVES } from "../../web/guards.js";
 import { ok, type Route, route } from "../../web/route.js";
 import { cancelEmailChange } from "./email.js";
-import { exportOwnData } from "./export.js";
+import { allowOwnExport } from "./export.js";
 
 function routes(context: Context): Route[] {
   return [
@@ -43,10 +44,13 @@ function routes(context: Context): Route[] {
       summary: "Get all that is held about you. It takes a login of the last five minutes",
       guard: USER,
       data: shape.anyObject,
-      action: async ({ caller }) => ok("Data exported", await wholeExport(await exportOwnData(context, caller))),
+      async action({ caller }) {
+        await allowOwnExport(context, caller);
+        return ok("Data exported", (await json(exportStream(context, caller.userId))) as Record<string, unknown>);
+      },
     }),
   ];
 }
 
 /** Routes that no setting turns on. A host may have these paths itself, so it gets them only by asking. */
-export const accountExtras: Feature = { routes };
+export const accountExtras: Feature = { routes, isExtra: () => true };

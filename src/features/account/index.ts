@@ -9,6 +9,7 @@ import { forgetDeletedUsers } from "../../core/users/forget.js";
 import { changeLanguage, languageOf, offeredLanguage } from "../../core/users/language.js";
 import { securityOf, securityShape } from "../../core/users/security.js";
 import { userShape } from "../../core/users/user.js";
+import { resendVerification } from "../../core/users/verification.js";
 import { errorOf } from "../../platform/errors.js";
 import { knownPassword } from "../../platform/passwords/passwords.js";
 import { emailKey } from "../../platform/shapes/email.js";
@@ -20,7 +21,6 @@ import type { Feature } from "../../web/feature.js";
 import { PUBLIC, USER, userOrProfile } from "../../web/guards.js";
 import { checkLinkRoute } from "../../web/links.js";
 import { type Answer, ok, type Route, route } from "../../web/route.js";
-import { resendVerification } from "./email.js";
 import { verifyPages } from "./page.js";
 import { profileFields, updateProfile } from "./profile.js";
 import { loginBesideLink, verifyEmail } from "./verify.js";
@@ -146,6 +146,7 @@ function routes(context: Context): Route[] {
       name: "verifyEmail",
       summary: "Verify an email with the token from a mailed link",
       guard: PUBLIC,
+      takesToken: settings.emailLogin,
       body: { token: linkSecret, ...((settings.emailLogin ? proof : {}) as typeof proof) },
       data: nothing,
       errors: ["ACCOUNT_BANNED"],
@@ -161,4 +162,12 @@ function routes(context: Context): Route[] {
   ];
 }
 
-export const account: Feature = { routes, pages: verifyPages, prune: forgetDeletedUsers };
+export const account: Feature = {
+  routes,
+  pages: (context) => (context.settings.pages ? [] : verifyPages(context)),
+  screens: {
+    paths: ["/account", "/account/export", "/account/delete", "/account/verify-email"],
+    load: () => import("./screens.js"),
+  },
+  prune: forgetDeletedUsers,
+};

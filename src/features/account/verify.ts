@@ -31,9 +31,10 @@ export interface LinkUser {
 export async function loginBesideLink(
   context: Context,
   { headers, address, secure }: { headers: IncomingHttpHeaders; address: string; secure: boolean },
+  method = "POST",
 ): Promise<Caller | undefined> {
   if (!context.settings.emailLogin) return undefined;
-  const credential = credentialOf(context.settings, headers, "POST", secure);
+  const credential = credentialOf(context.settings, headers, method, secure);
   const { auth } = await admit(context, USER, credential, address, "none");
   return auth && callerOf(auth, address);
 }
@@ -78,5 +79,6 @@ export async function verifyEmail(context: Context, secret: string, by: LinkUser
       await moveTo(context, tx, actor, user, email, context.clock());
       await queueNotice(context, tx, user, "email-changed");
     }
+    return undefined;
   });
 }

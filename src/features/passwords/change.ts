@@ -1,6 +1,6 @@
 import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
-import { checkLink, findUsedLink, useLink } from "../../core/links.js";
+import { checkLink, findUsedLink, isDeadLink, useLink } from "../../core/links.js";
 import { confirmPassword } from "../../core/logins/confirm.js";
 import { canDoWithoutPassword } from "../../core/logins/host.js";
 import type { Keep } from "../../core/logins/ways-in.js";
@@ -9,6 +9,7 @@ import type { Caller } from "../../core/tokens/caller.js";
 import { holdPerson, updateUser } from "../../core/users/user.js";
 import { codeOf, NarthexError } from "../../platform/errors.js";
 import { queueMail } from "../../platform/mail/queue.js";
+import type { MailedWay } from "../../platform/mail/templates.js";
 import { refuseGuessable } from "../../platform/passwords/guessable.js";
 import { hashPassword, verifyPassword } from "../../platform/passwords/passwords.js";
 import type { UserRow } from "../../platform/storage/schema.js";
@@ -33,12 +34,13 @@ interface NewPassword {
   readonly keep?: Keep | undefined;
 }
 
+/** Gives the ways in, keys and apps that ended. */
 export async function changePassword(
   context: Context,
   caller: Caller,
   current: string | undefined,
   { password, keep }: NewPassword,
-): Promise<void> {
+): Promise<MailedWay[]> {
   // A stolen fresh login must not give its thief a lasting way in that the mailbox has not agreed to.
   const hasNone = (await readUser(context, caller.userId))?.password_hash === null;
   if (hasNone && (await canDoWithoutPassword(context, caller))) {
@@ -47,7 +49,7 @@ export async function changePassword(
   }
   const change = await confirmPassword(context, caller, current);
   const hash = await hashFor(context, caller.userId, password, caller.address);
-  await change((tx, user, spared) =>
+  return change((tx, user, spared) =>
     recover(context, tx, user, { actor: caller, event: "password.changed", hash, spared, keep }),
   );
 }
@@ -76,10 +78,12 @@ export async function resetPassword(
   const hash = await hashFor(context, link.user.id, password, address);
   await useLink(context, "reset-password", secret, async (tx, { user }) => {
     const actor = { type: "user", userId: user.id, address } as const;
-    await recover(context, tx, user, { actor, event: "password.reset", hash, keep });
-    if (user.email_verified_at !== null) return;
-    await updateUser(context, tx, user.id, { email_verified_at: context.clock() });
-    await audit(context, tx, actor, { event: "email.verified", userId: user.id });
+    const ended = await recover(context, tx, user, { actor, event: "password.reset", hash, keep });
+    if (user.email_verified_at === null) {
+      await updateUser(context, tx, user.id, { email_verified_at: context.clock() });
+      await audit(context, tx, actor, { event: "email.verified", userId: user.id });
+    }
+    return { ended, isFirst: user.password_hash === null };
   });
 }
 
@@ -87,12 +91,7 @@ export async function resetPassword(
  * Whether this link has just set this very password. The first other password makes Narthex forget the link, so that
  * somebody who finds it cannot try passwords with it.
  */
-export async function hasJustReset(
-  context: Context,
-  address: string,
-  secret: string,
-  password: string,
-): Promise<boolean> {
+async function hasJustReset(context: Context, address: string, secret: string, password: string): Promise<boolean> {
   const used = await findUsedLink(context, "reset-password", secret);
   if (!used) return false;
   try {
@@ -106,5 +105,19 @@ export async function hasJustReset(
   } catch (error) {
     if (codeOf(error) === "RATE_LIMITED") return false;
     throw error;
+  }
+}
+
+/** As `resetPassword`, for a page, where a double tap or a reload sends the same form again. */
+export async function resetOnPage(
+  context: Context,
+  address: string,
+  secret: string,
+  asked: NewPassword,
+): Promise<void> {
+  try {
+    await resetPassword(context, address, secret, asked);
+  } catch (error) {
+    if (!isDeadLink(error) || !(await hasJustReset(context, address, secret, asked.password))) throw error;
   }
 }

@@ -100,4 +100,11 @@ function routes(context: Context): Route[] {
   ];
 }
 
-export const passwords: Feature = { routes, pages: resetPages };
+export const passwords: Feature = {
+  routes,
+  pages: (context) => (context.settings.pages ? [] : resetPages(context)),
+  screens: {
+    paths: ["/account/security/password", "/account/reset-password"],
+    load: () => import("./password-screens.js"),
+  },
+};

@@ -1,9 +1,8 @@
-import type { FastifyReply, FastifyRequest } from "fastify";
+import type { FastifyReply } from "fastify";
 import type { Context } from "../../core/context.js";
-import { keepFields, keptIds } from "../../core/keep.js";
-import { checkLink, isDeadLink } from "../../core/links.js";
+import { keptKinds, listKeepable } from "../../core/keep.js";
+import { checkLink, findUsedLink } from "../../core/links.js";
 import type { Keep } from "../../core/logins/ways-in.js";
-import { hasOtherWays, wayKinds } from "../../core/logins/ways-in.js";
 import { NarthexError } from "../../platform/errors.js";
 import { describeWay } from "../../platform/mail/templates.js";
 import { newPassword, repeatedPassword } from "../../platform/passwords/passwords.js";
@@ -12,9 +11,10 @@ import type { PageRoute } from "../../web/feature.js";
 import { PUBLIC } from "../../web/guards.js";
 import { secretField, secretInUrl, showDone } from "../../web/links.js";
 import { type Html, html } from "../../web/pages/html.js";
+import { endedList, factsOf, keepInputs, keptBy } from "../../web/pages/keep.js";
 import type { Page } from "../../web/pages/page.js";
 import { passwordProblem } from "../../web/pages/problems.js";
-import { hasJustReset, resetPassword } from "./change.js";
+import { resetOnPage } from "./change.js";
 
 // Each form's action is relative, so the pages also work below a path, and the secret leaves the address bar.
 
@@ -35,32 +35,21 @@ ${problem && html`<p class="error" role="alert">${problem}</p>`}
   );
 }
 
-/** A box for each way to log in, ticked only where the user has ticked it before. */
+/** A box for each way to log in, key and app, ticked only where the user has ticked it before. */
 async function keepBoxes(context: Context, { texts }: Page, token: string, ticked: Keep): Promise<Html | undefined> {
-  if (!hasOtherWays(context)) return undefined;
+  if (keptKinds(context).length === 0) return undefined;
   const { user } = await checkLink(context, "reset-password", token);
-  const boxes: Html[] = [];
-  for (const kind of wayKinds(context)) {
-    for (const way of await kind.list(context.store.read, user.id)) {
-      const name = kind.label(way);
-      const checked = ticked[kind.name]?.includes(way.id) && html` checked`;
-      boxes.push(html`<label><input type="checkbox" name="${kind.name}" value="${way.id}"${checked}>
-<span>${describeWay(texts, kind.mailed(way))}${name !== null && html`<bdi>${name}</bdi>`}</span></label>`);
-    }
-  }
+  const boxes = (await listKeepable(context, user.id)).map((each) => {
+    const checked = ticked[each.list]?.includes(each.id) && html` checked`;
+    const facts = factsOf(texts, each).map((fact) => html`<bdi>${fact}</bdi>`);
+    return html`<label><input type="checkbox" name="${each.list}" value="${each.id}"${checked}>
+<span>${describeWay(texts, each.mailed)}${facts}</span></label>`;
+  });
   if (boxes.length === 0) return undefined;
   // While the email is unverified, a stranger may have signed up with it, by one of these.
   const warning =
     user.email_verified_at === null && html`<p class="error">${texts.text("page.reset-password.unverified")}</p>`;
   return html`<fieldset><legend>${texts.text("page.reset-password.keep")}</legend>${warning}${boxes}</fieldset>`;
-}
-
-/** The ticked boxes, and `keep` as the API takes it. */
-function readKeep(context: Context, request: FastifyRequest): Keep {
-  const names = wayKinds(context).map(({ name }) => name);
-  const ticked = readBody(Object.fromEntries(names.map((name) => [name, keptIds])), request);
-  const { keep } = readBody(keepFields(context), request);
-  return Object.fromEntries(names.map((name) => [name, [...(ticked[name] ?? []), ...(keep?.[name] ?? [])]]));
 }
 
 export function resetPages(context: Context): PageRoute[] {
@@ -80,21 +69,18 @@ export function resetPages(context: Context): PageRoute[] {
       method: "POST",
       async show(page, request, reply) {
         const { token } = readBody({ token: secretField }, request);
-        const keep = readKeep(context, request);
+        const keep = keptBy(context, readBody(keepInputs(context), request));
         try {
           const { password } = readBody({ password: newPassword, password_confirmation: repeatedPassword }, request);
-          const { address } = request.ctx;
-          await resetPassword(context, address, token, { password, keep }).catch(async (error: unknown) => {
-            // A double tap or a reload sends the same form again.
-            if (!isDeadLink(error) || !(await hasJustReset(context, address, token, password))) throw error;
-          });
+          await resetOnPage(context, request.ctx.address, token, { password, keep });
         } catch (error) {
           const problem = error instanceof NarthexError && passwordProblem(page, error);
           if (!problem) throw error;
           reply.code(422);
           return showResetForm(page, token, await keepBoxes(context, page, token, keep), problem);
         }
-        return showDone(page, "password-changed");
+        const ended = (await findUsedLink(context, "reset-password", token))?.outcome.ended ?? [];
+        return showDone(page, "password-changed", endedList(page.texts, ended));
       },
     },
   ];

@@ -1,8 +1,9 @@
 import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
 import { confirmPassword } from "../../core/logins/confirm.js";
-import { createRecoveryCodes, findTwoFactor, spendCode, wrongCode } from "../../core/logins/second-factor/codes.js";
+import { findTwoFactor, spendCode, wrongCode } from "../../core/logins/second-factor/codes.js";
 import { sealSecret } from "../../core/logins/second-factor/key.js";
+import { issueRecoveryCodes } from "../../core/logins/second-factor/recovery-codes.js";
 import { newTotp } from "../../core/logins/second-factor/totp.js";
 import type { Keep } from "../../core/logins/ways-in.js";
 import { canLogIn, removeUnkept, wayKinds } from "../../core/logins/ways-in.js";
@@ -45,8 +46,13 @@ export async function enrolTwoFactor(
   });
 }
 
-/** Turns two-factor on, and gives the recovery codes. */
-export async function confirmTwoFactor(context: Context, caller: Caller, code: string, keep?: Keep): Promise<string[]> {
+/** Turns two-factor on, and gives the recovery codes. `hold` lets a page show them again. */
+export async function confirmTwoFactor(
+  context: Context,
+  caller: Caller,
+  code: string,
+  { keep, hold }: { keep?: Keep | undefined; hold?: boolean },
+): Promise<string[]> {
   const codes = await context.store.write(async (tx) => {
     const { user, token } = await holdCaller(context, tx, caller);
     const row = await findTwoFactor(tx, user.id);
@@ -70,7 +76,7 @@ export async function confirmTwoFactor(context: Context, caller: Caller, code: s
     }
     await cancelUnfinished(context, tx, user);
     await queueNotice(context, tx, user, "two-factor-enabled", gone);
-    return createRecoveryCodes(tx, user.id);
+    return issueRecoveryCodes(context, tx, caller, { hold, ended: gone });
   });
   if (!codes) throw wrongCode();
   return codes;

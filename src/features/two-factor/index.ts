@@ -40,7 +40,9 @@ function routes(context: Context): Route[] {
       data: shape.object({ recovery_codes: shape.array(shape.string) }),
       errors: ["CONFLICT"],
       action: async ({ caller, body }) =>
-        ok("Two-factor is on", { recovery_codes: await confirmTwoFactor(context, caller, body.otp, body.keep) }),
+        ok("Two-factor is on", {
+          recovery_codes: await confirmTwoFactor(context, caller, body.otp, { keep: body.keep }),
+        }),
     }),
     route({
       method: "DELETE",
@@ -61,6 +63,10 @@ function routes(context: Context): Route[] {
 
 export const twoFactor: Feature = {
   routes,
+  screens: {
+    paths: ["two-factor", "two-factor/off", "recovery-codes"].map((page) => `/account/security/${page}`),
+    load: () => import("./screens.js"),
+  },
   cancelUnfinished: (tx, user) =>
     tx.deleteFrom("two_factor").where("user_id", "=", user.id).where("confirmed_at", "is", null).execute(),
   async exportOf(context, userId) {
