@@ -3,7 +3,7 @@ import type { Context } from "../../core/context.js";
 import { checkLink, findUsedLink, isDeadLink, isMove, type Link } from "../../core/links.js";
 import { NarthexError } from "../../platform/errors.js";
 import { knownPassword } from "../../platform/passwords/passwords.js";
-import { optional } from "../../platform/shapes/fields.js";
+import { Fault, type Field, optional } from "../../platform/shapes/fields.js";
 import { readBody } from "../../web/body.js";
 import type { PageRoute } from "../../web/feature.js";
 import { PUBLIC } from "../../web/guards.js";
@@ -12,6 +12,15 @@ import { type Html, html } from "../../web/pages/html.js";
 import type { Page } from "../../web/pages/page.js";
 import { marked } from "../../web/pages/page.js";
 import { loginBesideLink, verifyEmail } from "./verify.js";
+
+/** A blank or impossible password is a wrong one, to the person who typed it. */
+const typedPassword: Field<string | undefined> = {
+  ...optional(knownPassword),
+  read(value, source) {
+    const password = knownPassword.read(value, source);
+    return password instanceof Fault ? undefined : password;
+  },
+};
 
 /** With mailed codes, a link works only beside the account's login or password. */
 function proofOf({ texts }: Page, problem: string | undefined): Html {
@@ -64,10 +73,7 @@ export function verifyPages(context: Context): PageRoute[] {
       ...shared,
       method: "POST",
       async show(page, request, reply) {
-        const { token, password } = readBody(
-          { token: secretField, password: context.settings.emailLogin ? optional(knownPassword) : secretField },
-          request,
-        );
+        const { token, password } = readBody({ token: secretField, password: typedPassword }, request);
         try {
           await verifyEmail(context, token, { address: request.ctx.address, caller: await loginOf(request), password });
         } catch (error) {
