@@ -25,9 +25,14 @@ export async function askHost<T extends Requester>(
     await hook?.({ ...question, ...(address !== UNKNOWN_ADDRESS && { address }), headers: others });
   } catch (cause) {
     // Wrapped, so that nothing about another error, such as a status code, can shape the answer.
-    throw cause instanceof NarthexError ? cause : new Error("A hook of the host failed.", { cause });
+    if (!(cause instanceof NarthexError)) throw new Error("A hook of the host failed.", { cause });
+    hostRefusals.add(cause);
+    throw cause;
   }
 }
+
+/** What the host's hooks have thrown. A page shows these in the host's own words. */
+export const hostRefusals = new WeakSet<object>();
 
 // What a host program plugs in. These types are published, so they import nothing that leads to a driver's.
 

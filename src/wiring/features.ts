@@ -13,6 +13,7 @@ import { oauth } from "../features/oauth/index.js";
 import { orgs } from "../features/orgs/index.js";
 import { passkeys } from "../features/passkeys/index.js";
 import { passwords } from "../features/passwords/index.js";
+import { passwordLoginPages } from "../features/passwords/login-pages.js";
 import { providers } from "../features/providers/index.js";
 import { nativeSignIn } from "../features/providers/native.js";
 import { search } from "../features/search/index.js";
@@ -33,6 +34,7 @@ export const FEATURES: readonly Feature[] = [
   providers,
   nativeSignIn,
   loginPages,
+  passwordLoginPages,
   accountPages,
   forbidden,
   invitations,

@@ -1,4 +1,5 @@
 import { ERROR_STATUS, type ErrorCode, type Refusal } from "../../platform/errors.js";
+import { hostRefusals } from "../../platform/hooks.js";
 import type { Reason } from "../../platform/reasons.js";
 import type { PlainKey } from "../../platform/texts/catalogue.js";
 import type { Texts } from "../../platform/texts/texts.js";
@@ -38,6 +39,10 @@ function aboutField(texts: Texts, name: string, { code, min, max }: Reason): str
 export function problemsOf(texts: Texts, error: Refusal | Problem, own: Form["errors"] = {}): Map<string, string> {
   if (error instanceof Problem) return new Map([[error.field ?? "", error.message]]);
   const { code, reasons = {}, retryAfter = 60 } = error;
+  if (hostRefusals.has(error)) {
+    const fields = Object.entries(error.fields ?? { "": error.message });
+    return new Map(fields.map(([name, messages]) => [name, [messages].flat().join(" ")]));
+  }
   const problems = new Map<string, string>();
   for (const [name, [reason]] of Object.entries(reasons)) {
     const key = own[`${name}.${reason?.code}`] ?? own[name];
