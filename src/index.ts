@@ -1,3 +1,4 @@
+export type * from "./library/client-types.js";
 export type * from "./library/key-types.js";
 export type { HostLogin, LoginResult } from "./library/login-types.js";
 export type { Logger, NarthexOptions } from "./library/options.js";

@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { addClientCommands } from "./commands/client.js";
 import { addConsoleCommand } from "./commands/console.js";
 import { addDoctorCommand } from "./commands/doctor.js";
 import { addEventCommands } from "./commands/events.js";
@@ -32,6 +33,7 @@ export function createProgram(version: string): Command {
   addServiceCommands(program);
   addOrgCommands(program);
   addTokenCommands(program);
+  addClientCommands(program);
   addKeyCommands(program);
   addImportCommand(program);
   addStorageCommands(program);

@@ -2,6 +2,7 @@
 
 import type { User } from "../platform/hooks.js";
 import type { AuthenticateOptions, AuthFailure } from "./check-types.js";
+import type { Clients } from "./client-types.js";
 import type { ApiKeys, LimitChanges } from "./key-types.js";
 import type { HostLogins } from "./login-types.js";
 import type { Orgs } from "./org-types.js";
@@ -271,6 +272,7 @@ export interface NarthexLibrary extends NarthexInstance, HostLogins {
   readonly tokens: LibraryTokens;
   readonly keys: ApiKeys;
   readonly orgs: Orgs;
+  readonly clients: Clients;
   /**
    * For `waitUntil`, on a host that freezes or ends after each answer. Writes the uses of tokens, and sends the mail
    * and events that are due. It never rejects: what fails is logged, and tried again by a later call.

@@ -1,5 +1,6 @@
 import { Watcher } from "../core/gate/watcher.js";
 import { authenticator, requestAuthenticator, watchOf } from "../library/authenticate.js";
+import { clientsOf } from "../library/clients.js";
 import { keysOf } from "../library/keys.js";
 import { loginOf } from "../library/login.js";
 import type { NarthexOptions } from "../library/options.js";
@@ -40,6 +41,7 @@ export function narthexOf(core: Core, startJobs: (core: Core, publicUrl: string)
     services: servicesOf(core),
     orgs: orgsOf(core),
     tokens: tokensOf(core),
+    clients: clientsOf(core),
     keys: keysOf(core),
     login: loginOf(core),
     authenticate: authenticator(core),

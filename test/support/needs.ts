@@ -20,6 +20,7 @@ export const has = {
   sveltekit: existsSync("test/fixtures/sveltekit/node_modules/@sveltejs/kit"),
   laravel: ["Illuminate/Foundation", "GuzzleHttp/Client.php"].every((part) => existsSync(`/usr/share/php/${part}`)),
   git: Boolean(findProgram("git")),
+  authlib: ["authlib", "requests"].every((part) => existsSync(`/usr/lib/python3/dist-packages/${part}`)),
 };
 
 /** The database that the suites in test/api run on. */
