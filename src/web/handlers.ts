@@ -1,4 +1,4 @@
-import type { Readable } from "node:stream";
+import { Readable } from "node:stream";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { callerOf } from "../core/tokens/caller.js";
 import { NarthexError } from "../platform/errors.js";
@@ -71,6 +71,7 @@ function respond(route: Route, reply: FastifyReply, result: Answer<unknown> | Re
   const { cookie } = result as Answer<unknown>;
   const { headers } = reply.request.ctx;
   headers["content-type"] = JSON_TYPE;
+  if (result instanceof Readable) return void reply.headers(headers).send(result);
   if (cookie) headers["set-cookie"] = cookie;
   const body = route.items ? pageBody(result as Answer<Page<unknown>>) : successBody(result as Answer<unknown>);
   sendDirectly(reply, route.status ?? 200, body);
@@ -79,13 +80,19 @@ function respond(route: Route, reply: FastifyReply, result: Answer<unknown> | Re
 /** Validation, action and envelope. Not async, so that an action which waits for nothing costs no promise. */
 function handlerOf(route: Route, settings: Settings): (request: FastifyRequest, reply: FastifyReply) => void {
   const queryFields = route.items ? { ...route.query, ...pageFields } : route.query;
+  // For GET /me, which has a parameter that hardly any request sends.
+  const mayLackQuery = route.query && !route.items && Object.values(route.query).every(({ optional }) => optional);
+  const noQuery = mayLackQuery && Object.freeze(field.readFields(route.query, {}, true));
   const hasParams = route.path.includes(":");
 
   return (request, reply) => {
     if (route.closed) throw new NarthexError(route.closed.code, route.closed.message);
     const { auth, address, secure } = request.ctx;
     const params = hasParams ? readParams(request.params as Record<string, string>) : undefined;
-    const query = queryFields && field.readFields(queryFields, request.query, true);
+    const query =
+      noQuery && !request.url.includes("?")
+        ? noQuery
+        : queryFields && field.readFields(queryFields, request.query, true);
     const call = {
       params,
       query,

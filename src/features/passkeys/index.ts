@@ -3,19 +3,18 @@ import { ownerFields } from "../../core/logins/confirm.js";
 import { loginAnswerShape } from "../../core/logins/finish.js";
 import { name } from "../../platform/shapes/fields.js";
 import { registration } from "../../platform/webauthn/answers.js";
-import { creationOptionsShape, type RelyingParty, requestOptionsShape } from "../../platform/webauthn/options.js";
+import { creationOptionsShape, requestOptionsShape } from "../../platform/webauthn/options.js";
 import type { Feature } from "../../web/feature.js";
 import { anybody, PUBLIC, USER } from "../../web/guards.js";
 import { ok, type Route, route } from "../../web/route.js";
 import { wayInRoutes } from "../../web/way-in-routes.js";
 import { addPasskey, beginAddingPasskey } from "./add.js";
 import { beginPasskeyLogin, loginWithPasskey, passkeyLoginFields } from "./login.js";
+import { partyOf } from "./party.js";
 import { PASSKEYS, passkeyShape } from "./stored.js";
 
 function routes(context: Context): Route[] {
-  const { passkeyDomain, passkeyOrigins, appName } = context.settings;
-  const id = String(passkeyDomain);
-  const party: RelyingParty = { id, name: appName ?? id, origins: passkeyOrigins ?? [] };
+  const party = partyOf(context.settings);
   return [
     ...wayInRoutes(context, PASSKEYS),
     route({
@@ -63,4 +62,12 @@ function routes(context: Context): Route[] {
   ];
 }
 
-export const passkeys: Feature = { isOn: PASSKEYS.isOn, routes, wayIn: PASSKEYS };
+export const passkeys: Feature = {
+  isOn: PASSKEYS.isOn,
+  routes,
+  wayIn: PASSKEYS,
+  screens: {
+    paths: ["/account/security/new-passkey", "/account/security/passkeys/:id"],
+    load: () => import("./screens.js"),
+  },
+};

@@ -1,3 +1,4 @@
+import type { Db } from "../../platform/storage/store.js";
 // What an app trades a code for: a login, or a link to the account that it is logged in to.
 
 import type { Context } from "../../core/context.js";
@@ -33,16 +34,17 @@ export const exchangeFields = {
 
 type Exchange = field.Values<typeof exchangeFields>;
 
-async function logIn(
+/** `isUnused` holds whatever stands for the provider's word: the code, or a login that waits for its second factor. */
+export async function logInWith(
   context: Context,
   code: Code,
   identity: { id: number; user_id: number },
   request: LoginRequest,
+  isUnused = (tx: Db): Promise<boolean> => CODES.hold(tx, code),
 ): Promise<LoginAnswer> {
   const [userId, details] = [identity.user_id, { provider: code.provider }];
   const outcome = await context.store.write(async (tx) => {
-    const holds = async (): Promise<boolean> =>
-      (await findIdentity(tx, code))?.id === identity.id && CODES.hold(tx, code);
+    const holds = async (): Promise<boolean> => (await findIdentity(tx, code))?.id === identity.id && isUnused(tx);
     const proof: Proof = { method: "provider", details, userId, holds, remembered: code.remembered };
     const result = await finishLogin(context, tx, proof, request);
     if (typeof result !== "string") {
@@ -63,7 +65,7 @@ async function redeem(context: Context, device: Device, input: Exchange): Promis
   const request = { ...device, device_name: input.device_name, otp: input.otp };
   const identity = await findIdentity(context.store.read, code);
   // A code from before the identity was linked belongs to nobody, so no recovery has been able to end it.
-  if (identity) return identity.user_id === code.userId ? logIn(context, code, identity, request) : undefined;
+  if (identity) return identity.user_id === code.userId ? logInWith(context, code, identity, request) : undefined;
   return signUp(
     context,
     code,

@@ -10,7 +10,7 @@ import * as field from "../../platform/shapes/fields.js";
 import * as shape from "../../platform/shapes/shape.js";
 import type { Feature } from "../../web/feature.js";
 import { anybody, PUBLIC, USER } from "../../web/guards.js";
-import { API_PREFIX, ok, type Route, route } from "../../web/route.js";
+import { ok, type Route, route } from "../../web/route.js";
 import { wayInRoutes } from "../../web/way-in-routes.js";
 import { browserCookie, isAt, readBrowser } from "./browser.js";
 import { exchangeCode, exchangeFields, linkIdentity } from "./exchange.js";
@@ -19,17 +19,22 @@ import { providerFindings } from "./findings.js";
 import { loadVerifier } from "./id-token.js";
 import { codeFields, IDENTITIES, identityShape } from "./identities.js";
 import { askBeforeReturn, showLoginRefusal } from "./pages.js";
-import { acceptAnswer, answerFields, queryOf, startFields, startLogin, type Trip } from "./round-trip.js";
+import {
+  acceptAnswer,
+  answerFields,
+  queryOf,
+  RETURN_PATH,
+  startFields,
+  startLogin,
+  startUrl,
+  type Trip,
+} from "./round-trip.js";
 
 /** A proxy may hide the host that the browser asked for, so the way to the public URL is taken only once. */
 const moved = {
   ...field.optional(field.flag),
   schema: { type: "boolean", description: "The server adds this when it sends the browser on to its public URL." },
 };
-
-function startUrl(publicUrl: string, name: string): string {
-  return `${publicUrl}${API_PREFIX}/auth/providers/${name}`;
-}
 
 function routes(context: Context): Route[] {
   const { settings } = context;
@@ -133,6 +138,10 @@ export const providers: Feature = {
   isOn: IDENTITIES.isOn,
   routes,
   wayIn: IDENTITIES,
+  screens: {
+    paths: [RETURN_PATH, "/account/security/link", "/account/security/identities/:id"],
+    load: () => import("./screens.js"),
+  },
   exportOf: exportIdentities,
 
   findings: providerFindings,

@@ -6,18 +6,28 @@ import { randomSecret } from "../../platform/secrets.js";
 import type { Provider } from "../../platform/settings/groups/providers.js";
 import type { Settings } from "../../platform/settings/schema.js";
 import * as field from "../../platform/shapes/fields.js";
+import { prefixAt } from "../../web/pages/origin.js";
+import { API_PREFIX } from "../../web/route.js";
 import { forgetMetadata } from "./discovery.js";
 import { type FailureKind, failureOf, ProviderFailure } from "./network.js";
-import { authorizationUrl, identify } from "./protocol.js";
+import { authorizationUrl, identify, provedBy } from "./protocol.js";
 import { type Attempt, saveAttempt, saveCode, takeAttempt } from "./records.js";
 
 const NOT_S256 = new field.Fault("must be the SHA-256 hash of the verifier, as 43 characters of base64url");
 
-export function startFields({ redirectUrls }: Settings) {
+/** Where the ready pages take a code. It is of use only to the browser that holds its verifier. */
+export const RETURN_PATH = "/account/provider";
+
+function mayReturnTo(settings: Settings, url: string): boolean {
+  const isPage = (origin: string): boolean => url === origin + prefixAt(settings, origin) + RETURN_PATH;
+  return Boolean(settings.redirectUrls?.includes(url) || (settings.pages && settings.sessionOrigins?.some(isPage)));
+}
+
+export function startFields(settings: Settings) {
   const unlisted = new field.Fault("must be exactly one of NARTHEX_REDIRECT_URLS (in the library, redirectUrls)");
   const exact = (max: number): field.Field<string> => field.text({ max, trim: false });
   return {
-    redirect_uri: field.refine(exact(500), (url) => (redirectUrls?.includes(url) ? url : unlisted)),
+    redirect_uri: field.refine(exact(500), (url) => (mayReturnTo(settings, url) ? url : unlisted)),
     code_challenge: field.refine(exact(128), (text) => (/^[\w-]{43}$/.test(text) ? text : NOT_S256), {
       minLength: 43,
       maxLength: 43,
@@ -128,18 +138,12 @@ export async function acceptAnswer(
     context.log.warn({ provider: provider.name }, `${text}. The login goes on without that answer`);
   }
 
-  const code = await saveCode(context, attempt.begunAt, {
-    challenge: attempt.challenge,
-    provider: provider.name,
-    issuer: provider.issuer,
-    subject: person.subject,
-    name: person.name,
-    email: person.email,
-    email_trusted: person.hostsEmail || provider.trustEmail ? 1 : 0,
-    unverified_email: provider.unverifiedEmail ? person.unverifiedEmail : null,
-    remembered: person.remembered,
-  });
+  const code = await saveCode(context, attempt.begunAt, provedBy(provider, person, attempt.challenge));
   const location = backTo(attempt, { code });
   if (!mustAsk(context.settings, attempt.redirect_uri)) return { location };
   return { location, ask: { app: attempt.redirect_uri, refusal: errorUrl(attempt, "access_denied") } };
+}
+
+export function startUrl(publicUrl: string, name: string): string {
+  return `${publicUrl}${API_PREFIX}/auth/providers/${name}`;
 }

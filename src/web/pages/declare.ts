@@ -26,6 +26,7 @@
 // user, double taps and headers. If `submit` throws a refusal, the page is shown again with what was typed and the
 // error beside its field. controls.ts has the inputs, widgets.ts the other parts, and log-in.ts the end of a login.
 
+import type { Readable } from "node:stream";
 import type { LoginAnswer, LoginRequest } from "../../core/logins/finish.js";
 import type { LimitName } from "../../platform/limits/table.js";
 import type { Fields, Values } from "../../platform/shapes/fields.js";
@@ -63,7 +64,8 @@ export interface Redirect {
 export interface Download {
   readonly filename: string;
   readonly type: string;
-  readonly body: string;
+  /** A function gives a stream, for what is too large for memory. */
+  readonly body: string | (() => Readable);
 }
 
 /** A form may answer with a view, to show a secret. A reload then shows the same view, and does not send the form anew. */

@@ -1,4 +1,5 @@
 import { hash } from "node:crypto";
+import type { Readable } from "node:stream";
 import type { FastifyReply } from "fastify";
 import { type Content, Html, html } from "../../platform/texts/html.js";
 import { MINUTE } from "../../platform/time.js";
@@ -96,13 +97,13 @@ ${isCard ? card(visit, view) : frame(visit, view)}
 }
 
 export function sendOutcome(visit: Visit, reply: FastifyReply, outcome: Outcome): FastifyReply {
-  let body: string | undefined;
+  let body: string | Readable | undefined;
   if ("location" in outcome) {
     if (outcome.notice) leaveNotice(visit, outcome.notice);
     reply.code(visit.request.method === "POST" ? 303 : 302).header("location", outcome.location);
   } else if ("body" in outcome) {
     reply.code(200).type(outcome.type).header("content-disposition", `attachment; filename="${outcome.filename}"`);
-    body = outcome.body;
+    body = typeof outcome.body === "string" ? outcome.body : outcome.body();
   } else {
     body = sendView(visit, reply, outcome);
   }

@@ -133,6 +133,7 @@ table { width: 100%; border-collapse: collapse; font-size: 0.875rem; font-varian
 th, td { padding: 0.5rem; padding-inline-start: 0; border-bottom: 1px solid var(--line); text-align: start; }
 th { color: var(--muted); font-weight: 550; }
 .chart { width: 100%; height: 6rem; }
+.ends { display: flex; justify-content: space-between; margin-top: 0.25rem; }
 .chart .track { fill: var(--sunken); }
 .chart .bar { fill: var(--accent); }
 .chart .marked { fill: var(--warn); }
