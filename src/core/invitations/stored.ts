@@ -1,8 +1,7 @@
 import type { Generated, Selectable } from "kysely";
-import type { Draft } from "../../platform/mail/sender.js";
 import { sha256 } from "../../platform/secrets.js";
 import { emailKey } from "../../platform/shapes/email.js";
-import type { MailRow, UserRow } from "../../platform/storage/schema.js";
+import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import type { Actor } from "../audit.js";
 import type { Context } from "../context.js";
@@ -50,15 +49,6 @@ export interface OrgInvitations {
   lock(tx: Db, orgId: number): Promise<unknown>;
   /** Makes the user a member, and audits that. It throws to refuse, and the invitation then stays. */
   join(context: Context, tx: Db, actor: Actor, user: UserRow, invitation: OrgInvitationRow): Promise<unknown>;
-}
-
-declare module "../context.js" {
-  interface CoreFeature {
-    readonly orgInvitations?: OrgInvitations;
-    readonly mails?: Readonly<
-      Record<string, (context: Context, tx: Db, mail: MailRow, publicUrl: string) => Promise<Draft | undefined>>
-    >;
-  }
 }
 
 export function orgInvitationsOf({ features }: Pick<Context, "features">): OrgInvitations | undefined {

@@ -1,12 +1,13 @@
 import { invalidField, NarthexError, notFound } from "../../platform/errors.js";
 import type { Requester, User } from "../../platform/hooks.js";
-import { askHost } from "../../platform/hooks.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import { MINUTE } from "../../platform/time.js";
 import { type Actor, audit } from "../audit.js";
 import type { Context } from "../context.js";
 import { OneTimeSecrets } from "../one-time.js";
+import type { JoinPass } from "../orgs/join.js";
+import { askBeforeJoin, requirePass, retryingJoin } from "../orgs/join.js";
 import type { Caller } from "../tokens/caller.js";
 import { holdCaller } from "../tokens/caller.js";
 import { requireLogin } from "../tokens/hand-on.js";
@@ -26,9 +27,14 @@ export async function checkInvitation(context: Context, token: string): Promise<
   return invited;
 }
 
-/** Asks the host's `beforeJoin`. A write must not wait for it, so this comes before the transaction. */
-export async function askToJoin(context: Context, { row, org }: Invited, user: User, from: Requester): Promise<void> {
-  if (org) await askHost(context.hooks.beforeJoin, { org, user, role: row.role }, from);
+/** Asks the host's `beforeJoin`. A write must not wait for it, so this comes before the transaction, in `retryingJoin`. */
+export async function askToJoin(
+  context: Context,
+  { row, org }: Invited,
+  user: User,
+  from: Requester,
+): Promise<JoinPass | undefined> {
+  return org ? askBeforeJoin(context, { org, user, role: row.role }, from) : undefined;
 }
 
 /** So that a page can answer a double tap or a reload, and lead on to the organisation. */
@@ -40,8 +46,8 @@ export async function useInvitation(
   tx: Db,
   actor: Actor,
   user: UserRow,
-  invited: Invited,
-  token?: string,
+  invited: Invited & { readonly token?: string | undefined },
+  pass: JoinPass | undefined,
 ): Promise<void> {
   const orgs = orgInvitationsOf(context);
   // The organisation comes before its invitation, as it does for whoever withdraws one.
@@ -56,8 +62,9 @@ export async function useInvitation(
   const used = await ifItHolds(context, tx, row);
   if (!used) throw deadInvitation();
   await audit(context, tx, actor, { event: "invitation.accepted", userId: user.id, details: detailsOf(used.row) });
+  if (used.org && pass) await requirePass(tx, pass);
   if (used.org) await orgs?.join(context, tx, actor, user, used.row);
-  if (token) await JUST_ACCEPTED.save(context, tx, token, user.id, { orgId: used.row.org_id });
+  if (invited.token) await JUST_ACCEPTED.save(context, tx, invited.token, user.id, { orgId: used.row.org_id });
 }
 
 function requireInvited(user: UserRow, { row }: Invited): void {
@@ -78,9 +85,8 @@ export async function joinByInvitation(
   const known = await store.read.selectFrom("users").selectAll().where("id", "=", caller.userId).executeTakeFirst();
   if (!known) throw notFound("User");
   requireInvited(known, invited);
-  await askToJoin(context, invited, { ...presentUser(known), email_verified: true }, from);
 
-  await store.write(async (tx) => {
+  const join = async (tx: Db, pass: JoinPass | undefined): Promise<void> => {
     const held = await holdCaller(context, tx, caller);
     requireLogin(held);
     let { user } = held;
@@ -90,7 +96,11 @@ export async function joinByInvitation(
       user = await updateUser(context, tx, user.id, { email: invited.row.email, email_verified_at: context.clock() });
       await audit(context, tx, caller, { event: "email.verified", userId: user.id });
     }
-    await useInvitation(context, tx, caller, user, invited, token);
+    await useInvitation(context, tx, caller, user, { ...invited, token }, pass);
+  };
+  await retryingJoin(async () => {
+    const pass = await askToJoin(context, invited, { ...presentUser(known), email_verified: true }, from);
+    await store.write((tx) => join(tx, pass));
   });
   return { org: invited.org, role: invited.row.role };
 }

@@ -1,13 +1,17 @@
-import { audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
-import { finishLogin, type LoginAnswer, type LoginRequest, type Proof } from "../../core/logins/finish.js";
-import { insertUser } from "../../core/users/manage.js";
-import { findAccountByEmail, updateUser } from "../../core/users/user.js";
-import { NarthexError } from "../../platform/errors.js";
-import { askHost } from "../../platform/hooks.js";
-import { networkOf } from "../../platform/limits/address.js";
-import { rateLimitError } from "../../platform/limits/limiter.js";
-import { queueMail } from "../../platform/mail/queue.js";
+import type { Admitted } from "../../core/invitations/sign-up.js";
+import {
+  admitEmail,
+  askBeforeRegister,
+  countRegistration,
+  isEmailTaken,
+  nameFromEmail,
+  openAccount,
+  REGISTRATION_CLOSED,
+} from "../../core/invitations/sign-up.js";
+import type { LoginAnswer, LoginRequest } from "../../core/logins/finish.js";
+import { findAccountByEmail } from "../../core/users/user.js";
+import { errorOf, NarthexError } from "../../platform/errors.js";
 import { providerKey, providerNamed } from "../../platform/settings/groups/providers.js";
 import { variableName } from "../../platform/settings/schema.js";
 import { insertIdentity, noteUse } from "./identities.js";
@@ -33,14 +37,13 @@ function noEmail({ settings, log }: Context, provider: string): NarthexError {
   return new NarthexError("FORBIDDEN", `The provider ${provider} ${lack}`);
 }
 
-async function emailFor(context: Context, code: Code): Promise<string> {
+async function admit(context: Context, code: Code, request: LoginRequest): Promise<Admitted> {
   const { settings, store } = context;
   // Anybody can claim an unverified email. They learn of its account as in registering: after the limit and the hook.
   if (code.email !== null && (await findAccountByEmail(store.read, code.email))) throw emailHasAccount();
-  if (settings.registration === "closed") throw new NarthexError("REGISTRATION_DISABLED", "Registration is closed.");
   const email = code.email ?? code.unverified_email;
-  if (!email) throw noEmail(context, code.provider);
-  return email;
+  if (!email) throw settings.registration === "closed" ? errorOf(REGISTRATION_CLOSED) : noEmail(context, code.provider);
+  return admitEmail(context, { email, verified: code.email !== null && code.email_trusted === 1 }, request);
 }
 
 /** Makes an account for an identity that has none. Undefined if the code has been used. A refusal leaves it good. */
@@ -50,40 +53,22 @@ export async function signUp(
   request: LoginRequest,
   language: string | null,
 ): Promise<LoginAnswer | undefined> {
-  const email = await emailFor(context, code);
-  const verdict = await context.limiter.take("register", networkOf(request.address));
-  if (!verdict.allowed) throw rateLimitError(verdict.wait);
-  const name = code.name ?? email.slice(0, email.indexOf("@"));
-  const email_verified = code.email !== null && code.email_trusted === 1;
-  await askHost(context.hooks.beforeRegister, { name, email, method: "provider", email_verified }, request);
+  const { provider, remembered } = code;
+  const admitted = await admit(context, code, request);
+  await countRegistration(context, request);
+  const name = code.name ?? nameFromEmail(admitted.email);
+  await askBeforeRegister(context, admitted, { name, method: "provider", provider }, request);
 
-  return context.store.write(async (tx) => {
+  const account = { name, password_hash: null, language };
+  const how = { method: "provider", details: { provider }, remembered };
+  return openAccount(context, { admitted, account, how, request }, async (tx, create) => {
     if (!(await CODES.use(tx, code))) return undefined;
-    const user = await insertUser(context, tx, { name, email, password_hash: null, language }).catch((error) => {
-      throw error instanceof NarthexError && error.fields?.email ? emailHasAccount() : error;
+    const answer = await create().catch((error: unknown) => {
+      throw isEmailTaken(error) ? emailHasAccount() : error;
     });
-    const identity = await insertIdentity(context, tx, user.id, code);
+    const identity = await insertIdentity(context, tx, answer.user.id, code);
     if (identity === undefined) throw new NarthexError("CONFLICT", "This identity has just got an account. Try again.");
     await noteUse(context, tx, identity, code);
-    if (email_verified) await updateUser(context, tx, user.id, { email_verified_at: context.clock() });
-    else await queueMail(context, tx, { kind: "verify-email", to: email, userId: user.id });
-
-    const details = { provider: code.provider };
-    const { remembered } = code;
-    const proof: Proof = {
-      method: "provider",
-      details,
-      userId: user.id,
-      holds: () => true,
-      remembered,
-      registering: true,
-    };
-    const answer = await finishLogin(context, tx, proof, request);
-    if (typeof answer === "string") throw new Error(`A new account could not log in: ${answer}.`);
-    if (email_verified) {
-      const actor = { type: "user", userId: user.id, address: request.address } as const;
-      await audit(context, tx, actor, { event: "email.verified", userId: user.id, details });
-    }
     return answer;
   });
 }
