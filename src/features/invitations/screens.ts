@@ -2,6 +2,7 @@ import type { Context } from "../../core/context.js";
 import { checkInvitation, JUST_ACCEPTED, joinByInvitation } from "../../core/invitations/use.js";
 import { isDeadLink } from "../../core/links.js";
 import { newPassword } from "../../platform/passwords/passwords.js";
+import { webProviders } from "../../platform/settings/groups/providers.js";
 import { emailKey } from "../../platform/shapes/email.js";
 import * as field from "../../platform/shapes/fields.js";
 import { type Content, html } from "../../platform/texts/html.js";
@@ -37,7 +38,7 @@ async function showDead(visit: Visit): Promise<Outcome> {
 
 function signUpForm(visit: Visit, { email }: InvitationCheck): Content {
   const { t, context } = visit;
-  const { emailLogin, providers } = context.settings;
+  const { emailLogin } = context.settings;
   const hint = t(emailLogin ? "invitation.password-optional" : "invitation.password-hint", {
     length: Number(newPassword.schema.minLength),
   });
@@ -57,7 +58,8 @@ function signUpForm(visit: Visit, { email }: InvitationCheck): Content {
       }),
       f.submit(t("invitation.create")),
     ]),
-    providers.length > 0 && html`<p class="centered"><a href="${others}">${t("invitation.other-ways")}</a></p>`,
+    webProviders(context.settings).length > 0 &&
+      html`<p class="centered"><a href="${others}">${t("invitation.other-ways")}</a></p>`,
   ];
 }
 
