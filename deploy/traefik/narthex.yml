@@ -31,8 +31,20 @@ http:
       forwardAuth: &check
         address: http://127.0.0.1:3000/forward-auth
         # By Origin and Sec-Fetch-* Narthex tells whether another site has forged a request with a session.
+        # By Accept it tells whether a browser is opening a page. The client names an organisation in X-Org-Id.
         authRequestHeaders:
-          [Authorization, Cookie, Origin, Sec-Fetch-Site, Sec-Fetch-Mode, Sec-Fetch-Dest, Sec-Narthex-Filter-Cookies]
+          - Authorization
+          - Cookie
+          - Origin
+          - Sec-Fetch-Site
+          - Sec-Fetch-Mode
+          - Sec-Fetch-Dest
+          - Accept
+          - X-Org-Id
+          - Sec-Narthex-Filter-Cookies
+          - Sec-Narthex-Redirect
+        # Left alone, Traefik would put Narthex's own address before the path of the login.
+        preserveLocationHeader: true
         # The entry point has dropped the X-Forwarded-* headers of anybody but a CDN that it trusts.
         trustForwardHeader: true
         maxResponseBodySize: 65536
@@ -61,7 +73,10 @@ http:
           # A CDN may pass on the client's. An empty value removes a header.
           X-Forwarded-Host: ""
           X-Forwarded-Method: ""
+          X-Forwarded-Uri: ""
           Sec-Narthex-Filter-Cookies: "1"
+          # With NARTHEX_PAGES, a browser that is refused then gets a redirect to the page that helps.
+          Sec-Narthex-Redirect: "1"
 
     # Only forwardAuth can remove headers by a pattern. /healthz agrees, and names nobody.
     no-identity:
@@ -117,6 +132,16 @@ http:
       priority: 100001
       service: narthex
       tls: {}
+
+    # For NARTHEX_PAGES: a logged-out browser is sent here, and comes back. Without the pages, leave this router out.
+    guarded-pages:
+      rule: Host(`api.example.com`) && PathRegexp(`^/account(/|$)`)
+      priority: 100001
+      service: narthex
+      tls: {}
+      observability:
+        accessLogs: false
+        tracing: false
 
     # A browser sends no token with a CORS preflight, and no body, upgrade or method override. Any other
     # OPTIONS request needs one.

@@ -103,14 +103,16 @@ async function startService() {
 
 /**
  * Narthex in production and a service, behind a real proxy on loopback. Options: `changes` to the shipped file,
- * `startUp` for changes to Traefik's other one, `cdn` to name one as the file says, and Narthex's `settings`.
+ * `startUp` for changes to Traefik's other one, `cdn` to name one as the file says, and Narthex's `settings`,
+ * or a function that gives them for the proxy's port.
  */
 export async function startProxy(name, { changes, settings, ...options } = {}) {
-  const app = await startApp({ production: true, abilities: "orders:read", ...settings });
+  const port = await freePort();
+  const own = typeof settings === "function" ? settings(port) : settings;
+  const app = await startApp({ production: true, abilities: "orders:read", ...own });
   const { reached, address } = await startService();
   const folder = scratchFolder();
   const ca = makeCertificate(folder);
-  const port = await freePort();
   const { program, configure } = PROXIES[name];
   const addresses = { "127.0.0.1:8080": address, "127.0.0.1:3000": new URL(app.url).host };
   const proxy = spawn(program, configure({ folder, port, changes: { ...addresses, ...changes }, ...options }), {
