@@ -57,8 +57,8 @@ export function mountForwardAuth(app: FastifyInstance, { settings, log }: Pick<C
     const page = settings.pages ? pageFor(refusal, visit) : undefined;
     const location = page && locationOf(settings, headers, page);
     if (location) reply.header("x-auth-location", location);
-    if (location && headers[REDIRECT]) reply.redirect(location, 302);
-    else sendRefusal(reply, refusal);
+    if (location && headers[REDIRECT]) reply.code(302).header("location", location);
+    sendRefusal(reply, refusal);
   }
 
   function guard({ params, headers }: FastifyRequest): Guard {
