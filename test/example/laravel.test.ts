@@ -176,6 +176,12 @@ describe.runIf(has.laravel)("the guard in Laravel", () => {
       expect(await laravel.statuses("1|any", "/any", "/grouped", "/all")).toEqual([200, 200, 403]);
     }
 
+    // With conditions or roles, as test/doors has the real server answer for an imported `*`.
+    answer = { ...active, scope: "* mailed", wildcard_excludes: "mailed guarded projects:read" };
+    const asked = ["orders:read", "mailed", "guarded", "Guarded/x", "projects:read"];
+    const can = await Promise.all(asked.map((ability) => laravel.can("1|any", ability)));
+    expect(can).toEqual([true, true, false, false, false]);
+
     answer = { active: false, retry_after: 17 };
     expect(await laravel.get("/any", "1|any")).toMatchObject({ status: 429, retryAfter: "17" });
     laravel.database.exec("update users set narthex_id = null where id = 2");
