@@ -1,6 +1,6 @@
 import { sql } from "kysely";
 import { expect, test } from "vitest";
-import { changeAnyKey, listAnyKeys } from "../../src/core/keys/owner.js";
+import { changeAnyKey, createAnyKey, listAnyKeys } from "../../src/core/keys/owner.js";
 import { pruneAll } from "../../src/core/pruning.js";
 import { revokeToken } from "../../src/core/tokens/revoke.js";
 import { grantAbilities, ungrantAbilities } from "../../src/core/users/grants.js";
@@ -9,6 +9,7 @@ import { DAY, formatTime, HOUR, MINUTE } from "../../src/platform/time.js";
 import { SERVER, startApp } from "../support/app.js";
 import { idOf, PASSWORD, tally, times } from "../support/http.js";
 import { CONFIRMED, KEYS_ON, makeKey, rotateKey } from "../support/keys.js";
+import { foundOrg, ORG_SETTINGS } from "../support/orgs.js";
 
 // What depends on the database. The rules of input and of who may are in test/keys.
 
@@ -174,4 +175,21 @@ test("one mail tells of a key's last week, and an expired key cannot be revived 
   expect((await app.post(`/me/keys/${short.id}/rotate`, CONFIRMED, ann)).status).toBe(409);
   expect(await remindersAfter(354 * DAY)).toEqual([[`Key ${long.id}`], ["Key 3"]]);
   expect((await rows(app, "api_keys")).map(({ id }) => id)).toEqual([3]);
+});
+
+test("the mails about an organisation's key go to the members who manage its keys", async () => {
+  const app = await startApp({ ...ORG_SETTINGS, keyAbilities: "projects:read" });
+  const [ann, bob, cy] = await times(3, (index) => app.admin(`${["ann", "bob", "cy"][index]}@example.com`));
+  const org = await foundOrg(app, ann, [
+    [bob, "manager"],
+    [cy, "member"],
+  ]);
+  const asked = { name: "Sync", abilities: ["projects:read"], expires_at: app.now() + 8 * DAY };
+  const key = await createAnyKey(app.context, SERVER, { orgId: org.id }, asked);
+  app.advance(DAY);
+  await prune(app);
+  const mails = (await app.mails()).filter(({ text }) => text.includes(`Key ${key.id} of Acme`));
+  expect(mails.map(({ to, subject }) => `${to}: ${subject}`).sort()).toEqual(
+    [ann, bob].flatMap(({ email }) => [`${email}: An API key expires within a week`, `${email}: An API key was made`]),
+  );
 });

@@ -21,7 +21,8 @@ test("the library makes, lists, changes, rotates and revokes the keys of users a
     keyAbilities: ["profile", "staff", "projects:read"],
   });
   const { keys } = narthex;
-  const check = ({ token }, options = {}) => narthex.authenticate(`Bearer ${token}`, { abilities: ["profile"], ...options });
+  const check = ({ token }, options = {}) =>
+    narthex.authenticate(`Bearer ${token}`, { abilities: ["profile"], ...options });
   const wanted = { userId: user.id, name: "Script", abilities: ["profile"] };
   const key = await keys.create({ ...wanted, expiresIn: "90d", rateLimit: 1000, allowedAddresses: ["10.0.0.0/8"] });
   expect(key).toMatchObject({ rate_limit: 1000, user_email: user.email, org_id: null, token_id: idOf(key.token) });
@@ -29,7 +30,10 @@ test("the library makes, lists, changes, rotates and revokes the keys of users a
   expect(await check(key)).toMatchObject({ status: 403 });
   await narthex.flush();
   expect((await keys.find(key.id)).usage.findLast(({ requests }) => requests > 0).requests).toBe(1);
-  expect(await keys.update(key.id, { allowedAddresses: [] })).toMatchObject({ rate_limit: 1000, allowed_addresses: [] });
+  expect(await keys.update(key.id, { allowedAddresses: [] })).toMatchObject({
+    rate_limit: 1000,
+    allowed_addresses: [],
+  });
 
   const next = await keys.rotate(key.id, { grace: "0s" });
   expect([(await check(key)).ok, (await check(next)).ok, next.expires_at]).toEqual([false, true, key.expires_at]);
@@ -63,7 +67,8 @@ test("the library makes, lists, changes, rotates and revokes the keys of users a
 test("the library limits any token, and a rotation keeps both limits and the count", async () => {
   const { narthex, user } = await openLibrary();
   const { tokens } = narthex;
-  const status = async ({ token }, address) => (await narthex.authenticate(`Bearer ${token}`, { address })).status ?? 200;
+  const status = async ({ token }, address) =>
+    (await narthex.authenticate(`Bearer ${token}`, { address })).status ?? 200;
   const limits = { rateLimit: 2, allowedAddresses: ["10.0.0.1"] };
   const first = await tokens.create({ userId: user.id, name: "deploy", abilities: ["admin"], ...limits });
   expect([await status(first, "10.0.0.1"), await status(first, "10.0.0.1")]).toEqual([200, 200]);
@@ -118,7 +123,11 @@ test("the command manages keys, limits tokens, and finds a key that has leaked",
 });
 
 test("doctor reports unused and overpowered keys, and none that uses what it has", async () => {
-  const app = await startApp({ ...KEYS_ON, ...ORG_SETTINGS, keyAbilities: "profile,orders:read,projects:read,projects:write" });
+  const app = await startApp({
+    ...KEYS_ON,
+    ...ORG_SETTINGS,
+    keyAbilities: "profile,orders:read,projects:read,projects:write",
+  });
   const ann = await app.register();
   const [fitting, wide] = [await makeKey(app, ann), await makeKey(app, ann, { abilities: ["profile", "orders:read"] })];
   const unused = await makeKey(app, ann);
@@ -129,8 +138,7 @@ test("doctor reports unused and overpowered keys, and none that uses what it has
 
   app.advance(91 * DAY);
   expect(await app.statuses(fitting.token, wide.token)).toEqual([200, 200]);
-  const asking = { ...theirs, headers: { "x-required-abilities": "projects:read" } };
-  expect((await app.get(`${app.url}/forward-auth`, asking)).status).toBe(200);
+  expect((await app.get(`${app.url}/forward-auth/projects:read`, theirs)).status).toBe(200);
   await Promise.all([app.context.usage.flush(Infinity), trustTime(app.context, app.now())]);
   const findings = (await diagnose(app.context)).filter(({ message }) => message.startsWith("Key"));
   expect(findings.map(({ message, command }) => [message.split(",")[0], command])).toEqual([

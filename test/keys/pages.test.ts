@@ -23,16 +23,22 @@ test("a user makes, tries, changes, rotates and revokes a key, with no script", 
 
   const typed = { name: "<b>Books</b>", abilities: ["profile", "orders:read"] };
   for (const [wrong, errors] of [
-    [{ name: "", abilities: [] }, { name: "Fill this in.", abilities: "Choose at least one." }],
+    [
+      { name: "", abilities: [] },
+      { name: "Fill this in.", abilities: "Choose at least one." },
+    ],
     [{ rate_limit: 121 }, { rate_limit: "Enter a whole number from 1 to 120." }],
-    [{ allowed_addresses: "10.0.0.1\r\noffice" }, { allowed_addresses: "office is not an IP address or a range of them." }],
+    [
+      { allowed_addresses: "10.0.0.1\r\noffice" },
+      { allowed_addresses: "office is not an IP address or a range of them." },
+    ],
   ])
     expect((await list.submit("Create key", { ...typed, ...wrong })).errors).toEqual(errors);
   expect((await list.submit("Create key", { ...typed, abilities: ["staff"] })).status).toBe(403);
 
   const made = await list.submit("Create key", { ...typed, allowed_addresses: "127.0.0.1, ::1\r\n" });
   const [token, curl] = made.secrets;
-  expect(curl).toBe(`curl -H "Authorization: Bearer ${token}" ${app.url}/api/v1/me`);
+  expect(curl).toBe(`curl -H "Authorization: Bearer ${token}" ${app.context.settings.sessionOrigins[0]}/api/v1/me`);
   expect((await made.reload()).secrets).toEqual(made.secrets);
   expect(await app.statuses(token)).toEqual([200]);
   await app.context.usage.flush(Infinity);
@@ -99,7 +105,11 @@ describe.runIf(has.chromium)("in Chromium", () => {
   test("every screen passes axe, on a phone in Arabic and in the dark", async () => {
     const app = await startApp({ ...PAGES, languages: "en,ar" });
     const ann = await app.register();
-    const key = await makeKey(app, ann, { name: "x".repeat(80), rate_limit: 2, expires_at: formatTime(app.now() + DAY) });
+    const key = await makeKey(app, ann, {
+      name: "x".repeat(80),
+      rate_limit: 2,
+      expires_at: formatTime(app.now() + DAY),
+    });
     await times(3, () => app.get("/me", key));
     await app.context.usage.flush(Infinity);
 

@@ -35,7 +35,16 @@ test("bad input gets 422 that names its field, and addresses are stored in one s
     abilities: [[], ["user"], ["admin"], ["*"], ["comments:write"], "profile"],
     expires_at: ["tomorrow", "2031-02-30T00:00:00Z", formatTime(app.now())],
     rate_limit: [0, -1, 1.5, "60", 121],
-    allowed_addresses: [["10.0.0.0/33"], ["0.0.0.0/0"], ["example.com"], ["fe80::1%eth0"], ["1,2"], [7], "::1", tooMany],
+    allowed_addresses: [
+      ["10.0.0.0/33"],
+      ["0.0.0.0/0"],
+      ["example.com"],
+      ["fe80::1%eth0"],
+      ["1,2"],
+      [7],
+      "::1",
+      tooMany,
+    ],
   };
   for (const [name, values] of Object.entries(bad)) {
     for (const value of values) {
@@ -81,7 +90,12 @@ test("neither a new key nor a new secret has more than the login can give", asyn
   expect((await ask(ann, "staff")).status).toBe(403);
   expect((await ask(ann, "orders:write")).json.errors.needs).toBe("two_factor");
 
-  const owners = await createAnyKey(app.context, SERVER, { accountId: ann.id }, { name: "A", abilities: ["orders:write"] });
+  const owners = await createAnyKey(
+    app.context,
+    SERVER,
+    { accountId: ann.id },
+    { name: "A", abilities: ["orders:write"] },
+  );
   expect((await rotate(ann, owners)).json.errors.needs).toBe("two_factor");
   // The owner's key meets the condition. A secret from a login without two-factor does not take that over.
   const plain = await createAnyKey(app.context, SERVER, { accountId: ann.id }, NEW_KEY);
@@ -118,7 +132,10 @@ test("a user can tighten the limits that the owner has set, and never loosen the
   expect(await patch({ rate_limit: null })).toEqual([5000]);
 
   // The owner's commands for tokens bind the user too, and so does a limit from before a rotation.
-  await limitToken(app.context, SERVER, idOf(key.token), { rate_limit: 5, allowed_addresses: ["10.0.0.1", "10.0.0.2"] });
+  await limitToken(app.context, SERVER, idOf(key.token), {
+    rate_limit: 5,
+    allowed_addresses: ["10.0.0.1", "10.0.0.2"],
+  });
   await rotateKey(app, ann, key);
   for (const looser of [[], null, ["10.0.0.0/8"], ["10.0.0.1", "10.0.0.3"]])
     expect(await patch({ allowed_addresses: looser })).toBe(422);
@@ -151,7 +168,8 @@ test("a key says who last rotated it, and its notices wait together and never ho
   }
   app.advance(MINUTE);
   const mails = (await app.mails()).filter(({ subject }) => /API key/.test(subject));
-  const listed = (subject) => mails.filter((mail) => subject.test(mail.subject)).map(({ text }) => text.match(/Key \d/g));
+  const listed = (subject) =>
+    mails.filter((mail) => subject.test(mail.subject)).map(({ text }) => text.match(/Key \d/g));
   expect(listed(/made/)).toEqual([["Key 1"], ["Key 2", "Key 3"]]);
   expect(listed(/changed/)).toEqual([["Key 1"]]);
   expect(listed(/rotated/).at(-1)).toEqual(["Key 1"]);
@@ -184,7 +202,8 @@ test("a rotation neither revives an idle key nor moves the end that the settings
 test("while keys are off, their routes are gone and the answers are as before", async () => {
   const app = await startApp();
   const ann = await app.register();
-  expect((await app.get("/me/keys", ann)).status).toBe(404);
+  const headers = { authorization: `Bearer ${ann.token}` };
+  expect((await fetch(`${app.url}/api/v1/me/keys`, { headers })).status).toBe(404);
   expect((await app.delete("/me/tokens", undefined, ann)).data).toEqual({ revoked: 0 });
 });
 

@@ -15,6 +15,15 @@ const BUILT_IN = new Map<string, PlainKey>([
   ["org:keys", "keys.ability.org-keys"],
 ]);
 
+/** The labels in a texts file whose ability no page offers, and which are probably misspelt. */
+export function strayLabels(settings: Settings, entries: object): string[] {
+  const { keyAbilities, oauthAbilities, orgAbilities, grantableAbilities, abilityLabels } = settings;
+  const known = [...keyAbilities, ...oauthAbilities, ...orgAbilities, ...grantableAbilities, ...abilityLabels.keys()];
+  return Object.keys(entries).filter(
+    (key) => key.startsWith(ABILITY_PREFIX) && !known.includes(key.slice(ABILITY_PREFIX.length)),
+  );
+}
+
 /**
  * What an ability means, for a page: from the owner's texts file in the reader's language, else from the setting, else
  * our own words for one that is built in. Without any of those it is the ability's name.

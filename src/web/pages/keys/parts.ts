@@ -47,9 +47,9 @@ export function factsOf(visit: Visit, key: ApiKey): Content {
     time(visit, at),
     isNewest && place && html`<br><small>${named(place)}</small>`,
   ];
-  const labels = labelsOf(visit, key).map((label) => html`<div>${named(label)}</div>`);
+  const labels = labelsOf(visit, key).map((label) => html`<li>${named(label)}</li>`);
   const facts: [string, Content][] = [
-    [t("keys.abilities"), labels.length > 0 ? labels : t("keys.no-ability")],
+    [t("keys.abilities"), labels.length > 0 ? html`<ul>${labels}</ul>` : t("keys.no-ability")],
     [t("keys.fact-made"), made(key.created_at, key.rotated_at === null)],
     [t("keys.fact-rotated"), key.rotated_at && made(key.rotated_at, true)],
     [t("keys.fact-grace"), key.grace_ends_at && time(visit, key.grace_ends_at)],
