@@ -142,4 +142,7 @@ function routes(context: Context): Route[] {
   ];
 }
 
-export const tokens: Feature = { routes };
+export const tokens: Feature = {
+  routes,
+  screens: { paths: ["/account/devices"], load: () => import("./devices.js") },
+};
