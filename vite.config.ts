@@ -10,6 +10,7 @@ const ENTRIES = [
   "adapters/fastify",
   "adapters/hono",
   "adapters/fetch",
+  "adapters/mcp",
   "testing/index",
 ];
 

@@ -165,9 +165,17 @@ async function checkTarball(tarball: string): Promise<string> {
     run(project, "node", "plain.mjs", url);
   });
 
-  run(project, "npm", "install", ...asInCheckout("express", "@types/express", "fastify", "hono"));
+  run(
+    project,
+    "npm",
+    "install",
+    ...asInCheckout("express", "@types/express", "fastify", "hono", "@modelcontextprotocol/sdk"),
+  );
   compile(project, "frameworks.mts");
   run(project, "node", "frameworks.mjs");
+  // The SDK's own declarations do not pass that check.
+  compile(project, "mcp.mts", { skipLibCheck: true });
+  run(project, "node", "mcp.mjs");
   console.log("Installed from the tarball: the server runs, and every entry point compiles and runs.");
   return project;
 }

@@ -89,6 +89,15 @@ export interface components {
             created_at: string;
             last_used_at: string | null;
         };
+        /** Keepable */
+        Keepable: {
+            id: number;
+            name: string;
+            /** Format: date-time */
+            made_at: string;
+            address: string | null;
+            user_agent: string | null;
+        };
         /** Link */
         Link: {
             email: string;
@@ -97,6 +106,8 @@ export interface components {
             moving?: true;
             passkeys?: components["schemas"]["Passkey"][];
             identities?: components["schemas"]["Identity"][];
+            keys?: components["schemas"]["Keepable"][];
+            apps?: components["schemas"]["Keepable"][];
         };
         /** Security */
         Security: {
@@ -278,6 +289,29 @@ export interface components {
                 requests: number;
                 limited: number;
             }[];
+        };
+        /** ConnectedApp */
+        ConnectedApp: {
+            id: number;
+            client: {
+                id: string;
+                name: string;
+                vetted: boolean;
+            };
+            abilities: string[];
+            resource: string | null;
+            org: {
+                id: number;
+                name: string;
+            } | null;
+            /** Format: date-time */
+            created_at: string;
+            /** Format: date-time */
+            last_used_at: string;
+            /** Format: date-time */
+            expires_at: string;
+            address: string | null;
+            user_agent: string | null;
         };
         /** OwnOrg */
         OwnOrg: {
@@ -578,6 +612,7 @@ export interface components {
                         passkeys?: number[];
                         identities?: number[];
                         keys?: number[];
+                        apps?: number[];
                     };
                 };
                 output: null;
@@ -592,6 +627,7 @@ export interface components {
                         passkeys?: number[];
                         identities?: number[];
                         keys?: number[];
+                        apps?: number[];
                     };
                 };
                 output: null;
@@ -763,6 +799,7 @@ export interface components {
                         passkeys?: number[];
                         identities?: number[];
                         keys?: number[];
+                        apps?: number[];
                     };
                 };
                 output: {
@@ -944,6 +981,18 @@ export interface components {
                     current_password?: string;
                 };
                 output: components["schemas"]["IssuedApiKey"];
+            };
+            /** @description List the apps that you have connected. */
+            listApps: {
+                input: Record<string, never>;
+                output: components["schemas"]["ConnectedApp"][];
+            };
+            /** @description Disconnect an app, and end all of its tokens. */
+            disconnectApp: {
+                input: {
+                    id: number;
+                };
+                output: null;
             };
             /** @description Found an organisation, and get its first role. */
             createOrg: {

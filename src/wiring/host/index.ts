@@ -6,6 +6,7 @@ import { NO_SOCKET } from "../../web/remote.js";
 import { createMount } from "./endpoints.js";
 import { guardFactory } from "./guard.js";
 import type { Internals } from "./internals.js";
+import { mcpGuardFactory } from "./mcp.js";
 
 /** Throws unless this process could deliver the links that the account routes mail, and gives their start. */
 function prepareMail({ settings, hooks }: Context): string {
@@ -22,8 +23,10 @@ function prepareMail({ settings, hooks }: Context): string {
 /** `startJobs` is called whenever the account routes are mounted. */
 export function createInternals(context: Context, startJobs: (publicUrl: string) => void): Internals {
   const { production, proxyHops } = context.settings;
+  const guard = guardFactory(context);
   return {
-    guard: guardFactory(context),
+    guard,
+    mcp: mcpGuardFactory(context, guard),
     mount(options) {
       const mount = createMount(context, options);
       startJobs(prepareMail(context));

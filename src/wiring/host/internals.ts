@@ -2,6 +2,7 @@ import type { Narthex } from "../../library/types.js";
 import { SetupError } from "../../platform/errors.js";
 import type { Mount } from "./endpoints.js";
 import type { GuardFactory } from "./guard.js";
+import type { McpGuardFactory } from "./mcp.js";
 
 /**
  * What the adapters need of an instance. A bundler may give them another copy of our modules than the one that made
@@ -10,6 +11,8 @@ import type { GuardFactory } from "./guard.js";
 export interface Internals {
   /** `requireAbilities` and `requireOrg` for any framework. Throws at once for an ability that is not declared. */
   readonly guard: GuardFactory;
+  /** `requireMcp` and `withMcp`. */
+  readonly mcp: McpGuardFactory;
   /** `accountRoutes` for any framework. */
   mount(options: unknown): Mount;
   /** Throws if the instance would refuse every request that has no socket. */

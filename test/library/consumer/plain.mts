@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { createNarthex, NarthexError, type User } from "narthex";
 import { ApiError, createClient, type Schemas } from "narthex/client";
 import { accountRoutes, withAbilities } from "narthex/fetch";
+import { withMcp } from "narthex/mcp";
 import { createTestNarthex } from "narthex/testing";
 
 const narthex = await createNarthex({ databaseUrl: "auth.sqlite", abilities: ["orders:read"] });
@@ -47,3 +48,6 @@ await assert.rejects(client.login({ email: "bob@example.com" }), ApiError);
 await assert.rejects(client.each("getProfile").next(), TypeError);
 await client.logout();
 assert.equal(await client.getToken(), undefined);
+
+// Its types must compile without Express's.
+assert.equal(typeof withMcp, "function");
