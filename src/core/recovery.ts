@@ -56,7 +56,9 @@ export async function recover(
     }
   }
   for (const feature of context.features) await feature.recovered?.(context, tx, user, actor);
-  if (hash !== null) await queueNotice(context, tx, user, "password-changed", gone);
+  // Without the pages, the owner's texts may be from a release that had no notice of a first password.
+  const isFirst = context.settings.pages && user.password_hash === null;
+  if (hash !== null) await queueNotice(context, tx, user, isFirst ? "password-set" : "password-changed", gone);
   else if (gone.length > 0) await queueNotice(context, tx, user, "way-removed", gone);
   return gone;
 }
