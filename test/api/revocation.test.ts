@@ -8,7 +8,9 @@ import { rotateToken } from "../../src/core/tokens/rotate.js";
 import { setBanned } from "../../src/core/users/manage.js";
 import { DAY, HOUR, MINUTE, SECOND } from "../../src/platform/time.js";
 import { SERVER, startApp } from "../support/app.js";
-import { idOf } from "../support/http.js";
+import { idOf, PASSWORD } from "../support/http.js";
+import { CONFIRMED, makeKey, rotateKey } from "../support/keys.js";
+import { browserOf, connectApp, refresh } from "../support/oauth.js";
 
 /** The manual's rule. A line is a token with the successors that the API gave it. Nothing here is ever deleted. */
 class Model {
@@ -27,9 +29,14 @@ class Model {
       replaced = [],
       before = [],
       restricted = false,
+      isLogin = false,
+      // The key or the connection that it belongs to.
+      keys = undefined,
+      apps = undefined,
     } = {},
   ) {
-    this.tokens.push({ text, abilities, end, line, madeBy, replaced, before, restricted, born: this.now() });
+    const born = this.now();
+    this.tokens.push({ text, abilities, end, line, madeBy, replaced, before, restricted, isLogin, keys, apps, born });
   }
   child(parent, text, abilities, end) {
     const { madeBy, line, restricted } = parent;
@@ -54,7 +61,17 @@ class Model {
     return this.tokens.filter(reached);
   }
   revoke(token) {
-    for (const each of this.reachedFrom(token)) each.end = 0;
+    for (const each of this.reachedFrom(token)) this.end(each);
+  }
+  end(token) {
+    token.end = 0;
+    if (token.apps) token.apps.ended = true;
+  }
+  recover(caller, keep) {
+    const isKept = (token) =>
+      (keep.keys.includes(token.keys?.id) && !token.rotated) || keep.apps.includes(token.apps?.id);
+    for (const token of this.tokens) if (token !== caller && !isKept(token)) this.end(token);
+    caller.madeBy = [];
   }
   restrict(token, kept) {
     for (const each of this.reachedFrom(token)) each.restricted = true;
@@ -64,11 +81,14 @@ class Model {
   answer = (token) => (!this.lives(token) ? "UNAUTHENTICATED" : this.banned ? "ACCOUNT_BANNED" : token.abilities);
 }
 
+const LOGIN = { isLogin: true };
+
 /** Each step is a list of the tokens that it can take, and what it does to the server and to the model. */
 function stepsOf(app, model, user) {
   const { context } = app;
   const live = () => model.tokens.filter(model.lives);
-  const usable = () => (model.banned ? [] : live());
+  const usable = () => (model.banned ? [] : live().filter((token) => !token.keys && !token.apps));
+  const lasting = () => unrotated(live()).filter((token) => !token.apps);
   const unrotated = (tokens) => tokens.filter((token) => !token.rotated);
   const managers = () => unrotated(usable()).filter((token) => token.abilities.includes("user"));
   // A token that has ended can be revoked while its line lives, or its children after a rotation on the server.
@@ -87,9 +107,59 @@ function stepsOf(app, model, user) {
     return answer.data;
   };
   const always = () => [{}];
+  const logins = () => managers().filter((token) => token.isLogin);
+  const keys = () => unrotated(live()).filter((token) => token.keys);
+  const connections = () => [...new Set(model.tokens.flatMap((token) => token.apps ?? []))];
+  const addAccess = (apps) =>
+    model.add(apps.token, { abilities: ["profile"], end: app.now() + HOUR, line: apps, apps });
 
   return {
-    login: [() => (model.banned ? [] : always()), async () => model.add(ok(await app.login(user.email)).token)],
+    login: [() => (model.banned ? [] : always()), async () => model.add(ok(await app.login(user.email)).token, LOGIN)],
+    makeKey: [
+      logins,
+      async ({ text }) => {
+        const key = await makeKey(app, { token: text }, CONFIRMED);
+        model.add(key.token, { abilities: ["profile"], keys: key });
+      },
+    ],
+    rotateKey: [
+      () => (logins().length > 0 ? keys() : []),
+      async (old, n) => {
+        const grace_seconds = [0, 3600, 86_400][n % 3];
+        const { token } = await rotateKey(app, { token: logins()[0].text }, old.keys, { ...CONFIRMED, grace_seconds });
+        model.rotate(old, token, grace_seconds * SECOND, true);
+      },
+    ],
+    connect: [
+      () => (model.banned ? [] : always()),
+      async () => {
+        const browser = await browserOf(app, ok(await app.login(user.email)).token);
+        const connected = await connectApp(app, browser);
+        const { id } = await app.db.selectFrom("app_connections").select("id").orderBy("id", "desc").executeTakeFirst();
+        addAccess({ ...connected, id });
+      },
+    ],
+    refresh: [
+      () =>
+        model.banned ? [] : connections().filter((apps) => live().filter((token) => token.apps === apps).length < 2),
+      async (apps) => {
+        const { status, json } = await refresh(app, apps);
+        expect(status).toBe(apps.ended ? 400 : 200);
+        if (!apps.ended) addAccess(Object.assign(apps, json, { token: json.access_token }));
+      },
+    ],
+    recover: [
+      managers,
+      async (caller, n) => {
+        const some = (ids) => ids.filter((_, at) => (n >> at) & 1);
+        const keep = {
+          keys: some(keys().map((token) => token.keys.id)),
+          apps: some(connections().map(({ id }) => id)),
+        };
+        ok(await app.put("/me/password", { ...CONFIRMED, password: PASSWORD, keep }, { token: caller.text }));
+        model.recover(caller, keep);
+      },
+    ],
     child: [
       managers,
       async (parent, n) => {
@@ -108,14 +178,14 @@ function stepsOf(app, model, user) {
       },
     ],
     rotateOnServer: [
-      () => unrotated(live()),
+      lasting,
       async (old, n) => {
         const grace = [0, HOUR][n % 2];
         model.rotate(old, (await rotateToken(context, SERVER, idOf(old.text), grace)).token, grace, true);
       },
     ],
     restrict: [
-      () => unrotated(live()),
+      lasting,
       async (token, n) => {
         const kept = token.abilities.slice(0, n % 4 === 0 ? 0 : 1);
         await restrictToken(context, SERVER, idOf(token.text), kept);
@@ -134,7 +204,7 @@ function stepsOf(app, model, user) {
       async (token) => {
         const before = live().length;
         model.revoke(token);
-        expect(await revokeToken(context, SERVER, idOf(token.text))).toBe(before - live().length);
+        expect(await revokeToken(context, SERVER, token.id ?? idOf(token.text))).toBe(before - live().length);
       },
     ],
     revokeOthers: [
@@ -143,7 +213,7 @@ function stepsOf(app, model, user) {
         const answer = await app.delete("/me/tokens", undefined, { token: token.text });
         if (answer.code === "RATE_LIMITED") return;
         ok(answer);
-        for (const other of model.tokens) if (other !== token) other.end = 0;
+        for (const other of model.tokens) if (other !== token && !other.keys) model.end(other);
         token.madeBy = [];
       },
     ],
@@ -174,19 +244,24 @@ const WEIGHTS = {
   ban: 2,
   wait: 3,
   prune: 2,
+  makeKey: 2,
+  rotateKey: 2,
+  connect: 1,
+  refresh: 2,
+  recover: 1,
 };
 const stepName = fc.constantFrom(...Object.entries(WEIGHTS).flatMap(([name, weight]) => Array(weight).fill(name)));
-const history = fc.array(fc.noBias(fc.tuple(stepName, fc.nat(999), fc.nat(999))), { minLength: 50, maxLength: 50 });
+const history = fc.array(fc.noBias(fc.tuple(stepName, fc.nat(999), fc.nat(999))), { minLength: 60, maxLength: 60 });
 // For a longer search: MODEL_RUNS=1000 npx vitest run revocation
 const numRuns = Number(process.env.MODEL_RUNS ?? 25);
 
 test("after any history, every token is as the rule says", { timeout: numRuns * 5000 }, async () => {
-  const app = await startApp({ logLevel: "silent" });
+  const app = await startApp({ logLevel: "silent", pages: "true", keyAbilities: "profile", oauthAbilities: "profile" });
   let users = 0;
   const property = fc.asyncProperty(history, async (names) => {
     const user = await app.register(`user${++users}@example.com`);
     const model = new Model(app.now);
-    model.add(user.token);
+    model.add(user.token, LOGIN);
     const steps = stepsOf(app, model, user);
     const done = [];
 
@@ -197,9 +272,12 @@ test("after any history, every token is as the rule says", { timeout: numRuns * 
       await run(token, n);
       done.push(`${name}(${model.tokens.indexOf(token)}, ${n % 12}) → ${model.tokens.length}`);
       const checks = model.tokens.map(({ text }) =>
-        admit(app.context, { abilities: [], limit: null }, `Bearer ${text}`, null),
+        admit(app.context, { abilities: [], readsAbilities: true, limit: null }, `Bearer ${text}`, null, "none"),
       );
-      const answers = (await Promise.all(checks)).map(({ auth, refusal }) => refusal?.code ?? auth.token.abilities);
+      const admitted = await Promise.all(checks);
+      // An app's token does not show its id.
+      for (const [at, { auth }] of admitted.entries()) model.tokens[at].id ??= auth?.token.id;
+      const answers = admitted.map(({ auth, refusal }) => refusal?.code ?? auth.token.abilities);
       expect(answers, done.join("\n")).toEqual(model.tokens.map(model.answer));
     }
   });
