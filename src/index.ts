@@ -1,4 +1,5 @@
 export type * from "./library/client-types.js";
+export type { Invitation, NewInvitation } from "./library/invitation-types.js";
 export type * from "./library/key-types.js";
 export type { HostLogin, LoginResult } from "./library/login-types.js";
 export type { Logger, NarthexOptions } from "./library/options.js";

@@ -3,6 +3,7 @@
 import type { User } from "../platform/hooks.js";
 import type { AuthenticateOptions, AuthFailure } from "./check-types.js";
 import type { Clients } from "./client-types.js";
+import type { UserInvitations } from "./invitation-types.js";
 import type { ApiKeys, LimitChanges } from "./key-types.js";
 import type { HostLogins } from "./login-types.js";
 import type { Orgs } from "./org-types.js";
@@ -248,7 +249,7 @@ export interface NarthexInstance extends Narthex {
   watch(auth: Auth, options?: { signal?: AbortSignal | undefined }): AbortSignal;
 }
 
-export interface LibraryUsers extends NarthexUsers {
+export interface LibraryUsers extends NarthexUsers, UserInvitations {
   /** All that Narthex holds about a user, without secrets. The audit log records the export. */
   export(id: number): Promise<UserExport>;
   /** `q` finds by the start of an email. */

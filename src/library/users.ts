@@ -15,6 +15,7 @@ import { emailKey, knownEmail, newEmail } from "../platform/shapes/email.js";
 import { flag, name, optional, readFields, text } from "../platform/shapes/fields.js";
 import type { Page } from "../platform/storage/page.js";
 import { LIBRARY, pageOf, pageOptions, readId, readOptions } from "./input.js";
+import { invitationsOf } from "./invitations.js";
 import type { LibraryUsers, Services, UserDetails, UserExport } from "./types.js";
 
 export function servicesOf(context: Context): Services {
@@ -32,6 +33,7 @@ export function usersOf(context: Context): LibraryUsers {
   }
 
   return {
+    ...invitationsOf(context),
     create: async (user) => createUser(context, LIBRARY, readOptions("users.create", newUserFields, user)),
 
     async find(idOrEmail) {

@@ -118,7 +118,7 @@ export async function startApp(
     async verified(email = "ann@example.com", extra = {}) {
       const user = await app.register(email, extra);
       const { secret } = await app.mail(/Verify/, email);
-      expect((await app.post("/auth/verify-email", { token: secret })).status).toBe(200);
+      expect((await app.post("/auth/verify-email", { token: secret }, user)).status).toBe(200);
       return { ...user, email_verified: true };
     },
 

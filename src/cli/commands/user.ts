@@ -18,6 +18,7 @@ import { idArgument, listArgument } from "../arguments.js";
 import { CLI, userByEmail, withContext } from "../open.js";
 import { type Columns, print, printable, printList, tell } from "../output.js";
 import { readPassword } from "../terminal.js";
+import { addInvitationCommands } from "./invitations.js";
 
 const PASSWORD_STDIN = ["--password-stdin", "read the password from standard input instead of asking"] as const;
 const WAYS_REMOVED = "Their passkeys and identities are removed, since a hijacker may have added them.";
@@ -195,6 +196,7 @@ export function addUserCommands(program: Command): void {
     .option(...PASSWORD_STDIN)
     .option("--json", "print the user as JSON")
     .action(create);
+  addInvitationCommands(user);
   user.command("list").description("list all users, newest first").option("--json", "print JSON").action(list);
   user
     .command("show <email>")
