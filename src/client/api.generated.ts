@@ -227,6 +227,30 @@ export interface components {
             attestation: "none";
             timeout: number;
         };
+        /** InvitationCheck */
+        InvitationCheck: {
+            email: string;
+            abilities: string[];
+            org: {
+                id: number;
+                name: string;
+            } | null;
+            role: string | null;
+            /** Format: date-time */
+            expires_at: string;
+            has_account: boolean;
+            can_sign_up: boolean;
+        };
+        /** Invitation */
+        Invitation: {
+            id: number;
+            email: string;
+            abilities: string[];
+            /** Format: date-time */
+            created_at: string;
+            /** Format: date-time */
+            expires_at: string;
+        };
         /** ApiKey */
         ApiKey: {
             id: number;
@@ -929,6 +953,73 @@ export interface components {
                 output: {
                     code: string;
                 };
+            };
+            /** @description Create the account that a mailed invitation is for. */
+            acceptInvitation: {
+                input: {
+                    token: string;
+                    name: string;
+                    password: string;
+                    password_confirmation?: string;
+                    device_name?: string;
+                    language?: string;
+                };
+                output: components["schemas"]["Session"];
+            };
+            /** @description Tell what a mailed invitation is for, without using it up. */
+            checkInvitation: {
+                input: {
+                    token: string;
+                };
+                output: components["schemas"]["InvitationCheck"];
+            };
+            /** @description Mail a link that makes an account, with grants if you name some. */
+            adminInviteUser: {
+                input: {
+                    /** Format: idn-email */
+                    email: string;
+                    abilities?: string[];
+                    language?: string;
+                };
+                output: components["schemas"]["Invitation"];
+            };
+            /** @description List the open invitations to make an account. */
+            adminListInvitations: {
+                input: {
+                    page?: number;
+                    per_page?: number;
+                };
+                output: {
+                    data: components["schemas"]["Invitation"][];
+                    pagination: components["schemas"]["Pagination"];
+                };
+            };
+            /** @description Withdraw an invitation, so that its link stops working. */
+            adminWithdrawInvitation: {
+                input: {
+                    id: number;
+                };
+                output: null;
+            };
+            /** @description Mail a code to log in or sign up with. */
+            requestEmailCode: {
+                input: {
+                    email: string;
+                    language?: string;
+                };
+                output: null;
+            };
+            /** @description Trade a mailed code for a token with the ability user. */
+            loginWithEmailCode: {
+                input: {
+                    email: string;
+                    code: string;
+                    name?: string;
+                    otp?: string;
+                    device_name?: string;
+                    language?: string;
+                };
+                output: components["schemas"]["Session"];
             };
             /** @description List your API keys, newest first. */
             listKeys: {
