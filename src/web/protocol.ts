@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Guard } from "../core/gate/admit.js";
 import { preflightHeaders } from "./cors.js";
 import { UNCOUNTED } from "./guards.js";
+import type { Operation } from "./openapi/types.js";
 import type { Door } from "./request-context.js";
 
 /**
@@ -18,6 +19,8 @@ export interface ProtocolRoute {
   readonly cacheable?: boolean;
   /** For what the gate and the body parser refuse, and what `answer` throws. */
   readonly showRefusal?: Door["showRefusal"];
+  /** Its entry in the OpenAPI document, if it has one. */
+  describe?(): Operation;
   /** As a handler of Fastify's: it gives the body, or the reply once it has sent that. */
   answer(request: FastifyRequest, reply: FastifyReply): Promise<unknown>;
 }

@@ -6,6 +6,7 @@ import { publicUrlOf, type Settings } from "../../platform/settings/schema.js";
 import { JSON_TYPE } from "../envelope.js";
 import { PUBLIC } from "../guards.js";
 import { INTROSPECTION_PATH } from "../introspection.js";
+import type { ProtocolRoute } from "../protocol.js";
 import { API_PREFIX, type Route, route } from "../route.js";
 import { Components } from "./components.js";
 import { withExample } from "./examples.js";
@@ -29,7 +30,11 @@ function sessionScheme(settings: Settings): object {
 }
 
 /** Describes routes as this server runs them, with its own limits. */
-export function buildDocument(settings: Settings, routes: readonly Route[]): Document {
+export function buildDocument(
+  settings: Settings,
+  routes: readonly Route[],
+  protocol: readonly ProtocolRoute[] = [],
+): Document {
   const limits = limitTable(settings);
   const components = new Components();
   const paths: Document["paths"] = {};
@@ -43,6 +48,7 @@ export function buildDocument(settings: Settings, routes: readonly Route[]): Doc
   }
   if (hasSessions(settings)) components.listed.securitySchemes.session = sessionScheme(settings);
   paths[INTROSPECTION_PATH] = { post: withExample(introspectionOperation(components)) };
+  for (const { method, path, describe } of protocol) if (describe) paths[path] = { [method.toLowerCase()]: describe() };
   return {
     openapi: "3.1.0",
     info: { title: "Narthex API", version: "v1", description: ABOUT },
@@ -54,7 +60,11 @@ export function buildDocument(settings: Settings, routes: readonly Route[]): Doc
 }
 
 /** Adds the route that describes the others, and itself. Its answer is built at the first request. */
-export function withOpenApi(context: Pick<Context, "settings">, routes: readonly Route[]): Route[] {
+export function withOpenApi(
+  context: Pick<Context, "settings">,
+  routes: readonly Route[],
+  protocol?: readonly ProtocolRoute[],
+): Route[] {
   let json: string | undefined;
   const all: Route[] = [
     ...routes,
@@ -65,7 +75,7 @@ export function withOpenApi(context: Pick<Context, "settings">, routes: readonly
       summary: "Get the OpenAPI 3.1 document",
       guard: PUBLIC,
       file: { type: JSON_TYPE },
-      action: () => (json ??= JSON.stringify(buildDocument(context.settings, all))),
+      action: () => (json ??= JSON.stringify(buildDocument(context.settings, all, protocol))),
     }),
   ];
   return all;

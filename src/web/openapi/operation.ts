@@ -15,7 +15,7 @@ export const TAGS: Document["tags"] = [
   { name: "auth", description: "Registering, logging in and out, and recovering an account." },
   { name: "me", description: "The caller's own account and records." },
   { name: "admin", description: "For tokens with admin, which only the server gives." },
-  { name: "oauth", description: "For services, by the rules of OAuth and outside the envelope." },
+  { name: "oauth", description: "For services and connected apps, by the rules of OAuth and outside the envelope." },
   { name: "public", description: "Open to all. The Authorization header is ignored." },
 ];
 

@@ -15,7 +15,7 @@ import { FEATURES } from "../features.js";
 /** The routes of every feature that is on, and the server's own. */
 export function servedByServer(context: Context): Served {
   const { routes, ...others } = servedBy(context, FEATURES);
-  return { routes: withOpenApi(context, [healthRoute(context), ...routes]), ...others };
+  return { routes: withOpenApi(context, [healthRoute(context), ...routes], others.protocol), ...others };
 }
 
 /** Everything that `narthex serve` answers. */
