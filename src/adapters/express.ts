@@ -2,9 +2,10 @@ import type { IncomingMessage } from "node:http";
 import type { Auth, Narthex } from "../library/types.js";
 import { internalsOf } from "../wiring/host/internals.js";
 import type { Relayed } from "../wiring/host/relay.js";
-import { type Middleware, middlewareOf, setHeaders } from "./middleware.js";
+import { middlewareOf, setHeaders } from "./middleware.js";
 import type { AccountRoutesOptions } from "./options.js";
 import { connectionOf, matcher, requireOrgReader } from "./routing.js";
+import type { Middleware } from "./types.js";
 
 export type { AccountRoutesOptions };
 

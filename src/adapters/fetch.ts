@@ -3,9 +3,10 @@ import type { Auth } from "../library/types.js";
 import { SetupError } from "../platform/errors.js";
 import { refusalAnswer } from "../web/envelope.js";
 import { NOT_FOUND } from "../web/refuse.js";
-import { guarded, headersOf, type NarthexSource, prepare } from "./handler.js";
+import { guarded, headersOf, prepare } from "./handler.js";
 import type { AccountRoutesOptions } from "./options.js";
 import { isHttps, matcher, requireOrgReader, responseOf } from "./routing.js";
+import type { NarthexSource } from "./types.js";
 
 export type { AccountRoutesOptions, NarthexSource, OrgAuth };
 
@@ -32,6 +33,19 @@ export function withAbilities<R extends Request = Request, Rest extends unknown[
  * such as a route's parameters. Whatever is no id gives 403.
  */
 export function withOrg<R extends Request = Request, Rest extends unknown[] = []>(
+  narthex: NarthexSource,
+  orgOf: (request: R, ...rest: Rest) => unknown,
+  abilities: readonly string[],
+  handler: (request: R, auth: OrgAuth, ...rest: Rest) => Response | Promise<Response>,
+): (request: R, ...rest: Rest) => Promise<Response>;
+/** For an `orgOf` that needs only the request, beside a handler that takes more. */
+export function withOrg<R extends Request = Request, Rest extends unknown[] = []>(
+  narthex: NarthexSource,
+  orgOf: (request: R) => unknown,
+  abilities: readonly string[],
+  handler: (request: R, auth: OrgAuth, ...rest: Rest) => Response | Promise<Response>,
+): (request: R, ...rest: Rest) => Promise<Response>;
+export function withOrg<R extends Request, Rest extends unknown[]>(
   narthex: NarthexSource,
   orgOf: (request: R, ...rest: Rest) => unknown,
   abilities: readonly string[],

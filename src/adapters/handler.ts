@@ -4,11 +4,9 @@ import { lazy } from "../platform/lazy.js";
 import type { Check } from "../wiring/host/guard.js";
 import { type Internals, internalsOf } from "../wiring/host/internals.js";
 import { isHttps, pathOf, responseOf } from "./routing.js";
+import type { NarthexSource } from "./types.js";
 
 // A guard around a handler that takes a `Request`.
-
-/** An instance, or a function that gives one at the first request, so that a build needs no database. */
-export type NarthexSource = Narthex | (() => Narthex | Promise<Narthex>);
 
 /** Builds something on an instance: at once if there is one, so that a mistake shows at start-up. */
 export function prepare<T>(source: NarthexSource, build: (internals: Internals) => T): () => T | Promise<T> {

@@ -1,11 +1,9 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Check, Outcome } from "../wiring/host/guard.js";
 import { asError, requireCallback } from "./routing.js";
+import type { Middleware } from "./types.js";
 
 // A guard as a middleware of Express.
-
-/** In Node's own types, so that it fits Express 4 and 5 alike. */
-export type Middleware = (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void) => void;
 
 export function setHeaders(response: ServerResponse, headers: Record<string, string>): void {
   for (const name in headers) response.setHeader(name, headers[name] as string);
