@@ -2,8 +2,8 @@ import type { McpAuth, McpOptions } from "../library/mcp-types.js";
 import type { Narthex } from "../library/types.js";
 import { SetupError } from "../platform/errors.js";
 import { internalsOf } from "../wiring/host/internals.js";
-import { guarded, type NarthexSource, prepare } from "./handler.js";
-import { type Middleware, middlewareOf } from "./middleware.js";
+import { guarded, prepare } from "./handler.js";
+import { middlewareOf } from "./middleware.js";
 
 export type { McpAuth, McpOptions };
 

@@ -93,7 +93,7 @@ export interface OutgoingMail {
 export interface Hooks {
   /** Gets each event at least once, in order for each user. A rejection is a failed delivery, which is tried again. */
   onEvent?: ((event: NarthexEvent) => unknown) | undefined;
-  /** Which events `onEvent` gets. Default: `["user.*", "email.*"]`. */
+  /** Which events `onEvent` gets. Default: `["user.*", "email.*", "org.*", "member.*"]`. */
   events?: readonly string[] | undefined;
   /** Refuses a sign-up in this process by throwing a `NarthexError`. */
   beforeRegister?: ((registration: Registration) => unknown) | undefined;

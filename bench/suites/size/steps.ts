@@ -51,6 +51,8 @@ const LONG_LISTS: [path: string, as?: Account][] = [
   ["/admin/tickets"],
   ["/admin/tickets?status=open"],
   ["/admin/newsletter/subscribers"],
+  ["/admin/orgs"],
+  ["/admin/orgs/1/members"],
 ];
 
 /** Filters that leave few rows, so that the work lies in finding them. */
@@ -175,6 +177,11 @@ export const CHANGES: Steps = {
       status: users < 2000 ? 201 : 409,
     }),
   ),
+  "An organisation of one user in twenty is deleted": simply(async ({ ask, db }) => {
+    await ask("DELETE /admin/orgs/1");
+    const row = db.selectFrom("orgs").select("id").where("id", "=", 1);
+    await until("The deletion", async () => !(await row.executeTakeFirst()));
+  }),
   "A busy account gets a grant": simply(({ ask }) => ask(`PUT /admin/users/${changes}/abilities/staff`)),
   "A busy account is deleted": simply(async (subject) => {
     await subject.ask("DELETE /me", { as: "leaves", body: { current_password: PASSWORD } });

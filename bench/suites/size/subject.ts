@@ -53,6 +53,7 @@ export async function openSubject(lab: Lab, dialect: Dialect, users: number): Pr
     NARTHEX_TOKEN_IDLE_EXPIRATION: `${IDLE_DAYS}d`,
     NARTHEX_AUDIT_RETENTION: `${AUDIT_DAYS}d`,
     NARTHEX_GRANTABLE_ABILITIES: "staff",
+    NARTHEX_ORG_ROLES: "owner,member",
   };
   const store = await openStore(database.url, { noTimeLimits: true });
   // Both cores, since the server has threads for writing and for long reads.
