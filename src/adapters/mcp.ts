@@ -4,6 +4,7 @@ import { SetupError } from "../platform/errors.js";
 import { internalsOf } from "../wiring/host/internals.js";
 import { guarded, prepare } from "./handler.js";
 import { middlewareOf } from "./middleware.js";
+import type { Middleware, NarthexSource } from "./types.js";
 
 export type { McpAuth, McpOptions };
 
