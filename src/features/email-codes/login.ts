@@ -22,9 +22,9 @@ import {
 import { recover } from "../../core/recovery.js";
 import { findTokenRow } from "../../core/tokens/find.js";
 import { languageAtSignUp, wishedLanguage } from "../../core/users/language.js";
+import { queueNotice } from "../../core/users/notices.js";
 import { presentUser, updateUser } from "../../core/users/user.js";
 import { NarthexError } from "../../platform/errors.js";
-import { queueMail } from "../../platform/mail/queue.js";
 import { knownEmail, newEmail } from "../../platform/shapes/email.js";
 import * as field from "../../platform/shapes/fields.js";
 import type { UserRow } from "../../platform/storage/schema.js";
@@ -70,9 +70,7 @@ async function takeOver(
   await recover(context, tx, user, { actor, event: "password.removed", hash: null, spared });
   const verified = await updateUser(context, tx, user.id, { email_verified_at: context.clock() });
   await audit(context, tx, actor, { event: "email.verified", userId: user.id, details: { method: METHOD } });
-  if (user.password_hash !== null) {
-    await queueMail(context, tx, { kind: "password-removed", params: {}, to: user.email, userId: user.id });
-  }
+  if (user.password_hash !== null) await queueNotice(context, tx, user, "password-removed");
   return { ...login, user: presentUser(verified) };
 }
 

@@ -31,14 +31,9 @@ function signingUp(visit: Visit): { new: 1 | undefined } {
   return { new: visit.path === SIGN_UP_PATH || visit.query("new") === "1" ? 1 : undefined };
 }
 
-/** The user who was asked to log in again. */
-function sameUser({ carried, session }: Visit): string | undefined {
-  return carried.again ? session?.user.email : undefined;
-}
-
 function showMethod(visit: Visit): Content {
   const label = visit.t("code.method");
-  const email = sameUser(visit);
+  const email = visit.confirming?.user.email;
   if (email) return buttonForm(visit, "email-code", label, { kind: "secondary", hidden: { email } });
   return linkButton(visit.step(EMAIL_PATH, { ...signingUp(visit), email: visit.query("email") }), label);
 }
@@ -50,7 +45,7 @@ function otherWays(visit: Visit): Content {
 
 function showEmailStep(visit: Visit): View {
   const { t } = visit;
-  const value = sameUser(visit) ?? visit.query("email");
+  const value = visit.confirming?.user.email ?? visit.query("email");
   return {
     title: t("code.email-title"),
     lead: t("code.email-lead"),

@@ -2,6 +2,7 @@ import { sql } from "kysely";
 import { draftInvitation } from "../../core/invitations/mail.js";
 import { withdrawInvitations } from "../../core/invitations/send.js";
 import { detailsOf, unexpired } from "../../core/invitations/stored.js";
+import { queueNotice } from "../../core/users/notices.js";
 import { deleteInBatches } from "../../platform/storage/prune.js";
 import { formatTime } from "../../platform/time.js";
 import type { Feature } from "../../web/feature.js";
@@ -15,7 +16,8 @@ export const invitations: Feature = {
   screens: { paths: [INVITATION_PATH], load: () => import("./screens.js") },
   mails: { invitation: draftInvitation },
   async recovered(context, tx, user, actor) {
-    await withdrawInvitations(context, tx, actor, sql`sender_id = ${user.id}`, "recovery");
+    const ended = await withdrawInvitations(context, tx, actor, sql`sender_id = ${user.id}`, "recovery");
+    if (ended > 0) await queueNotice(context, tx, user, "invitations-ended");
   },
   async exportOf(context, userId) {
     const sent = await unexpired(context, context.store.scan).selectAll().where("sender_id", "=", userId).execute();

@@ -43,6 +43,8 @@ function link(kind: LinkPurpose, about?: "verify.new-account" | "verify.move"): 
 export type NoticeKind =
   | "password-changed"
   | "password-set"
+  | "password-removed"
+  | "invitations-ended"
   | "recovery-codes-replaced"
   | "email-change-requested"
   | "email-changed"
@@ -121,11 +123,8 @@ export const TEMPLATES = {
   "two-factor-disabled": notice("two-factor-disabled"),
   "way-added": wayNotice("way-added"),
   "way-removed": wayNotice("way-removed"),
-  "password-removed": template({}, (texts) => ({
-    subject: texts.text("mail.password-removed.subject"),
-    body: texts.parts("mail.password-removed.body"),
-    dated: true,
-  })),
+  "password-removed": notice("password-removed"),
+  "invitations-ended": notice("invitations-ended"),
   ...INVITATION_MAILS,
   ...KEY_MAILS,
   ...APP_MAILS,

@@ -15,6 +15,9 @@ export const ar: Translation<typeof invitations> = {
   "mail.password-removed.subject": "لم تعد لحسابك كلمة مرور",
   "mail.password-removed.body":
     "سجّلت الدخول برمز قبل تأكيد بريدك الإلكتروني. ربما سجّله شخص آخر، لذلك أُزيلت كلمة المرور وسُجّل الخروج من الأجهزة الأخرى.\n\nيمكنك مواصلة تسجيل الدخول بالرموز. وللحصول على كلمة مرور من جديد، اطلب إعادة تعيينها.",
+  "mail.invitations-ended.subject": "سُحبت دعواتك",
+  "mail.invitations-ended.body":
+    "غُيّرت كلمة مرور حسابك أو أُزيلت. ربما استخدم شخص آخر الحساب قبل ذلك، لذلك لم تعد الدعوات التي أُرسلت منه صالحة.\n\nأعد إرسال ما تريده منها.",
   "invitation.title": "لديك دعوة",
   "invitation.to-app": "هذه الدعوة موجّهة إلى {address} لإنشاء حساب في {app}.",
   "invitation.to-org": "هذه الدعوة موجّهة إلى {address} للانضمام إلى «{org}» بالدور {role}.",

@@ -15,6 +15,9 @@ export const de: Translation<typeof invitations> = {
   "mail.password-removed.subject": "Ihr Konto hat kein Passwort mehr",
   "mail.password-removed.body":
     "Sie haben sich mit einem Code angemeldet, bevor Ihre E-Mail-Adresse bestätigt war. Jemand anderes könnte sie registriert haben. Deshalb wurde das Passwort entfernt, und andere Geräte wurden abgemeldet.\n\nSie können sich weiter mit Codes anmelden. Wenn Sie wieder ein Passwort möchten, lassen Sie es zurücksetzen.",
+  "mail.invitations-ended.subject": "Ihre Einladungen wurden zurückgezogen",
+  "mail.invitations-ended.body":
+    "Das Passwort Ihres Kontos wurde geändert oder entfernt. Jemand anderes könnte das Konto zuvor benutzt haben. Deshalb gelten die Einladungen, die es verschickt hat, nicht mehr.\n\nSenden Sie diejenigen erneut, die weiter gelten sollen.",
   "invitation.title": "Sie sind eingeladen",
   "invitation.to-app": "Mit dieser Einladung kann {address} ein Konto bei {app} anlegen.",
   "invitation.to-org": "Mit dieser Einladung kann {address} „{org}“ mit der Rolle {role} beitreten.",

@@ -14,6 +14,9 @@ export const invitations = {
   "mail.password-removed.subject": "Your account no longer has a password",
   "mail.password-removed.body":
     "You logged in with a mailed code before your email was verified. Somebody else could have registered it, so the password was removed and other devices were signed out.\n\nYou can go on logging in with codes. To have a password again, ask for a password reset.",
+  "mail.invitations-ended.subject": "Your invitations were withdrawn",
+  "mail.invitations-ended.body":
+    "The password of your account was changed or removed. Somebody else may have used the account before that, so the invitations that it had sent no longer work.\n\nSend those again that you still want.",
   "invitation.title": "You are invited",
   "invitation.to-app": "This invitation is for {address}, to create an account at {app}.",
   "invitation.to-org": "This invitation is for {address}, to join “{org}” with the role {role}.",

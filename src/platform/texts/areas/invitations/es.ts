@@ -15,6 +15,9 @@ export const es: Translation<typeof invitations> = {
   "mail.password-removed.subject": "Su cuenta ya no tiene contraseña",
   "mail.password-removed.body":
     "Inició sesión con un código antes de que su correo estuviera verificado. Otra persona podría haberlo registrado, así que se eliminó la contraseña y se cerró la sesión en los demás dispositivos.\n\nPuede seguir iniciando sesión con códigos. Para volver a tener contraseña, solicite restablecerla.",
+  "mail.invitations-ended.subject": "Se han retirado sus invitaciones",
+  "mail.invitations-ended.body":
+    "La contraseña de su cuenta se ha cambiado o eliminado. Otra persona pudo usar la cuenta antes, así que las invitaciones que había enviado ya no son válidas.\n\nVuelva a enviar las que aún desee.",
   "invitation.title": "Ha recibido una invitación",
   "invitation.to-app": "Esta invitación permite a {address} crear una cuenta en {app}.",
   "invitation.to-org": "Esta invitación permite a {address} unirse a «{org}» con el rol {role}.",

@@ -15,6 +15,9 @@ export const fr: Translation<typeof invitations> = {
   "mail.password-removed.subject": "Votre compte n’a plus de mot de passe",
   "mail.password-removed.body":
     "Vous avez utilisé un code de connexion avant que votre adresse e-mail soit vérifiée. Quelqu’un d’autre a pu l’enregistrer. Le mot de passe a donc été supprimé et les autres appareils ont été déconnectés.\n\nVous pouvez continuer à vous connecter avec des codes. Pour avoir de nouveau un mot de passe, demandez sa réinitialisation.",
+  "mail.invitations-ended.subject": "Vos invitations ont été retirées",
+  "mail.invitations-ended.body":
+    "Le mot de passe de votre compte a été modifié ou supprimé. Quelqu’un d’autre a pu utiliser le compte auparavant, donc les invitations qu’il avait envoyées ne sont plus valables.\n\nRenvoyez celles que vous souhaitez maintenir.",
   "invitation.title": "Vous avez reçu une invitation",
   "invitation.to-app": "Cette invitation permet à {address} de créer un compte sur {app}.",
   "invitation.to-org": "Cette invitation permet à {address} de rejoindre « {org} » avec le rôle {role}.",

@@ -15,6 +15,9 @@ export const ja: Translation<typeof invitations> = {
   "mail.password-removed.subject": "アカウントのパスワードが削除されました",
   "mail.password-removed.body":
     "メールアドレスの確認前に、コードでログインしました。他の人がこのアドレスで登録した可能性があるため、パスワードを削除し、他のデバイスからログアウトしました。\n\n今後もコードでログインできます。パスワードが必要な場合は、パスワードの再設定をリクエストしてください。",
+  "mail.invitations-ended.subject": "招待が取り消されました",
+  "mail.invitations-ended.body":
+    "アカウントのパスワードが変更または削除されました。それ以前に他の人がアカウントを使った可能性があるため、送信済みの招待は無効になりました。\n\n必要な招待はもう一度送信してください。",
   "invitation.title": "招待が届いています",
   "invitation.to-app": "{address} 宛ての、{app} のアカウントを作成するための招待です。",
   "invitation.to-org": "{address} 宛ての、「{org}」に {role} のロールで参加するための招待です。",

@@ -15,6 +15,9 @@ export const pt: Translation<typeof invitations> = {
   "mail.password-removed.subject": "Sua conta não tem mais senha",
   "mail.password-removed.body":
     "Você entrou com um código antes de o seu e-mail ser verificado. Outra pessoa pode tê-lo cadastrado, por isso a senha foi removida e os outros dispositivos foram desconectados.\n\nVocê pode continuar entrando com códigos. Para voltar a ter uma senha, peça a redefinição dela.",
+  "mail.invitations-ended.subject": "Seus convites foram retirados",
+  "mail.invitations-ended.body":
+    "A senha da sua conta foi alterada ou removida. Outra pessoa pode ter usado a conta antes disso, por isso os convites que ela havia enviado não valem mais.\n\nEnvie de novo os que você ainda quiser.",
   "invitation.title": "Você recebeu um convite",
   "invitation.to-app": "Este convite permite que {address} crie uma conta em {app}.",
   "invitation.to-org": "Este convite permite que {address} entre em “{org}” com a função {role}.",
