@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { changeAnyKey } from "../../src/core/keys/owner.js";
+import { brandOf } from "../../src/platform/texts/brand.js";
 import { DAY, formatTime, MINUTE } from "../../src/platform/time.js";
 import { expectAccessible, httpBrowser, loggedIn, PHONE, useChromium } from "../pages/support.js";
 import { SERVER, startApp } from "../support/app.js";
@@ -88,9 +89,15 @@ test("nobody else sees or changes a key, and another site cannot send its forms"
 
 test("a texts file translates a label, and no more is offered than a key could use", async () => {
   const textsDir = scratchFolder();
-  writeFileSync(join(textsDir, "de.json"), JSON.stringify({ "ability.orders:read": "Bestellungen sehen" }));
+  writeFileSync(
+    join(textsDir, "de.json"),
+    JSON.stringify({ "ability.orders:read": "Bestellungen sehen", "ability.order:read": "Tippfehler" }),
+  );
   const settings = { textsDir, languages: "en,de,fr", requireFreshLogin: "orders:write", tokenExpiration: "45d" };
   const app = await startApp({ ...PAGES, ...settings });
+  expect((await brandOf(app.context.settings)).warnings).toEqual([
+    expect.stringContaining('"ability.order:read" is not used'),
+  ]);
   const browser = await loggedIn(app, (await app.register()).token);
   const open = (language) => browser.open("/account/keys", { "accept-language": language });
   expect(choicesOn(await open("de"))).toEqual(["Ihren Namen und Ihre E-Mail-Adresse sehen", "Bestellungen sehen"]);

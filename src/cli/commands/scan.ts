@@ -37,7 +37,7 @@ async function scan(
 
   await printEach(leaks(), json, ({ path, line, commit, token }) =>
     printable(
-      `${path}:${line}${commit ? ` in commit ${commit.slice(0, 12)}` : ""}: token ${token.id} ("${token.name}" of ${token.user_email})`,
+      `${path}:${line}${commit ? ` in commit ${commit.slice(0, 12)}` : ""}: token ${token.id} ("${token.name}" of ${token.user_email})${token.key_id ? `, the secret of key ${token.key_id}` : ""}`,
     ),
   );
   tell(`Found ${leaked.size} of ${await describeTokens(context)}.${complete ? "" : " The scan is incomplete."}`);

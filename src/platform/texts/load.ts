@@ -5,6 +5,7 @@ import { fileError } from "../files.js";
 import { languageTag } from "../settings/groups/brand.js";
 import type { Spelling } from "../settings/read.js";
 import type { Settings } from "../settings/schema.js";
+import { strayLabels } from "./abilities.js";
 import type { Catalogue } from "./catalogue.js";
 import { type Logo, logoOf } from "./logo.js";
 import { SHIPPED } from "./shipped.js";
@@ -47,7 +48,8 @@ function lineageOf(language: string): string[] {
   return language.split("-").map((_part, index, parts) => parts.slice(0, parts.length - index).join("-"));
 }
 
-function readTextsDir(folder: string, { languages }: Settings, spell: Spelling) {
+function readTextsDir(folder: string, settings: Settings, spell: Spelling) {
+  const { languages } = settings;
   const files = new Map<string, Partial<Catalogue>>();
   const warnings: string[] = [];
   const names = reading(`${folder} (${spell("textsDir")})`, () => readdirSync(folder));
@@ -62,6 +64,9 @@ function readTextsDir(folder: string, { languages }: Settings, spell: Spelling) 
     if (!language) throw new SetupError(`${path} must be named for its language, such as de.json or pt-BR.json.`);
     if (files.has(language)) throw new SetupError(`${path} is a second file for ${language}. Keep one.`);
     files.set(language, parseTextsFile(path, readSmallFile(path, spell("textsDir"))));
+    for (const key of strayLabels(settings, files.get(language) ?? {})) {
+      warnings.push(`In ${path}, ${JSON.stringify(key)} is not used, because no page offers that ability.`);
+    }
     if (!languages.flatMap(lineageOf).includes(language)) {
       warnings.push(`${path} is not used, because ${spell("languages")} does not list ${language}.`);
     }
