@@ -2,7 +2,7 @@ import type { Translation } from "../../catalogue.js";
 import type { account } from "./en.js";
 
 export const ar: Translation<typeof account> = {
-  "device.name": "{browser} على {system}",
+  "device.name": "متصفح {browser} على {system}",
   "device.mac-or-ipad": "Mac أو iPad",
   "device.unknown": "جهاز غير معروف",
   "account.profile": "الملف الشخصي",
