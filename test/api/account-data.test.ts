@@ -109,6 +109,7 @@ async function zelda(app) {
   const user = await app.register("zelda@example.com", { name: "Zelda", device_name: "Zelda's phone" }, from);
   const change = { name: "Fitz", email: "zelda@new.example.com", current_password: PASSWORD };
   expect((await app.patch("/me", change, { ...user, ...from })).status).toBe(200);
+  const moved = { event: "email.changed", userId: user.id, details: { from: "zelda@old.example.com", to: user.email } };
   const herself = { type: "token", userId: user.id, address: from.from };
   const many = Array.from({ length: 600 }, () => ({
     event: "token.created",
@@ -116,10 +117,11 @@ async function zelda(app) {
     details: { name: "Zelda" },
   }));
   await app.context.store.write(async (tx) => {
-    await audit(app.context, tx, herself, [...many, { event: "member.removed", userId: 999 }]);
+    await audit(app.context, tx, herself, [...many, { event: "member.removed", userId: 999 }, moved]);
     const byAdmin = { type: "token", userId: 999, address: "198.51.100.9" };
     await audit(app.context, tx, byAdmin, [
       { event: "user.banned", userId: user.id },
+      { event: "invitation.sent", userId: 999, details: { email: "zelda@old.example.com" } },
       { event: "user.renamed", userId: 999, details: { from: "Bob", to: "Rob" } },
     ]);
   });
@@ -141,7 +143,7 @@ test("FORGET_DELETED_USERS clears a user who deletes their account, and nobody e
   expect(after).not.toMatch(PERSONAL);
   expect(JSON.parse(after)).toHaveLength(before + 1);
   for (const kept of ["Rob", "invitation_id", "token_id", "password"]) expect(after).toContain(kept);
-  expect(after.match(/198\.51\.100\.9/g)).toHaveLength(2);
+  expect(after.match(/198\.51\.100\.9/g)).toHaveLength(3);
 });
 
 test("pruning forgets a user who was deleted without the setting, once their events are delivered", async () => {

@@ -12,12 +12,13 @@ import { isOwnAddress } from "./export.js";
 const BATCH = 500;
 /** How many ids one query looks through, where no index finds the entries. */
 const WINDOW = 100_000;
+const MOST_EMAILS = 20;
 const DONE = '"forgotten":true';
 
 /** The details whose words no user chose. All other text goes, so that a new detail cannot be overlooked. */
 const IMPERSONAL = new Set([
   ...["abilities", "before", "client_id", "expires_at", "external_id", "language", "method", "provider", "reason"],
-  ...["resource", "role", "previous_role", "from_role", "to_role"],
+  ...["resource", "role", "previous_role"],
 ]);
 
 type Details = Record<string, unknown>;
@@ -65,6 +66,22 @@ async function rewrite({ store }: Context, changed: readonly Entry[]): Promise<v
   );
 }
 
+/** Those that the account's own entries name. Read them before those are cleared. */
+async function earlierEmails(db: Db, userId: number): Promise<string[]> {
+  const rows = await db
+    .selectFrom("audit_log")
+    .select("details")
+    .where("user_id", "=", userId)
+    .where("event", "in", ["invitation.accepted", "email.changed"])
+    .orderBy("id")
+    .limit(MOST_EMAILS)
+    .execute();
+  const named = rows
+    .map(({ details }) => JSON.parse(details) as Details)
+    .flatMap(({ email, from, to }) => [email, from, to]);
+  return named.filter((value) => typeof value === "string");
+}
+
 /**
  * Clears what the entries up to a deletion say of its user. An event that a receiver is still to get keeps its details
  * for a later pruning, because the receiver's code counts on them. `known` are the emails that the account had last.
@@ -77,7 +94,7 @@ async function forget(
   stopped?: AbortSignal,
 ): Promise<void> {
   const { scan } = context.store;
-  const emails = known.map((email) => email.toLowerCase());
+  const emails = [...new Set([...known, ...(await earlierEmails(scan, userId))].map((email) => email.toLowerCase()))];
   const isEmail = (_: string, value: unknown): boolean =>
     typeof value === "string" && emails.includes(value.toLowerCase());
   let isDone = true;

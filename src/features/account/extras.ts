@@ -1,4 +1,3 @@
-import { json } from "node:stream/consumers";
 import type { Context } from "../../core/context.js";
 import { currentPassword } from "../../core/logins/confirm.js";
 import { replaceRecoveryCodes } from "../../core/logins/second-factor/recovery-codes.js";
@@ -46,7 +45,7 @@ function routes(context: Context): Route[] {
       data: shape.anyObject,
       async action({ caller }) {
         await allowOwnExport(context, caller);
-        return ok("Data exported", (await json(exportStream(context, caller.userId))) as Record<string, unknown>);
+        return exportStream(context, caller.userId, '{"success":true,"message":"Data exported","data":', "}");
       },
     }),
   ];

@@ -1,4 +1,3 @@
-import { text } from "node:stream/consumers";
 import type { Context } from "../../core/context.js";
 import { clearingCookie } from "../../core/gate/credential.js";
 import { deleteAccount } from "../../core/users/delete.js";
@@ -164,7 +163,7 @@ function exportPage(context: Context): Screen {
       export: userForm({
         async submit({ caller }) {
           await allowOwnExport(context, caller);
-          return { filename: "account.json", type: JSON_TYPE, body: await text(exportStream(context, caller.userId)) };
+          return { filename: "account.json", type: JSON_TYPE, body: () => exportStream(context, caller.userId) };
         },
       }),
     },
