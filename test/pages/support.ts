@@ -100,7 +100,9 @@ export function httpBrowser(app, { language = "en", from = undefined, headers: a
       title: elements(html, "h1")[0]?.text,
       text: textOf(elements(html, "body")[0]?.inner ?? html),
       /** The texts of all notices, the error of a whole form too. */
-      notices: [...main.matchAll(/<div class="notice[^>]*>(.*?)<\/div>/gs)].map(([, inner]) => textOf(inner)),
+      notices: [...main.matchAll(/<div class="notice[^>]*>(.*?)<\/div>/gs)]
+        .map(([, inner]) => textOf(inner))
+        .filter(Boolean),
       /** By field. */
       errors: Object.fromEntries(errors.map(({ id, text }) => [id.replace(/(-\d+)?-error$/, ""), text])),
       secrets: [...main.matchAll(/class="secret"><code[^>]*>(.*?)<\/code>/gs)].map(([, inner]) => decoded(inner)),

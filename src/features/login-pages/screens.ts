@@ -1,5 +1,7 @@
 import { clearingCookie } from "../../core/gate/credential.js";
+import { sha256 } from "../../platform/secrets.js";
 import { type Content, html } from "../../platform/texts/html.js";
+import { SECOND } from "../../platform/time.js";
 import { form } from "../../web/pages/controls.js";
 import { type Outcome, publicForm, publicPage, redirect, type Screens } from "../../web/pages/declare.js";
 import { endLogin, HALF_LOGINS } from "../../web/pages/log-in.js";
@@ -20,9 +22,16 @@ function maySignUp({ context, carried }: Visit): boolean {
   return context.settings.registration !== "closed" || carried.invitation !== undefined;
 }
 
-/** Somebody who is logged in, and was only sent here on their way elsewhere. */
-function passesThrough({ session, carried, failure }: Visit): boolean {
-  return Boolean(session && carried.return_to && !carried.again && !carried.invitation && !failure);
+/**
+ * Whether somebody who is logged in was only sent here on their way elsewhere. If they come straight back, that place
+ * cannot see the session, and the page ends the loop.
+ */
+function passesThrough({ session, carried, failure, cookies }: Visit): boolean {
+  if (!session || !carried.return_to || carried.again || carried.invitation || failure) return false;
+  const mark = sha256(carried.return_to).slice(0, 16);
+  if (cookies.get("passed") === mark) return false;
+  cookies.set("passed", mark, 5 * SECOND);
+  return true;
 }
 
 function whoIsIn({ session, rich, t, returnTo }: Visit): Content {

@@ -10,6 +10,7 @@ import { logIn } from "../../web/pages/log-in.js";
 import { FORGOT_PATH, LOGIN_PATH, SIGN_UP_PATH } from "../../web/pages/paths.js";
 import { count } from "../../web/pages/serve.js";
 import type { Visit } from "../../web/pages/visit.js";
+import { rememberReturn } from "../../web/pages/way-back.js";
 import { linkButton } from "../../web/pages/widgets.js";
 import { requestReset } from "./change.js";
 import { login, loginFields } from "./login.js";
@@ -88,6 +89,7 @@ function signUpBlock(context: Context): Block {
           // Before the count, so that looking for a good password uses up no sign-up.
           refuseGuessable(context.settings, input.password, input);
           await count(visit, "register");
+          rememberReturn(visit);
           return logIn(visit, (request) => register(context, request, input));
         },
       }),
@@ -118,6 +120,7 @@ function forgotPage(context: Context) {
         limit: "forgot_password",
         async submit(visit, { email }) {
           await requestReset(context, email);
+          rememberReturn(visit);
           return redirect(visit.step(FORGOT_PATH, { sent: 1 }), visit.t("forgot.sent", { address: email }));
         },
       }),
