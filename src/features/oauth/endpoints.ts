@@ -16,6 +16,7 @@ import { codeGrant } from "./codes.js";
 import { DEVICE_GRANT, deviceGrant, startDevice } from "./device.js";
 import { asDescription, OAuthError } from "./errors.js";
 import { GRANT_TYPES, PATHS, resourceMetadata, serverMetadata } from "./metadata.js";
+import { describeOperation, type OperationName } from "./openapi.js";
 import { type Params, requiredParam } from "./params.js";
 import { refreshGrant, type TokenAnswer } from "./refresh.js";
 import { registerClient } from "./registration.js";
@@ -99,7 +100,15 @@ const GRANTS = new Map<string, (context: Context, request: TokenRequest) => Prom
   [DEVICE_GRANT, deviceGrant],
 ]);
 
-export function endpoints(context: Context): ProtocolRoute[] {
+const DESCRIBED: Readonly<Record<string, OperationName>> = {
+  [PATHS.metadata]: "getOAuthMetadata",
+  [PATHS.token]: "getOAuthToken",
+  [PATHS.device]: "startOAuthDevice",
+  [PATHS.revoke]: "revokeOAuthToken",
+  [PATHS.register]: "registerOAuthClient",
+};
+
+function routesOf(context: Context): ProtocolRoute[] {
   async function fromClient(params: Params, { headers, ctx }: FastifyRequest): Promise<TokenRequest> {
     const client = await authenticateClient(context, headers.authorization, params);
     return { client, params, address: ctx.address, userAgent: headers["user-agent"] };
@@ -127,4 +136,11 @@ export function endpoints(context: Context): ProtocolRoute[] {
     ...routes,
     post(context, PATHS.register, { guard: PUBLIC, status: 201 }, (params) => registerClient(context, params)),
   ];
+}
+
+export function endpoints(context: Context): ProtocolRoute[] {
+  return routesOf(context).map((route) => {
+    const name = DESCRIBED[route.path];
+    return name ? { ...route, describe: () => describeOperation(context.settings, name) } : route;
+  });
 }
