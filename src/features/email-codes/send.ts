@@ -50,7 +50,7 @@ export async function draftCode(context: Context, tx: Db, mail: MailRow): Promis
     .selectAll()
     .where("email_key", "=", mail.address_key)
     .executeTakeFirst();
-  if (!context.settings.emailLogin || !row?.seed || !isLive(row, context.clock())) return undefined;
+  if (!row?.seed || !isLive(row, context.clock())) return undefined;
   const user = await findAccountByEmail(tx, row.address);
   const to = await recipientOf(context, tx, { user, row });
   if (user ? user.is_service : !(await couldSignUp(context, tx, to))) return undefined;
