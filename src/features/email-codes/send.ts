@@ -2,6 +2,7 @@ import type { Context } from "../../core/context.js";
 import { unexpired } from "../../core/invitations/stored.js";
 import { findAccountByEmail } from "../../core/users/user.js";
 import { NarthexError } from "../../platform/errors.js";
+import type { CodeRequest } from "../../platform/mail/queue.js";
 import { queueMail } from "../../platform/mail/queue.js";
 import type { Draft } from "../../platform/mail/sender.js";
 import { randomSecret } from "../../platform/secrets.js";
@@ -14,8 +15,8 @@ import { codeKey, codeOfSeed, isLive, recipientOf } from "./code.js";
 import { CODE_MAIL, changeRow, endCode, holdEmail } from "./stored.js";
 
 /**
- * Queues the mail with an email's code. It does the same for every email: whether the mail goes out is decided when
- * it is sent. Asking again sends the same code, so a stranger cannot spoil the one that its owner is typing.
+ * Queues the mail with an email's code. It does the same for every email: mail that nobody should get is dropped when
+ * its turn comes. Asking again sends the same code, so a stranger cannot spoil the one that its owner is typing.
  */
 export function requestCode(context: Context, email: string, language: string | null): Promise<void> {
   return context.store.write(async (tx) => {
@@ -31,7 +32,8 @@ export function requestCode(context: Context, email: string, language: string | 
     await changeRow(tx, row)
       .set({ ...code, mailed_at: now })
       .execute();
-    await queueMail(context, tx, { kind: CODE_MAIL, to: email, userId: user?.id ?? null, language });
+    const request = { language, couldSignUp: await couldSignUp(context, tx, email) };
+    await queueMail(context, tx, { kind: CODE_MAIL, to: email, userId: user?.id ?? null, request });
   });
 }
 
@@ -53,17 +55,17 @@ export async function draftCode(context: Context, tx: Db, mail: MailRow): Promis
   if (!row?.seed || !isLive(row, context.clock())) return undefined;
   const user = await findAccountByEmail(tx, row.address);
   const to = await recipientOf(context, tx, { user, row });
-  if (user ? user.is_service : !(await couldSignUp(context, tx, to))) return undefined;
+  const request = JSON.parse(mail.params ?? "{}") as CodeRequest;
+  if (user ? user.is_service : !request.couldSignUp) return undefined;
   // A missing key has been logged. It must not stop the mail that waits behind this one.
   const key = await codeKey(context, tx).catch((error: unknown) => {
     if (!(error instanceof NarthexError)) throw error;
   });
   if (!key) return undefined;
   const code = codeOfSeed(key, row.seed, to);
-  const { language } = JSON.parse(mail.params ?? "{}") as { language: string | null };
   return {
     to,
-    language: user?.language ?? language,
+    language: user?.language ?? request.language,
     // Every attempt carries the same code, so a refused one has nothing to take back.
     makeLink: async () => ({ kind: CODE_MAIL, code, secret: code, cancel: async () => undefined }),
   };

@@ -8,11 +8,17 @@ import { type Filled, type SecretMail, TEMPLATES, type TemplateKind, writeConten
 
 const ENGLISH = new Texts("en", [], "");
 
+/** What the instance that took a request for a code knew. Any instance may send the mail. */
+export interface CodeRequest {
+  readonly language: string | null;
+  readonly couldSignUp: boolean;
+}
+
 /** A link, a template with its params, or plain text that goes out as it is. */
 export type Mail = { readonly to: string; readonly userId: number | null } & (
   | { readonly kind: LinkPurpose }
   | { readonly kind: "invitation"; readonly invitationId: number }
-  | { readonly kind: "email-code"; readonly language: string | null }
+  | { readonly kind: "email-code"; readonly request: CodeRequest }
   | Filled<Exclude<TemplateKind, SecretMail>>
   | { readonly kind: string; readonly subject: string; readonly body: string }
 );
@@ -20,7 +26,7 @@ export type Mail = { readonly to: string; readonly userId: number | null } & (
 function columnsOf(mail: Mail): Partial<Pick<MailRow, "subject" | "body" | "params">> {
   if ("body" in mail) return { subject: mail.subject, body: mail.body };
   if ("invitationId" in mail) return { params: JSON.stringify({ id: mail.invitationId }) };
-  if ("language" in mail) return { params: JSON.stringify({ language: mail.language }) };
+  if ("request" in mail) return { params: JSON.stringify(mail.request) };
   if (!("params" in mail)) return {};
   // During an upgrade, an instance that does not know the template yet sends this English.
   const { subject, body } = writeContent(ENGLISH, mail);
