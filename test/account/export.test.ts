@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { MINUTE } from "../../src/platform/time.js";
+import { FRAMEWORKS, startHost } from "../adapters/hosts.js";
 import { openLibrary } from "../library/open.js";
 import { startApp } from "../support/app.js";
 import { installation } from "../support/command.js";
@@ -30,4 +31,10 @@ test("a user gets five exports in 15 minutes", async () => {
   expect(statuses).toEqual([200, 200, 200, 200, 200, 429]);
   app.advance(15 * MINUTE);
   expect((await app.get("/me/export", (await app.login(ann.email)).data)).status).toBe(200);
+});
+
+test("the export arrives whole through a host's routes", async () => {
+  const host = await startHost(FRAMEWORKS[0], { pages: true });
+  const { data } = await host.get("/me/export", (await host.login(host.user.email)).data);
+  expect([data.user.email, data.audit_log[0].event]).toEqual([host.user.email, "data.exported"]);
 });

@@ -34,7 +34,7 @@ test("the export reads every table that names a user", async () => {
   await wholeExport(await openExport({ ...context, store }, SERVER, ann.id));
 
   const unread = (await db.introspection.getTables())
-    .filter(({ columns }) => columns.some(({ name }) => name === "user_id" || name === "author_id"))
+    .filter(({ columns }) => columns.some(({ name }) => /^(user|author|sender)_id$/.test(name)))
     .map(({ name }) => name)
     .filter((name) => !statements.some((statement) => new RegExp(`(from|join) "?${name}\\b`).test(statement)));
   expect(unread.sort(), "Give these to their feature's exportOf").toEqual(Object.keys(NOT_EXPORTED).sort());
