@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import { addClientCommands } from "./commands/client.js";
 import { addConsoleCommand } from "./commands/console.js";
+import { addDemoCommand } from "./commands/demo.js";
 import { addDoctorCommand } from "./commands/doctor.js";
 import { addEventCommands } from "./commands/events.js";
 import { addHealthCommand } from "./commands/health.js";
@@ -26,6 +27,7 @@ export function createProgram(version: string): Command {
     .configureOutput({ outputError: (text, write) => write(safe(concealUsage(text))) })
     .exitOverride();
 
+  addDemoCommand(program);
   addInitCommand(program);
   addServeCommand(program);
   addHealthCommand(program);

@@ -30,7 +30,7 @@ async function greet({ settings, store }: Context, localUrl: string): Promise<vo
 }
 
 /** The listeners stay, because npm passes on a signal that the terminal has already sent. */
-function stopSignal(): Promise<string> {
+export function stopSignal(): Promise<string> {
   return new Promise((resolve) => {
     for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, resolve);
   });

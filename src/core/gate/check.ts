@@ -150,14 +150,16 @@ export function inspect(
   const auth: Auth = seat ? { user, token, org: seat.org } : { user, token };
   if (inOrg && !seat) return { auth, refusal: OUTSIDER, row };
 
-  const { abilities: needed, orAbility } = question;
+  const { orAbility } = question;
+  const lacks = (ability: string): boolean => !can(settings, held, ability);
+  const takesOther = orAbility !== undefined && held.includes(orAbility) && question.abilities.some(lacks);
+  const needed = takesOther ? [orAbility] : question.abilities;
   // Such a guard was written to mean "anybody who is logged in". One that names the token's resource was not.
   if (offered && needed.length === 0 && !question.readsAbilities && !row.terms?.resource) {
     return { auth, refusal: NAMES_NONE, row };
   }
-  if (orAbility !== undefined && abilities.includes(orAbility)) return { auth, refusal: undefined, row };
   // What it lacks comes first, so that nobody meets a condition for nothing.
-  for (const ability of needed) if (!can(settings, held, ability)) return { auth, refusal: lacking(ability), row };
+  for (const ability of needed) if (lacks(ability)) return { auth, refusal: lacking(ability), row };
   for (const ability of needed) {
     const need = unmet?.(ability);
     if (need) return { auth, refusal: needing(ability, need), row };
