@@ -50,7 +50,7 @@ export const de: Translation<typeof invitations> = {
   "code.send": "Code senden",
   "code.title": "Sehen Sie in Ihr Postfach",
   "code.lead": "Wenn {address} hier verwendet werden kann, ist ein Code aus acht Ziffern unterwegs.",
-  "code.label": "Code",
+  "code.label": "Code aus der E-Mail",
   "code.name": "Ihr Name (optional)",
   "code.again": "Erneut senden",
   "code.sent-again": "Wir senden den Code höchstens einmal pro Minute. Sehen Sie auch im Spam-Ordner nach.",

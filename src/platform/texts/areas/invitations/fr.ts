@@ -49,7 +49,7 @@ export const fr: Translation<typeof invitations> = {
   "code.send": "Envoyer le code",
   "code.title": "Consultez vos e-mails",
   "code.lead": "Si {address} peut être utilisée ici, un code à huit chiffres est en route.",
-  "code.label": "Code",
+  "code.label": "Code reçu",
   "code.name": "Votre nom (facultatif)",
   "code.again": "Le renvoyer",
   "code.sent-again":
