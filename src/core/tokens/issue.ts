@@ -89,6 +89,19 @@ const insert = compiledOnce((tx, row: Insertable<Schema["tokens"]>) =>
   tx.insertInto("tokens").values(row).returningAll(),
 );
 
+/** As `insertToken`, without the audit entry. Only for the tokens that an app fetches every hour. */
+export async function storeToken({ settings, clock }: Parts, tx: Db, draft: Draft, secret: string): Promise<TokenRow> {
+  const now = clock();
+  const [row] = (await insert(tx, {
+    ...draft,
+    hash: sha256(secret),
+    created_at: now,
+    // Stored, so that neither a process with other settings nor a later setting can revive the token.
+    expires_at: endOf(settings, now, draft.expires_at ?? null),
+  })) as [TokenRow];
+  return row;
+}
+
 /** Makes a token without asking who may. The caller holds the user's lock. */
 export async function insertToken(
   context: Parts,
@@ -98,14 +111,7 @@ export async function insertToken(
   secret: string = newSecret(context.settings.tokenPrefix),
 ): Promise<IssuedToken> {
   const { settings } = context;
-  const now = context.clock();
-  const [row] = (await insert(tx, {
-    ...draft,
-    hash: sha256(secret),
-    created_at: now,
-    // Stored, so that neither a process with other settings nor a later setting can revive the token.
-    expires_at: endOf(settings, now, draft.expires_at ?? null),
-  })) as [TokenRow];
+  const row = await storeToken(context, tx, draft, secret);
   const issued = presentIssued(settings, row, secret);
   const details = {
     token_id: row.id,
