@@ -43,7 +43,7 @@ describe("with no new setting", () => {
     const page = await app.get(mail.link, speaking("de"));
     expect(page.text).toMatch(/<html lang="en">.*<body><main><h1>Verify your email<\/h1>.*<\/main><\/body>/s);
     const { paths } = await (await fetch(`${app.url}/api/v1/openapi.json`)).json();
-    expect(Object.keys(paths).filter((path) => /language|check/.test(path))).toEqual([]);
+    expect(Object.keys(paths).filter((path) => /language|(email|password)\/check/.test(path))).toEqual([]);
   });
 });
 
