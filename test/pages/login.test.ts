@@ -193,6 +193,24 @@ test("a reset is asked for alike for any email, and a reload sends no second mai
   expect([third.status, third.headers.get("retry-after")]).toEqual([429, "60"]);
 });
 
+test("a session that ends midway loses nothing of a form, and gives it to no other user", async () => {
+  const app = await startApp({ pages: "true" });
+  await app.register("bo@example.com");
+  const browser = await loggedIn(app, (await app.register()).token);
+  for (const [email, name] of [
+    [ANN.email, "Änn; & Co"],
+    ["bo@example.com", "Ann"],
+  ]) {
+    const profile = await browser.open("/account");
+    await browser.post("/api/v1/auth/logout", {});
+    const login = await profile.submit("Save", { name: "Änn; & Co" });
+    expect(login.notices).toEqual([expect.stringMatching(/^Your session has ended/)]);
+    const back = await login.submit("Log in", { ...ANN, email });
+    expect([back.path, back.value("name"), (await browser.me()).name]).toEqual(["/account", name, "Ann"]);
+    expect((await back.reload()).value("name")).toBe("Ann");
+  }
+});
+
 describe("logging out", () => {
   test("takes a form, and not one from a tab that shows another user", async () => {
     const app = await startApp({ pages: "true" });

@@ -81,7 +81,7 @@ export async function openPage(settings: Settings, reply: FastifyReply): Promise
       footer:
         url === null
           ? undefined
-          : html`<footer><a href="${url}" rel="noreferrer">${texts.text("page.back")}</a></footer>`,
+          : html`<footer><a href="${url}" rel="noreferrer">${texts.parts("page.back").map(({ name, text }) => (name && texts.direction === "rtl" ? html`<bdi>${text}</bdi>` : text))}</a></footer>`,
     });
     return reply;
   }

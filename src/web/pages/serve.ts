@@ -1,6 +1,7 @@
 import { gzipSync } from "node:zlib";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Context } from "../../core/context.js";
+import { loginNeeded } from "../../core/logins/fresh.js";
 import { errorOf, NarthexError, notFound, type Refusal } from "../../platform/errors.js";
 import { networkOf } from "../../platform/limits/address.js";
 import { rateLimitError } from "../../platform/limits/limiter.js";
@@ -13,6 +14,7 @@ import { answerWithFile } from "../built-file.js";
 import { USER } from "../guards.js";
 import { describeRequest, refusalOf } from "../refuse.js";
 import { type Form, type Outcome, Problem, redirect, type Screen, type Screens, type View } from "./declare.js";
+import { keepDraft, takeDraft } from "./drafts.js";
 import { sendOutcome } from "./layout.js";
 import { problemsOf, statusOf } from "./messages.js";
 import { isOwnForm } from "./origin.js";
@@ -21,7 +23,7 @@ import { Repeats } from "./repeats.js";
 import { SCRIPT } from "./script.js";
 import { admitSession } from "./session.js";
 import { type Failure, type Site, UserVisit, Visit } from "./visit.js";
-import { linkButton } from "./widgets.js";
+import { linkButton, notice } from "./widgets.js";
 
 // The rules that hold for every ready page, in the order in which a request meets them.
 
@@ -97,7 +99,7 @@ async function submit(visit: Visit, reply: FastifyReply, screen: Screen, repeats
   const form = formNamed(visit, screen, typed._form);
 
   async function run() {
-    if ((form.fresh || screen.fresh) && !session?.isFresh) return { outcome: logInAgain(visit), cookies: [] };
+    if ((form.fresh || screen.fresh) && !session?.isFresh) throw loginNeeded();
     const values = readFields(form.fields ?? {}, typed, true);
     await count(visit, form.limit);
     return { outcome: await form.submit(visit, values), cookies: cookies.headers.splice(0) };
@@ -109,12 +111,23 @@ async function submit(visit: Visit, reply: FastifyReply, screen: Screen, repeats
   } catch (error) {
     const refusal = noted(visit, reply, error);
     const elsewhere = refusal instanceof Problem ? undefined : detour(visit, refusal, form);
-    if (elsewhere) return elsewhere;
+    if (elsewhere) {
+      if (screen.guard) keepDraft(visit, typed);
+      return elsewhere;
+    }
     visit.failure = { typed, problems: problemsOf(visit.texts, refusal, form.errors) };
     const shown = await screen.show(visit);
     if ("location" in shown) return redirect(shown.location, [...visit.failure.problems.values()][0], "danger");
     return { ...shown, status: statusOf(refusal) };
   }
+}
+
+async function show(visit: Visit, screen: Screen): Promise<Outcome> {
+  if (screen.fresh && !visit.session?.isFresh) return logInAgain(visit);
+  if (screen.guard) visit.failure = takeDraft(visit);
+  const shown = await screen.show(visit);
+  if (!visit.failure || !("content" in shown)) return shown;
+  return { ...shown, content: [notice(visit.t("ui.draft")), shown.content] };
 }
 
 async function answer(site: Site, screen: Screen, reply: FastifyReply, repeats: Repeats): Promise<FastifyReply> {
@@ -126,11 +139,14 @@ async function answer(site: Site, screen: Screen, reply: FastifyReply, repeats: 
   try {
     if (isForm && !isOwnForm(context.settings, request)) throw new Problem(visit.t("problem.forged"), undefined, 403);
     const { session, refusal } = await admitSession(context, request, screen.guard ?? { ...USER, limit: null });
-    if (screen.guard && refusal) throw errorOf(refusal);
+    if (screen.guard && refusal) {
+      if (isForm && refusal.code === "UNAUTHENTICATED") keepDraft(visit, typedInto(request));
+      throw errorOf(refusal);
+    }
     visit = new (screen.guard ? UserVisit : Visit)(site, request, session);
     await count(visit, screen.limit);
     if (isForm) outcome = await submit(visit, reply, screen, repeats);
-    else outcome = screen.fresh && !session?.isFresh ? logInAgain(visit) : await screen.show(visit);
+    else outcome = await show(visit, screen);
   } catch (error) {
     const refusal = noted(visit, reply, error);
     outcome = (refusal instanceof Problem ? undefined : detour(visit, refusal)) ?? errorView(visit, refusal);

@@ -19,6 +19,7 @@ export const ar: Translation<typeof login> = {
   "ui.current-password": "كلمة المرور الحالية",
   "ui.otp": "رمز التحقق بخطوتين",
   "ui.otp-hint": "من تطبيق المصادقة لديك. يمكنك أيضًا استخدام رمز استرداد.",
+  "ui.draft": "لم يتغير شيء بعد. راجع هذه الصفحة وأرسلها مرة أخرى.",
 
   "problem.required": "املأ هذا الحقل.",
   "problem.choose": "اختر خيارًا واحدًا على الأقل.",

@@ -19,6 +19,7 @@ export const de: Translation<typeof login> = {
   "ui.current-password": "Aktuelles Passwort",
   "ui.otp": "Zwei-Faktor-Code",
   "ui.otp-hint": "Aus Ihrer Authenticator-App. Ein Wiederherstellungscode geht auch.",
+  "ui.draft": "Es wurde noch nichts geändert. Prüfen Sie diese Seite und senden Sie sie erneut ab.",
 
   "problem.required": "Füllen Sie dieses Feld aus.",
   "problem.choose": "Wählen Sie mindestens eine Option.",

@@ -18,6 +18,7 @@ export const login = {
   "ui.current-password": "Current password",
   "ui.otp": "Two-factor code",
   "ui.otp-hint": "From your authenticator app. A recovery code works too.",
+  "ui.draft": "Nothing has been changed yet. Check this page and send it again.",
 
   "problem.required": "Fill this in.",
   "problem.choose": "Choose at least one.",

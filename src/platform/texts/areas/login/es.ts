@@ -19,6 +19,7 @@ export const es: Translation<typeof login> = {
   "ui.current-password": "Contraseña actual",
   "ui.otp": "Código de dos pasos",
   "ui.otp-hint": "El de su aplicación de autenticación. También sirve un código de recuperación.",
+  "ui.draft": "Aún no se ha cambiado nada. Revise esta página y envíela de nuevo.",
 
   "problem.required": "Rellene este campo.",
   "problem.choose": "Elija al menos una opción.",

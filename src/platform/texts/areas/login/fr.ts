@@ -19,6 +19,7 @@ export const fr: Translation<typeof login> = {
   "ui.current-password": "Mot de passe actuel",
   "ui.otp": "Code de double authentification",
   "ui.otp-hint": "Celui de votre application d’authentification. Un code de récupération convient aussi.",
+  "ui.draft": "Rien n’a encore été modifié. Vérifiez cette page et validez-la de nouveau.",
 
   "problem.required": "Remplissez ce champ.",
   "problem.choose": "Choisissez au moins une option.",

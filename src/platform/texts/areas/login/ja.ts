@@ -19,6 +19,7 @@ export const ja: Translation<typeof login> = {
   "ui.current-password": "現在のパスワード",
   "ui.otp": "2段階認証コード",
   "ui.otp-hint": "認証アプリのコードです。リカバリーコードも使えます。",
+  "ui.draft": "まだ何も変更されていません。内容を確認して、もう一度送信してください。",
 
   "problem.required": "入力してください。",
   "problem.choose": "1つ以上選んでください。",

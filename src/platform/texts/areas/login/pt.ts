@@ -19,6 +19,7 @@ export const pt: Translation<typeof login> = {
   "ui.current-password": "Senha atual",
   "ui.otp": "Código de dois fatores",
   "ui.otp-hint": "Do seu aplicativo autenticador. Um código de recuperação também serve.",
+  "ui.draft": "Nada foi alterado ainda. Confira esta página e envie de novo.",
 
   "problem.required": "Preencha este campo.",
   "problem.choose": "Escolha pelo menos uma opção.",
