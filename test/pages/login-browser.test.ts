@@ -68,12 +68,12 @@ describe.runIf(canBrowse)("the login pages in Chromium", () => {
     await page.getByText("This device has a passkey for your account already.").waitFor();
 
     // The virtual authenticator picks what autofill offers at once.
-    await page.context().clearCookies();
-    await page.goto("/account/devices", { waitUntil: "commit" });
-    await at(page, "/account/devices");
-    await page.goto("/account/login?again=1&return_to=/account");
-    await press(page, "Log in with a passkey");
+    await press(page, "Log out");
     await at(page, "/account");
+    await page.goto("/account/login?again=1&return_to=/account/devices");
+    expect(await page.getByRole("heading").textContent()).toBe("Confirm that it is you");
+    await press(page, "Log in with a passkey");
+    await at(page, "/account/devices");
     const logins = await app.db
       .selectFrom("audit_log")
       .select("details")
