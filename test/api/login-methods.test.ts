@@ -5,6 +5,7 @@ import { NarthexError } from "../../src/platform/errors.js";
 import { MINUTE } from "../../src/platform/time.js";
 import { auditOf, visitor } from "../console/support.js";
 import { SERVER, startApp } from "../support/app.js";
+import { byEmailCode } from "../support/email-codes.js";
 import { idOf, PASSWORD, tally, times } from "../support/http.js";
 import { byHost, byNativeSignIn, byPasskey, byPassword, byProvider } from "../support/login-methods.js";
 import { startPhone } from "../support/phone.js";
@@ -16,6 +17,7 @@ const METHODS = [
   { method: "passkey", prepare: byPasskey, signsUp: false, isTwoFactors: true },
   { method: "provider", prepare: byProvider, signsUp: true, isTwoFactors: false },
   { name: "native sign-in", method: "provider", prepare: byNativeSignIn, signsUp: true, isTwoFactors: false },
+  { method: "email_code", seenAs: "provider", prepare: byEmailCode, signsUp: true, isTwoFactors: false },
   // The host proves who the user is, so Narthex holds nothing that a reset could end.
   { name: "the host", method: "sms", prepare: byHost, signsUp: false, isTwoFactors: false, isOneStep: true },
 ].map((line) => ({ name: line.method, ...line }));
@@ -23,7 +25,7 @@ const METHODS = [
 const EMAIL = "bo@example.com";
 const emailsOf = async (app) => (await app.db.selectFrom("users").select("email").execute()).map((user) => user.email);
 
-describe.each(METHODS)("by $name", ({ method, prepare, signsUp, isTwoFactors, isOneStep }) => {
+describe.each(METHODS)("by $name", ({ method, seenAs = method, prepare, signsUp, isTwoFactors, isOneStep }) => {
   async function start(settings = {}) {
     const way = await prepare();
     const app = await startApp({ ...way.settings, ...settings });
@@ -139,7 +141,7 @@ describe.each(METHODS)("by $name", ({ method, prepare, signsUp, isTwoFactors, is
     expect(await emailsOf(app)).toEqual([]);
 
     await send(await way.stranger(app, EMAIL));
-    expect(asked).toMatchObject(signsUp ? Array(2).fill({ email: EMAIL, method }) : []);
+    expect(asked).toMatchObject(signsUp ? Array(2).fill({ email: EMAIL, method: seenAs }) : []);
     expect(await auditOf(app, "user.registered")).toMatchObject(signsUp ? [{ details: { method } }] : []);
   });
 
