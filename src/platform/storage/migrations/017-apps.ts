@@ -18,7 +18,6 @@ export function apps(db: Db, dialect: Dialect): Promise<void> {
       approved_at INT,
       deleted_at INT
     );
-    create index app_clients_source on app_clients (source, id);
     create index app_clients_unapproved on app_clients (id) where source = 'registration' and approved_at is null;
 
     create table app_connections (
