@@ -139,10 +139,12 @@ test("refreshes, skipped consents and approvals leave a bounded number of rows, 
   expect((await app.get("/me/apps", ann)).data).toHaveLength(MOST_CONNECTIONS);
 
   const first = current;
+  const entries = await countRows(app.db.selectFrom("audit_log"));
   for (const gap of [...Array(24).fill(HOUR), ...Array(13).fill(30 * DAY)]) {
     app.advance(gap);
     current = { client, ...(await refresh(app, current)).json };
   }
+  expect(await countRows(app.db.selectFrom("audit_log"))).toBe(entries);
   await pruneAll(app.context, new AbortController().signal);
   expect(await rowCounts(app)).toEqual({ connections: 1, refreshTokens: MOST_REFRESH_TOKENS, accessTokens: 1 });
   expect(await app.db.selectFrom("app_clients").select("source").execute()).toEqual([{ source: "owner" }]);

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { listKeepable } from "../../src/core/keep.js";
 import { MINUTE } from "../../src/platform/time.js";
 import { httpBrowser } from "../pages/support.js";
 import { startApp } from "../support/app.js";
@@ -146,6 +147,9 @@ test("the page names all that matters, keeps a name as text, and cannot be poste
   expect(await app.dump()).not.toContain("oauth-code");
 
   await connectApp(app, browser, { client: copy });
+  expect((await listKeepable(app.context, ann.id)).map(({ label }) => label)).toEqual([
+    "Notes<img src=x> (client.example)",
+  ]);
   const list = await browser.open("/account/apps");
   expect(list.text).toMatch(/Notes<img src=x> Not verified.*Read your notes.*Firefox on Linux/);
   expect((await list.submit("Disconnect")).text).toMatch(/has been disconnected.*not connected any app/);
@@ -189,6 +193,10 @@ test("consent takes a confirmed login, and is skipped only for the owner's own s
   await app.delete(`/me/apps/${apps[0].id}`, undefined, ann);
   expect((await oauthPost(app, "token", server, pending)).json.error).toBe("invalid_grant");
   expect([await isSkipped({ scope }), ...(await app.statuses(first.token, again.token))]).toEqual([false, 401, 401]);
+
+  await app.context.store.write((tx) => tx.updateTable("users").set({ password_hash: null }).execute());
+  const { url } = await (await browser.open(authorization(untrusted[0][0]).path)).submit("Allow");
+  expect(url.pathname + url.search).toMatch(/^\/account\/login\?again=1&return_to=%2Foauth%2Fauthorize/);
 });
 
 test("a login gives no ability whose condition it does not meet", async () => {

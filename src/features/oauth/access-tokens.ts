@@ -5,7 +5,7 @@ import { abilitiesOfRole } from "../../core/gate/reach.js";
 import { findMembership } from "../../core/orgs/members.js";
 import { abilityColumns, inForce } from "../../core/tokens/abilities.js";
 import { endOf } from "../../core/tokens/expiry.js";
-import { insertToken, madeFrom } from "../../core/tokens/issue.js";
+import { insertToken, madeFrom, storeToken } from "../../core/tokens/issue.js";
 import { among, removeRows } from "../../core/tokens/remove.js";
 import { sha256 } from "../../platform/secrets.js";
 import { hasOrgs } from "../../platform/settings/groups/orgs.js";
@@ -100,14 +100,20 @@ async function makeRoom(context: Context, tx: Db, newestFirst: readonly Existing
   if (spent.length > 0) await removeRows(context, tx, among(spent.map(({ id }) => id)));
 }
 
-/** `secretFor` is given the token's scope. If the connection has a token with that secret already, that is the answer. */
+interface Issue {
+  readonly asked: readonly string[];
+  /** If the connection has a token with that secret already, that one is the answer. */
+  secretFor(scope: string): string;
+  /** It is not audited, or each connection would add thousands of entries a year. */
+  readonly isRefresh: boolean;
+}
+
 export async function issueAccessToken(
   context: Context,
   tx: Db,
   request: TokenRequest,
   held: Held,
-  asked: readonly string[],
-  secretFor: (scope: string) => string,
+  { asked, secretFor, isRefresh }: Issue,
 ): Promise<AccessAnswer> {
   const { settings, clock } = context;
   const { user, connection } = held;
@@ -144,7 +150,7 @@ export async function issueAccessToken(
       two_factor_round: connection.two_factor_round,
       expires_at: end,
     };
-    await insertToken(context, tx, actor, draft, secret);
+    await (isRefresh ? storeToken(context, tx, draft, secret) : insertToken(context, tx, actor, draft, secret));
   }
   // Without its `id|`, since OAuth's grammar has no bar.
   return {

@@ -22,7 +22,7 @@ export function newClientSecret(): string {
   return randomBytes(32).toString("hex");
 }
 
-export function redirectUrisOf({ redirect_uris }: Client): string[] {
+export function redirectUrisOf({ redirect_uris }: Pick<Client, "redirect_uris">): string[] {
   return JSON.parse(redirect_uris);
 }
 

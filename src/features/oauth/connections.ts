@@ -10,7 +10,8 @@ import { hasApps } from "../../platform/settings/groups/access.js";
 import { issuerOf } from "../../platform/settings/groups/oauth.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
-import type { Client } from "./client.js";
+import { type Client, isVetted, redirectUrisOf } from "./client.js";
+import { destinationOf } from "./redirects.js";
 import type { Asked } from "./scope.js";
 import type { ConnectionRow } from "./tables.js";
 
@@ -37,23 +38,33 @@ export function withClients(db: Db) {
     .innerJoin("app_clients", "app_clients.client_id", "app_connections.client_id");
 }
 
+/** For a list of things to keep in a recovery, where a thief's app must not look like the owner's of the same name. */
+function nameWithHost(client: Pick<Client, "client_id" | "name" | "source" | "redirect_uris">): string {
+  if (isVetted(client)) return client.name;
+  const url = client.source === "document" ? client.client_id : (redirectUrisOf(client)[0] as string);
+  return `${client.name} (${destinationOf(url)})`;
+}
+
 export const APPS: DelegateKind = {
   name: "apps",
   noun: "app",
   column: "connection_id",
   isOn: hasApps,
-  list: (_context, db, userId) =>
-    withClients(db)
-      .select([
-        "app_connections.id",
-        "name",
-        "app_connections.created_at as madeAt",
-        "address",
-        "user_agent as userAgent",
-      ])
+  async list(_context, db, userId) {
+    const rows = await withClients(db)
+      .select(["app_connections.id", "app_connections.created_at", "address", "user_agent"])
+      .select(["app_clients.client_id", "name", "source", "redirect_uris"])
       .where("user_id", "=", userId)
       .orderBy("app_connections.id")
-      .execute(),
+      .execute();
+    return rows.map((row) => ({
+      id: row.id,
+      name: nameWithHost(row),
+      madeAt: row.created_at,
+      address: row.address,
+      userAgent: row.user_agent,
+    }));
+  },
   async remove(context, tx, id, { actor, reason }) {
     const ended = await withClients(tx)
       .select(["user_id", "app_clients.client_id", "name"])

@@ -73,9 +73,11 @@ export async function issueFirstTokens(
   code: Partial<Pick<RefreshRow, "code_hash" | "code_challenge">> = {},
 ): Promise<TokenAnswer> {
   const { id } = held.connection;
-  const access = await issueAccessToken(context, tx, request, held, abilities, () =>
-    newSecret(context.settings.tokenPrefix),
-  );
+  const access = await issueAccessToken(context, tx, request, held, {
+    asked: abilities,
+    secretFor: () => newSecret(context.settings.tokenPrefix),
+    isRefresh: false,
+  });
   const family = randomBytes(16).toString("hex");
   const token = `${family}.${newSecret("")}`;
   const others = tx.selectFrom("app_refresh_tokens").select("id").where("connection_id", "=", id);
@@ -152,9 +154,11 @@ async function rotate(
   const recent = inGrace(row, now);
   const earlier = recent.find((each) => each.hash === hash);
   const seed = earlier?.seed ?? newRotationSeed(context.settings.tokenPrefix);
-  const access = await issueAccessToken(context, tx, request, held, asked, (scope) =>
-    successorSecret(`${token} ${scope}`, seed),
-  );
+  const access = await issueAccessToken(context, tx, request, held, {
+    asked,
+    secretFor: (scope) => successorSecret(`${token} ${scope}`, seed),
+    isRefresh: true,
+  });
   // The prefix marks bearer tokens, which this is not.
   const successor = `${familyOf(token)}.${successorSecret(token, seed.replace(/:.*/, ":"))}`;
   if (!earlier) {
