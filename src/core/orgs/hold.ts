@@ -18,7 +18,7 @@ import type { OrgRow } from "./tables.js";
 // the clearing of a deleted organisation, which ends memberships under the organisation's lock alone.
 //
 // Foreign keys take locks too. Mail to a member waits for whoever is deleting that member, so a deletion takes all
-// three kinds of lock before it deletes. A recovery takes only the first kind, and its mail to others waits for nobody.
+// three kinds of lock before it deletes. A recovery takes only the first kind, so its mail to others names no user.
 
 /** Gives those that exist. */
 export async function lockUsers(tx: Db, ids: readonly number[]): Promise<Map<number, UserRow>> {

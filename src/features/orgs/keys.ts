@@ -7,6 +7,7 @@ import { parseAbilities } from "../../core/tokens/abilities.js";
 import { queueMail } from "../../platform/mail/queue.js";
 import type { OrgKeysNotice } from "../../platform/mail/templates/orgs.js";
 import type { Filled } from "../../platform/mail/templates.js";
+import { emailKey } from "../../platform/shapes/email.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import { judge, requireMember } from "./access.js";
@@ -32,19 +33,19 @@ export function keyHolderOf(context: Context, orgId: number): KeyHolder {
   };
 }
 
-/** The members who manage the keys, by the order of their roles. */
-async function keyManagers({ settings }: Context, tx: Db, orgId: number): Promise<Pick<UserRow, "id" | "email">[]> {
-  const found: Pick<UserRow, "id" | "email">[] = [];
+/** The emails of the members who manage the keys, by the order of their roles. */
+async function keyManagers({ settings }: Context, tx: Db, orgId: number): Promise<string[]> {
+  const found: string[] = [];
   for (const role of settings.roles.keys()) {
     if (!roleHas(settings, role, "org:keys")) continue;
     const holders = tx
       .selectFrom("org_members")
       .innerJoin("users", "users.id", "org_members.user_id")
-      .select(["users.id", "email"])
+      .select("email")
       .where("org_id", "=", orgId)
       .where("role", "=", role)
       .where("banned_at", "is", null);
-    found.push(...(await holders.limit(MOST_RECIPIENTS - found.length).execute()));
+    for (const { email } of await holders.limit(MOST_RECIPIENTS - found.length).execute()) found.push(email);
   }
   return found;
 }
@@ -63,19 +64,17 @@ async function report(
     .map(({ id, created_at }) => ({ id, made: created_at }));
   const managers = keys.length > 0 ? await keyManagers(context, tx, orgId) : [];
   if (managers.length === 0) return;
-  const users = tx.selectFrom("users");
-  const { email } = await users.select("email").where("id", "=", userId).executeTakeFirstOrThrow();
+  const { email } = await tx.selectFrom("users").select("email").where("id", "=", userId).executeTakeFirstOrThrow();
   const notice: Filled<OrgKeysNotice> = { kind, params: { org: org.name, email, keys } };
 
-  // A mail that names its user would wait for whoever is moving or deleting that account. Without the name it goes
-  // out in the default language.
-  const ids = managers.map(({ id }) => id);
-  const free = await users.select("id").where("id", "in", ids).forKeyShare().skipLocked().execute();
-  const waiting = tx.selectFrom("mail_queue").select("user_id").where("user_id", "in", ids).where("kind", "=", kind);
-  const told = await waiting.where("params", "=", JSON.stringify(notice.params)).execute();
-  for (const { id, email: to } of managers) {
-    if (told.some(({ user_id }) => user_id === id)) continue;
-    await queueMail(context, tx, { ...notice, to, userId: free.some((user) => user.id === id) ? id : null });
+  const waiting = tx.selectFrom("mail_queue").select("address").where("kind", "=", kind);
+  const told = await waiting
+    .where("address_key", "in", managers.map(emailKey))
+    .where("params", "=", JSON.stringify(notice.params))
+    .execute();
+  for (const to of managers.filter((each) => !told.some(({ address }) => address === each))) {
+    // Without its user, whose foreign key would make two recoveries wait for each other.
+    await queueMail(context, tx, { ...notice, to, userId: null });
   }
 }
 

@@ -16,6 +16,7 @@ import { confirmActor } from "../../core/tokens/caller.js";
 import { requireGivable } from "../../core/tokens/hand-on.js";
 import { holdPerson, presentUser } from "../../core/users/user.js";
 import { NarthexError, notFound } from "../../platform/errors.js";
+import { hasOrgs } from "../../platform/settings/groups/orgs.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import { type ActingMember, changeOrg, type Who } from "./access.js";
@@ -43,9 +44,12 @@ export async function isLastHolder(
   orgId: number,
   { user_id, role }: Pick<Member, "user_id" | "role">,
 ): Promise<boolean> {
-  if (role !== firstRole(settings)) return false;
+  return role === firstRole(settings) && isAloneInRole(db, orgId, user_id, role);
+}
+
+async function isAloneInRole(db: Db, orgId: number, userId: number, role: string): Promise<boolean> {
   const holders = db.selectFrom("org_members").select("id").where("org_id", "=", orgId).where("role", "=", role);
-  return !(await holders.where("user_id", "!=", user_id).limit(1).executeTakeFirst());
+  return !(await holders.where("user_id", "!=", userId).limit(1).executeTakeFirst());
 }
 
 async function keepOneHolder(
@@ -155,7 +159,15 @@ export async function leaveAll(context: Context, tx: Db, user: UserRow, actor: A
     tx,
     accounts.flatMap(({ account_id }) => account_id ?? []),
   );
+  // A command or a script may run without the server's roles, and then cannot tell which is the first.
+  const isBlind = !hasOrgs(context.settings) && (actor.type === "cli" || actor.type === "library");
   for (const org of await membershipsOf(tx, user.id)) {
+    if (isBlind && (await isAloneInRole(tx, org.id, user.id, org.role))) {
+      throw new NarthexError(
+        "CONFLICT",
+        `Only this user has the role ${org.role} in organisation ${org.id}. Set NARTHEX_ORG_ROLES or orgRoles as the server has it, and try again.`,
+      );
+    }
     await endMembership(context, tx, actor, org, { user_id: user.id, role: org.role }, "user.deleted");
   }
 }
