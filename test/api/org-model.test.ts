@@ -62,7 +62,9 @@ function randomFrom(seed) {
   };
 }
 
-test(`every check agrees with the model after each of ${STEPS} steps from seed ${SEED}`, { timeout: STEPS * 1000 }, async () => {
+test(`every check agrees with the model after each of ${STEPS} steps from seed ${SEED}`, {
+  timeout: STEPS * 1000,
+}, async () => {
   const app = await startApp({ ...ORGS_WITH_APPS, rateKey: "off" });
   const client = await ownClient(app);
   const pick = randomFrom(SEED);

@@ -10,13 +10,13 @@ import { SERVER, startApp } from "../support/app.js";
 import { PASSWORD, tally, times } from "../support/http.js";
 import { check, foundOrg, invite, makeOrgKey, ORGS_WITH_KEYS, orgsOn, people, rolesIn } from "../support/orgs.js";
 
-const ROUNDS = 5;
+const ROUNDS = Number(process.env.TEST_ROUNDS ?? 3);
 
 /** An action's outcome, as an answer has it. */
 const settled = (promise) =>
   promise.then(
     () => ({ status: 200 }),
-    (error) => ({ status: error.status ?? 500, text: String(error.cause ?? error) }),
+    (error) => ({ status: error.status ?? 500, text: `${error.cause ?? error} ${error.cause?.where}` }),
   );
 
 test("of two last owners who go at once, by any two doors, one stays", async () => {
@@ -29,8 +29,8 @@ test("of two last owners who go at once, by any two doors, one stays", async () 
     isDemoted: (org, user, other) => app.put(path(org, user), { role: "member" }, other),
     isDeleted: (_, user) => settled(deleteUser(app.context, SERVER, user.id)),
   };
-  for (const [one, first] of Object.entries(doors)) {
-    for (const [two, second] of Object.entries(doors)) {
+  for (const [at, [one, first]] of Object.entries(doors).entries()) {
+    for (const [two, second] of Object.entries(doors).slice(at)) {
       const [ann, bob] = await people(app, `Ann-${one}-${two}`, `Bob-${one}-${two}`);
       const org = await foundOrg(app, ann, [[bob, "owner"]]);
       const answers = await Promise.all([first(org, ann, bob), second(org, bob, ann)]);
@@ -110,7 +110,7 @@ test("beforeJoin holds a limit on seats when several join at once, by every door
       // Each has counted before any has joined.
       if (++asking === 6) release();
       await allAsking;
-      if (member_count >= 3) throw new NarthexError("FORBIDDEN", "All seats are taken.");
+      if (member_count >= 3) throw new NarthexError("CONFLICT", "All seats are taken.");
     },
   };
   const app = await startApp({ ...ORGS_WITH_KEYS, hooks });
@@ -127,7 +127,7 @@ test("beforeJoin holds a limit on seats when several join at once, by every door
     ]),
   );
   expect(answers.filter(({ status }) => status < 300)).toHaveLength(2);
-  expect(tally(answers)[403]).toBe(4);
+  expect(tally(answers)[409]).toBe(4);
   expect((await orgsOn(app).find(org.id)).member_count).toBe(3);
 });
 

@@ -13,7 +13,15 @@ const MARKUP = `<img src=x onerror="alert(1)">`;
 async function team(settings = {}, name = "Acme") {
   const app = await startApp({ ...SETTINGS, ...settings });
   const [ann, max, bob] = await people(app, "Ann", "Max", "Bob");
-  const org = await foundOrg(app, ann, [[max, "manager"], [bob, "member"]], name);
+  const org = await foundOrg(
+    app,
+    ann,
+    [
+      [max, "manager"],
+      [bob, "member"],
+    ],
+    name,
+  );
   const path = `/account/orgs/${org.id}`;
   const open = async (user, below = "") => (await loggedIn(app, await freshToken(app, user))).open(path + below);
   return { app, ann, max, bob, org, path, open };
@@ -31,7 +39,9 @@ test("a user founds an organisation, invites a newcomer, gives them a role, make
   expect(page.text).toContain("See projects");
   expect(page.text).not.toContain("projects:write");
   expect((await page.submit("Send invitation", { email: "nobody" })).errors).toHaveProperty("email");
-  expect((await page.submit("Send invitation", { email: ann.email })).notices).toEqual(["That person is a member already."]);
+  expect((await page.submit("Send invitation", { email: ann.email })).notices).toEqual([
+    "That person is a member already.",
+  ]);
   page = await page.submit("Send invitation", { email: "wrong@example.com" });
   page = await page.submit("Withdraw wrong@example.com");
   expect(page.text).not.toContain("wrong@example.com");
@@ -64,7 +74,13 @@ test("a page offers only what the role allows, and anybody can leave", async () 
   const { app, max, bob, org, open } = await team();
   const offered = ({ all }) => all("a").flatMap(({ text, class: kind }) => (kind?.startsWith("button") ? text : []));
   const ofManager = await open(max);
-  expect(offered(ofManager)).toEqual(["Invite a member", `Manage ${bob.email}`, `Manage ${max.email}`, "Manage keys", "Leave organisation"]);
+  expect(offered(ofManager)).toEqual([
+    "Invite a member",
+    `Manage ${bob.email}`,
+    `Manage ${max.email}`,
+    "Manage keys",
+    "Leave organisation",
+  ]);
   const roles = (await ofManager.click("Invite a member")).all("input").filter(({ name }) => name === "role");
   expect(roles.map(({ value }) => value)).toEqual(["manager", "member"]);
   const ofMember = await open(bob);
