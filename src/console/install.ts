@@ -5,8 +5,12 @@ import { mountFiles } from "./files.js";
 import { installConsoleGuard } from "./guard.js";
 import { mountRoutes, ownerRoute } from "./route.js";
 import { accessRoutes } from "./routes/access.js";
+import { appRoutes } from "./routes/apps.js";
 import { auditRoutes } from "./routes/audit.js";
 import { eventRoutes } from "./routes/events.js";
+import { invitationRoutes } from "./routes/invitations.js";
+import { keyRoutes } from "./routes/keys.js";
+import { orgRoutes } from "./routes/orgs.js";
 import { overviewRoutes } from "./routes/overview.js";
 import { serviceRoutes } from "./routes/services.js";
 import { tokenRoutes } from "./routes/tokens.js";
@@ -17,7 +21,11 @@ const ROUTES = {
   ...overviewRoutes,
   ...tokenRoutes,
   ...userRoutes,
+  ...invitationRoutes,
   ...serviceRoutes,
+  ...keyRoutes,
+  ...orgRoutes,
+  ...appRoutes,
   ...eventRoutes,
   ...auditRoutes,
 };

@@ -14,6 +14,7 @@ import * as field from "../../platform/shapes/fields.js";
 import { assertion, registration } from "../../platform/webauthn/answers.js";
 import type { Owner } from "../answers.js";
 import { setCookie } from "../guard.js";
+import { offersOf } from "../offers.js";
 import { ownerRoute, type Routes, signInRoute } from "../route.js";
 
 export const accessRoutes = {
@@ -36,11 +37,12 @@ export const accessRoutes = {
   }),
 
   "GET /owner": ownerRoute({
-    action: ({ context, signIn }): Owner => ({
+    action: async ({ context, signIn }): Promise<Owner> => ({
       user: signIn.user,
       abilities: knownAbilities(context.settings),
       grantable: context.settings.grantableAbilities,
       families: context.settings.abilityFamilies,
+      ...(await offersOf(context)),
     }),
   }),
 

@@ -1,21 +1,9 @@
 import { listAudit } from "../../core/audit.js";
-import type { Context } from "../../core/context.js";
-import { findService } from "../../core/users/services.js";
-import { findAccountByEmail } from "../../core/users/user.js";
 import type { Page } from "../../platform/storage/page.js";
 import type { Db } from "../../platform/storage/store.js";
-import { accountsOf } from "../accounts.js";
+import { accountIdOf, accountsOf, orgNamesOf } from "../accounts.js";
 import type { AuditEntryWithAccounts } from "../answers.js";
-import { idIn, listFields, ownerRoute, pageOf, type Routes, searchText } from "../route.js";
-
-/** An id also finds the entries of an account that has been deleted. No account has the id -1. */
-async function accountIdOf(context: Context, typed: string): Promise<number> {
-  return (
-    idIn(typed) ??
-    ((await findAccountByEmail(context.store.read, typed)) ?? (await findService(context, typed)))?.id ??
-    -1
-  );
-}
+import { listFields, ownerRoute, pageOf, type Routes, searchText } from "../route.js";
 
 /** Hops through the index from one event to the next, where DISTINCT would read all of it. */
 async function loggedEvents(db: Db): Promise<string[]> {
@@ -41,9 +29,18 @@ export const auditRoutes = {
       const found = await listAudit(context, { userId, event: query.event }, pageOf(query));
       const ids = found.items.flatMap((entry) => [entry.user_id, entry.actor.user_id]);
       const accountOf = await accountsOf(context.store, ids);
+      const orgIds = found.items.flatMap(({ details: { org_id } }) => (typeof org_id === "number" ? [org_id] : []));
+      const orgOf = await orgNamesOf(context.store.read, orgIds);
       const items = found.items.map((entry) => {
-        const [{ user_email, service }, actor] = [accountOf(entry.user_id), accountOf(entry.actor.user_id)];
-        return { ...entry, user_email, service, actor_email: actor.user_email, actor_service: actor.service };
+        const [{ banned, ...account }, actor] = [accountOf(entry.user_id), accountOf(entry.actor.user_id)];
+        const { org_id } = entry.details;
+        return {
+          ...entry,
+          ...account,
+          actor_email: actor.user_email,
+          actor_service: actor.service,
+          ...(typeof org_id === "number" && { named_org: orgOf(org_id) }),
+        };
       });
       return { ...found, items };
     },

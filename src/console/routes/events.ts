@@ -17,8 +17,8 @@ export const eventRoutes = {
       return states.map((state) => ({
         ...state,
         failures: state.failures.map((failure) => {
-          const { user_email, service } = accountOf(failure.user_id);
-          return { ...failure, user_email, service };
+          const { banned, ...account } = accountOf(failure.user_id);
+          return { ...failure, ...account };
         }),
       }));
     },

@@ -6,6 +6,7 @@ import * as field from "../../platform/shapes/fields.js";
 import { countRows } from "../../platform/storage/page.js";
 import { DAY, formatTime, HOUR, MINUTE } from "../../platform/time.js";
 import { diagnose } from "../../tools/doctor/diagnose.js";
+import { remindersOf } from "../../tools/doctor/reminders.js";
 import type { Counts, Findings, LoginCount } from "../answers.js";
 import { ownerRoute, type Routes } from "../route.js";
 import { IS_ADMIN } from "./tokens.js";
@@ -57,7 +58,12 @@ export const overviewRoutes = {
   "GET /findings": ownerRoute({
     async action({ context }): Promise<Findings> {
       const found = await diagnose(context, MOST_FINDINGS + 1);
-      return { findings: found.slice(0, MOST_FINDINGS), more: found.length > MOST_FINDINGS };
+      const reminders = remindersOf(context.settings);
+      return {
+        findings: found.slice(0, MOST_FINDINGS),
+        more: found.length > MOST_FINDINGS,
+        ...(reminders.length > 0 && { reminders }),
+      };
     },
   }),
 } satisfies Routes;

@@ -4,26 +4,44 @@ import { liveAt } from "../../core/tokens/expiry.js";
 import { endedParents, settleFamilies, withDescendants, withPredecessors } from "../../core/tokens/family.js";
 import { findRevocable, originalOf } from "../../core/tokens/find.js";
 import { createToken, serverTokenFields } from "../../core/tokens/issue.js";
+import { limitChangeFields, limitFields, limitToken } from "../../core/tokens/limits.js";
 import { listTokens } from "../../core/tokens/list.js";
 import { keptAbilities, restrictToken } from "../../core/tokens/restrict.js";
 import { revokeToken } from "../../core/tokens/revoke.js";
 import { LONGEST_GRACE, rotateToken } from "../../core/tokens/rotate.js";
+import type { TokenDetails } from "../../core/tokens/token.js";
 import { emailStartsWith } from "../../core/users/list.js";
-import { findUserByEmail, lockUser } from "../../core/users/user.js";
+import { lockUser } from "../../core/users/user.js";
 import { nameKey } from "../../features/search/names.js";
-import { invalidField, notFound } from "../../platform/errors.js";
+import { notFound } from "../../platform/errors.js";
 import { knownEmail } from "../../platform/shapes/email.js";
 import * as field from "../../platform/shapes/fields.js";
 import { BATCH_ROWS } from "../../platform/storage/page.js";
 import type { Dialect } from "../../platform/storage/store.js";
 import { SECOND } from "../../platform/time.js";
-import { accountsOf } from "../accounts.js";
+import { accountsOf, userWith } from "../accounts.js";
 import type { Ending, SearchPage, TokenWithAccount } from "../answers.js";
 import { idIn, listFields, ownerRoute, pageOf, type Routes, searchText } from "../route.js";
 import { searchList } from "../search.js";
 
 /** A literal, because neither database uses a partial index for a bound value. */
 export const IS_ADMIN = sql<SqlBool>`tokens.is_admin = 1`;
+
+export const graceFields = { grace_seconds: field.integer({ min: 0, max: LONGEST_GRACE / SECOND }) };
+
+export function limitedTokenFields(context: Context) {
+  return { ...serverTokenFields(context), ...limitFields };
+}
+
+/** Of those among some tokens that are an app's. */
+async function connectionsOf({ store }: Context, tokens: readonly TokenDetails[]) {
+  const ids = tokens.filter((token) => token.origin === "api").map((token) => token.id);
+  const ofApps = store.read
+    .selectFrom("tokens")
+    .innerJoin("app_connections", "app_connections.id", "tokens.connection_id")
+    .select(["tokens.id", "app_connections.id as connection_id", "app_connections.client_id"]);
+  return ids.length > 0 ? ofApps.where("tokens.id", "in", ids).execute() : [];
+}
 
 /** By id, or by the start of the name or of the user's email. Each part of the union has an index. */
 function startsWith(dialect: Dialect, search: string): Expression<SqlBool> {
@@ -92,33 +110,37 @@ export const tokenRoutes = {
       );
       const ids = found.items.map((token) => token.user_id);
       const accountOf = await accountsOf(store, ids);
+      const connections = await connectionsOf(context, found.items);
       const items = found.items.map((token) => {
-        const { banned, service } = accountOf(token.user_id);
-        return { ...token, user_banned: banned, service };
+        const { banned, service, org } = accountOf(token.user_id);
+        const connection = connections.find(({ id }) => id === token.id);
+        return { ...token, ...connection, user_banned: banned, service, ...(org && { org }) };
       });
       return { ...found, items };
     },
   }),
 
   "POST /tokens": ownerRoute({
-    body: (context: Context) => ({ email: knownEmail, ...serverTokenFields(context) }),
-    async action({ context, actor, body: { email, ...asked } }) {
-      const user = await findUserByEmail(context.store.read, email);
-      if (!user) throw invalidField("email", "No user has this email.");
-      return createToken(context, actor, user.id, asked);
-    },
+    body: (context: Context) => ({ email: knownEmail, ...limitedTokenFields(context) }),
+    action: async ({ context, actor, body: { email, ...asked } }) =>
+      createToken(context, actor, (await userWith(context, email)).id, asked),
   }),
 
   "GET /tokens/:id/ending": ownerRoute({ action: ({ context, id }) => endingWith(context, id()) }),
 
   "POST /tokens/:id/rotate": ownerRoute({
-    body: { grace_seconds: field.integer({ min: 0, max: LONGEST_GRACE / SECOND }) },
+    body: graceFields,
     action: ({ context, actor, id, body }) => rotateToken(context, actor, id(), body.grace_seconds * SECOND),
   }),
 
   "POST /tokens/:id/restrict": ownerRoute({
     body: { abilities: keptAbilities },
     action: ({ context, actor, id, body }) => restrictToken(context, actor, id(), body.abilities),
+  }),
+
+  "POST /tokens/:id/limit": ownerRoute({
+    body: limitChangeFields,
+    action: ({ context, actor, id, body }) => limitToken(context, actor, id(), body),
   }),
 
   "DELETE /tokens/:id": ownerRoute({

@@ -10,9 +10,12 @@ import { accessHolders } from "../../features/console-access/index.js";
 import { passkeysOf } from "../../features/console-access/passkeys.js";
 import { resetTwoFactor } from "../../features/two-factor/enrol.js";
 import { NarthexError } from "../../platform/errors.js";
+import type { Settings } from "../../platform/settings/schema.js";
 import * as field from "../../platform/shapes/fields.js";
 import { countRows } from "../../platform/storage/page.js";
+import { orgOfAccount } from "../accounts.js";
 import type { SearchPage, UserProfile } from "../answers.js";
+import { conditionsOnGrants } from "../offers.js";
 import { listFields, ownerRoute, pageOf, type Routes, searchText } from "../route.js";
 import { searchList } from "../search.js";
 
@@ -22,12 +25,34 @@ function hasGrant(ability: string): Expression<SqlBool> {
     and replace(granted_abilities, ${JSON.stringify(ability)}, '') <> granted_abilities`;
 }
 
+/** Who holds a grant, or this one, without meeting its condition. The index of grants leaves only their holders to try. */
+function failsCondition(settings: Settings, grant: string | undefined): Expression<SqlBool> {
+  const { verified_email, two_factor } = conditionsOnGrants(settings);
+  const holdsAny = (abilities: readonly string[]): Expression<SqlBool> => {
+    const asked = abilities.filter((ability) => !grant || ability === grant).map(hasGrant);
+    return asked.length > 0 ? sql`(${sql.join(asked, sql` or `)})` : sql`1 = 0`;
+  };
+  const hasTwoFactor = sql`exists (select 1 from two_factor where user_id = users.id and confirmed_at is not null)`;
+  return sql`granted_abilities is not null and (
+    (email_verified_at is null and ${holdsAny(verified_email)}) or (${holdsAny(two_factor)} and not ${hasTwoFactor}))`;
+}
+
 export const userRoutes = {
   "GET /users": ownerRoute({
-    query: { ...listFields, q: searchText, banned: field.optional(field.flag), grant: searchText },
+    query: {
+      ...listFields,
+      q: searchText,
+      banned: field.optional(field.flag),
+      grant: searchText,
+      unmet: field.optional(field.flag),
+    },
     async action({ context, query }): Promise<SearchPage<UserDetails>> {
-      const { q, banned, grant } = query;
-      const filters = [...(banned ? [sql<SqlBool>`banned_at is not null`] : []), ...(grant ? [hasGrant(grant)] : [])];
+      const { q, banned, grant, unmet } = query;
+      const filters = [
+        ...(banned ? [sql<SqlBool>`banned_at is not null`] : []),
+        ...(grant ? [hasGrant(grant)] : []),
+        ...(unmet ? [failsCondition(context.settings, grant)] : []),
+      ];
       const found = await searchList(
         context,
         {
@@ -53,8 +78,10 @@ export const userRoutes = {
   "GET /users/:id": ownerRoute({
     async action({ context, id }): Promise<UserProfile> {
       const user = await getUser(context, id());
+      const org = user.service && (await orgOfAccount(context.store.read, user.id));
       return {
         ...user,
+        ...(org && { org }),
         ...(await listWaysIn(context, id())),
         console_passkeys: await countRows(passkeysOf(context.store.read, id())),
         console_access: (await accessHolders(context)).includes(user.email),

@@ -7,8 +7,15 @@ import { Frame } from "./frame.js";
 import { Heading } from "./parts/layout.js";
 import { Empty } from "./parts/states.js";
 import { CONSOLE_URL, go, Link, place, ROOT } from "./router.js";
+import { AppsScreen } from "./screens/apps.js";
 import { AuditScreen } from "./screens/audit.js";
+import { ClientScreen } from "./screens/client.js";
 import { EventsScreen } from "./screens/events.js";
+import { InvitationsScreen } from "./screens/invitations.js";
+import { KeyScreen } from "./screens/key.js";
+import { KeysScreen } from "./screens/keys.js";
+import { OrgScreen } from "./screens/org.js";
+import { OrgsScreen } from "./screens/orgs.js";
 import { OverviewScreen } from "./screens/overview.js";
 import { PasskeysScreen } from "./screens/passkeys.js";
 import { ServicesScreen } from "./screens/services.js";
@@ -31,8 +38,9 @@ function NotFound(): VNode {
 }
 
 function CurrentScreen({ owner }: { owner: Owner }): VNode | null {
-  const { path } = place.use();
+  const { path, query } = place.use();
   const screen = screenOf(path);
+  const id = Number(path.split("/")[2]);
   useEffect(() => {
     if (screen === "sign-in") go("", "replaceState");
   }, [screen]);
@@ -48,7 +56,21 @@ function CurrentScreen({ owner }: { owner: Owner }): VNode | null {
       return <ServicesScreen />;
     case "user":
     case "service":
-      return <UserScreen key={path} id={Number(path.split("/")[2])} kind={screen} owner={owner} />;
+      return <UserScreen key={path} id={id} kind={screen} owner={owner} />;
+    case "invitations":
+      return <InvitationsScreen owner={owner} />;
+    case "keys":
+      return <KeysScreen owner={owner} />;
+    case "key":
+      return <KeyScreen key={path} id={id} owner={owner} />;
+    case "orgs":
+      return <OrgsScreen owner={owner} />;
+    case "org":
+      return <OrgScreen key={path} id={id} owner={owner} />;
+    case "apps":
+      return <AppsScreen owner={owner} />;
+    case "app":
+      return <ClientScreen key={query.id} />;
     case "events":
       return <EventsScreen />;
     case "audit":

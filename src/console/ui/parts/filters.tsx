@@ -78,6 +78,17 @@ export function Switch({ name, label, choices, chosen }: SwitchProps): VNode {
   );
 }
 
+/** Sets a parameter of the URL, or takes it away. */
+export function Toggle({ name, label }: { name: string; label: string }): VNode {
+  const isSet = Boolean(place.use().query[name]);
+  return (
+    <label class="choice">
+      <input type="checkbox" checked={isSet} onChange={() => setFilter(name, isSet ? "" : "1")} />
+      {label}
+    </label>
+  );
+}
+
 interface ChoiceProps {
   name: string;
   label: string;

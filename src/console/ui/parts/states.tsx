@@ -22,6 +22,15 @@ export function Empty({
   );
 }
 
+/** For the screen of a feature that has been turned off. */
+export function Off({ what, setting }: { what: string; setting: string }): VNode {
+  return (
+    <p class="notice">
+      {what} are off, since <code>{setting}</code> is not set. You can still see and remove any that are left.
+    </p>
+  );
+}
+
 export function Failure({ of: failure }: { of: Error | undefined }): VNode | null {
   return failure ? (
     <p class="error" role="alert">

@@ -1,17 +1,19 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import type { Page } from "../../../platform/storage/page.js";
-import type { AccountNames, SearchPage } from "../../answers.js";
+import type { SearchPage } from "../../answers.js";
 import { type Data, type Input, type Loaded, type ReadName, useFollow, useLoad } from "../api.js";
-import { exactTime, figure, relativeTime } from "../format.js";
-import { Link, place, setQuery } from "../router.js";
+import { figure } from "../format.js";
+import { place, setQuery } from "../router.js";
 import { Icon } from "./icon.js";
 import { Await } from "./states.js";
 
 /** Cells by their column's heading. A column named Actions has no visible one. */
 export type Columns<T> = Record<string, ((row: T) => ComponentChildren) | false>;
 
-export function Table<T extends { id: number }>({ rows, columns }: { rows: readonly T[]; columns: Columns<T> }): VNode {
+type Row = { id: number | string };
+
+export function Table<T extends Row>({ rows, columns }: { rows: readonly T[]; columns: Columns<T> }): VNode {
   const shown = Object.entries(columns).flatMap(([heading, cell]) => (cell ? [{ heading, cell }] : []));
   return (
     <table class="rows">
@@ -101,7 +103,7 @@ function Pager({ of: { items, perPage, nextCursor, total }, at: { page, cursor }
   );
 }
 
-type ListName = { [Name in ReadName]: Data<Name> extends Page<{ id: number }> ? Name : never }[ReadName];
+type ListName = { [Name in ReadName]: Data<Name> extends Page<Row> ? Name : never }[ReadName];
 
 interface ListProps<Name extends ListName> {
   route: Name;
@@ -154,46 +156,5 @@ export function List<Name extends ListName>(props: ListProps<Name>): VNode {
         </>
       )}
     </Await>
-  );
-}
-
-/** Text of a user's choosing, cut to one line. */
-export function Clipped({ children }: { children: string }): VNode {
-  return (
-    <bdi class="clipped" title={children}>
-      {children}
-    </bdi>
-  );
-}
-
-export function UserLink({ id, email, service }: { id: number; email: string; service?: string | null }): VNode {
-  return (
-    <Link to={`${service ? "/services" : "/users"}/${id}`}>
-      <Clipped>{service ? `${service} (service)` : email}</Clipped>
-    </Link>
-  );
-}
-
-/** The account that an entry or an event concerns, which may be gone. */
-export function Account({
-  of: { user_id, user_email, service },
-}: {
-  of: AccountNames & { user_id: number | null };
-}): VNode {
-  if (user_id === null) return <span class="muted">None</span>;
-  if (user_email !== null) return <UserLink id={user_id} email={user_email} service={service} />;
-  return (
-    <span class="muted">
-      <Clipped>{service === null ? `Deleted user ${user_id}` : `${service} (deleted service)`}</Clipped>
-    </span>
-  );
-}
-
-export function When({ time }: { time: string | null }): VNode {
-  if (time === null) return <span class="muted">Never</span>;
-  return (
-    <time dateTime={time} title={exactTime(time)}>
-      {relativeTime(time)}
-    </time>
   );
 }

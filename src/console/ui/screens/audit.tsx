@@ -2,11 +2,12 @@ import type { VNode } from "preact";
 import type { AuditEntryWithAccounts } from "../../answers.js";
 import { useLoad } from "../api.js";
 import { exactTime } from "../format.js";
+import { Account, Clipped, clientPath } from "../parts/cells.js";
 import { Choice, Search } from "../parts/filters.js";
 import { Heading } from "../parts/layout.js";
 import { Empty } from "../parts/states.js";
-import { Account, Clipped, type Columns, List } from "../parts/table.js";
-import { place } from "../router.js";
+import { type Columns, List } from "../parts/table.js";
+import { Link, place } from "../router.js";
 
 const ACTORS = {
   anonymous: "Anonymous",
@@ -18,35 +19,54 @@ const ACTORS = {
 };
 
 function toneOf(event: string): string {
-  if (/failed$|\.banned$/.test(event)) return "bad";
-  return /revoked$|ungranted$|dropped$|discarded$|removed$|deleted$|disabled$|reset$/.test(event) ? "warn" : "";
+  if (/failed$|refused$|\.banned$/.test(event)) return "bad";
+  const ends = /(revoked|ungranted|dropped|discarded|removed|deleted|disabled|reset|withdrawn|disconnected)$/;
+  return ends.test(event) ? "warn" : "";
 }
 
 function textOf(name: string, value: unknown): string {
+  if (name === "rate_limit") return value === null ? "default" : `${value} a minute`;
   if (typeof value === "string") return name.endsWith("_at") ? exactTime(value) : value;
-  return Array.isArray(value) ? value.join(", ") : JSON.stringify(value);
+  if (Array.isArray(value)) return value.join(", ") || (name === "allowed_addresses" ? "all" : "none");
+  return JSON.stringify(value);
 }
 
-function Details({ of: details }: { of: AuditEntryWithAccounts["details"] }): VNode {
+/** Leads to what an id stands for, where that has a screen. */
+function Value({ entry, name }: { entry: AuditEntryWithAccounts; name: string }): VNode {
+  const { event, details, named_org: org } = entry;
+  const text = textOf(name, details[name]);
+  const linked = (to: string, label = text): VNode => (
+    <Link to={to}>
+      <bdi>{label}</bdi>
+    </Link>
+  );
+  if (name === "org_id" && org) return org.name === null ? <bdi>{text}</bdi> : linked(`/orgs/${org.id}`, org.name);
+  if (name === "key_id" && event !== "key.revoked") return linked(`/keys/${text}`);
+  if (name === "client_id" && event !== "client.deleted") return linked(clientPath(text));
+  return <bdi>{text}</bdi>;
+}
+
+function Details({ of: entry }: { of: AuditEntryWithAccounts }): VNode {
+  // A rate of null tells that one was lifted.
+  const names = Object.keys(entry.details).filter((name) => entry.details[name] !== null || name === "rate_limit");
   return (
     <span class="details">
-      {Object.entries(details)
-        .filter(([, value]) => value !== null)
-        .map(([name, value]) => (
-          <span key={name}>
-            {name.replace(/_(id|at)$/, "").replaceAll("_", " ")} <bdi>{textOf(name, value)}</bdi>
-          </span>
-        ))}
+      {names.map((name) => (
+        <span key={name}>
+          {name === "org_id" ? "organisation" : name.replace(/_(id|at)$/, "").replaceAll("_", " ")}{" "}
+          <Value entry={entry} name={name} />
+        </span>
+      ))}
     </span>
   );
 }
 
 export function auditColumns(withUser: boolean): Columns<AuditEntryWithAccounts> {
   return {
-    Event: ({ event, details }) => (
+    Event: (entry) => (
       <>
-        <code class={`tag ${toneOf(event)}`}>{event}</code>
-        <Details of={details} />
+        <code class={`tag ${toneOf(entry.event)}`}>{entry.event}</code>
+        <Details of={entry} />
       </>
     ),
     User: withUser && ((entry) => <Account of={entry} />),

@@ -2,10 +2,11 @@ import type { VNode } from "preact";
 import type { Receiver } from "../../answers.js";
 import { call, refresh, useFollow, useLoad } from "../api.js";
 import { exactTime, figure, plural } from "../format.js";
+import { Account, When } from "../parts/cells.js";
 import { Ask, Opener } from "../parts/dialog.js";
 import { Facts, Heading, Section } from "../parts/layout.js";
 import { Await, Empty } from "../parts/states.js";
-import { Account, type Columns, Table, When } from "../parts/table.js";
+import { type Columns, Table } from "../parts/table.js";
 
 const TITLES = { webhook: "Webhook", onEvent: "onEvent" };
 

@@ -75,9 +75,15 @@ function FindingList({ findings, more }: Found): VNode {
 }
 
 export function Findings(): VNode {
+  const load = useLoad("GET /findings");
   return (
     <Section title="Findings" actions={<code class="muted">narthex doctor</code>}>
-      <Await load={useLoad("GET /findings")}>{FindingList}</Await>
+      <Await load={load}>{FindingList}</Await>
+      {load.data?.reminders?.map((reminder) => (
+        <p key={reminder} class="pager">
+          This cannot be checked from here: {reminder}
+        </p>
+      ))}
     </Section>
   );
 }

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
-import type { UserProfile } from "../../answers.js";
+import type { UserDetails } from "../../../core/users/list.js";
+import type { Conditions, Owner, UserProfile } from "../../answers.js";
 import { call } from "../api.js";
 import { labelOf } from "../format.js";
 import { Ask, Opener, Told } from "../parts/dialog.js";
@@ -10,7 +11,27 @@ interface Props {
   ability: string;
 }
 
-function Grant({ user, ability }: Props): VNode {
+/** What a user must still do before these grants count. A service's tokens are exempt. */
+export function Unmet({
+  user,
+  grants,
+  conditions,
+}: {
+  user: UserDetails;
+  grants: readonly string[];
+  conditions: Conditions;
+}): VNode | null {
+  if (user.service) return null;
+  const asks = (need: keyof Conditions): boolean => grants.some((ability) => conditions[need].includes(ability));
+  return (
+    <>
+      {!user.email_verified && asks("verified_email") && <span class="tag bad">Needs a verified email</span>}
+      {!user.two_factor && asks("two_factor") && <span class="tag bad">Needs two-factor</span>}
+    </>
+  );
+}
+
+function Grant({ user, ability, conditions }: Props & { conditions: Conditions }): VNode {
   async function grant(form: FormData): Promise<string | VNode> {
     const asked = { id: user.id, ability, unverified: form.has("unverified") };
     const { must_log_in_again } = await call("POST /users/:id/grants", asked);
@@ -32,6 +53,12 @@ function Grant({ user, ability }: Props): VNode {
           ? "You can then make it a token with this ability."
           : "The tokens of their logins get it at once, and so does every later login."}
       </p>
+      {!user.service && conditions.two_factor.includes(ability) && (
+        <p>It counts only for a login with two-factor on.</p>
+      )}
+      {!user.service && conditions.verified_email.includes(ability) && !user.email_verified && (
+        <p>It counts only once their email is verified.</p>
+      )}
       {!user.service && !user.email_verified && (
         <>
           <p class="notice">This email is not verified, so anybody may have registered it.</p>
@@ -56,7 +83,8 @@ function Ungrant({ user, ability }: Props): VNode {
 }
 
 /** A grant that the settings no longer offer is listed too, so that it can be taken back. */
-export function Grants({ user, grantable }: { user: UserProfile; grantable: readonly string[] }): VNode | null {
+export function Grants({ user, owner }: { user: UserProfile; owner: Owner }): VNode | null {
+  const { grantable, conditions } = owner;
   const granted = user.granted_abilities ?? [];
   const abilities = [...new Set([...grantable, ...granted])];
   if (abilities.length === 0) return null;
@@ -70,12 +98,19 @@ export function Grants({ user, grantable }: { user: UserProfile; grantable: read
               <span class="tags">
                 <code>{ability}</code>
                 {has && grantable.includes(ability) && <span class="tag good">Granted</span>}
+                {has && <Unmet user={user} grants={[ability]} conditions={conditions} />}
                 {!grantable.includes(ability) && <span class="tag warn">No longer grantable</span>}
               </span>
               <Opener
                 class={has ? "plain small risky" : "plain small"}
                 aria-label={`${has ? "Take back" : "Grant"} ${ability}`}
-                dialog={has ? <Ungrant user={user} ability={ability} /> : <Grant user={user} ability={ability} />}
+                dialog={
+                  has ? (
+                    <Ungrant user={user} ability={ability} />
+                  ) : (
+                    <Grant user={user} ability={ability} conditions={conditions} />
+                  )
+                }
               >
                 {has ? "Take back" : "Grant"}
               </Opener>

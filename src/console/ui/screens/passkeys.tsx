@@ -1,11 +1,12 @@
 import type { VNode } from "preact";
 import type { Passkey } from "../../answers.js";
 import { call, useLoad } from "../api.js";
+import { Clipped, When } from "../parts/cells.js";
 import { Ask, Opener } from "../parts/dialog.js";
 import { Icon } from "../parts/icon.js";
 import { Heading } from "../parts/layout.js";
 import { Await, Empty } from "../parts/states.js";
-import { Clipped, type Columns, Table, When } from "../parts/table.js";
+import { type Columns, Table } from "../parts/table.js";
 import { addPasskey, passkeyObstacle } from "../passkey.js";
 
 export function AddPasskey(): VNode {

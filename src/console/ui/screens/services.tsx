@@ -2,11 +2,12 @@ import type { VNode } from "preact";
 import type { ServiceWithCount } from "../../answers.js";
 import { call, useLoad } from "../api.js";
 import { figure } from "../format.js";
+import { Clipped, When } from "../parts/cells.js";
 import { Ask, Opener } from "../parts/dialog.js";
 import { Icon } from "../parts/icon.js";
 import { Heading } from "../parts/layout.js";
 import { Await, Empty } from "../parts/states.js";
-import { Clipped, type Columns, Table, When } from "../parts/table.js";
+import { type Columns, Table } from "../parts/table.js";
 import { go, Link } from "../router.js";
 import { Status } from "./users.js";
 

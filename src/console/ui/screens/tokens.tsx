@@ -29,7 +29,7 @@ export function TokensScreen({ owner }: { owner: Owner }): VNode {
   return (
     <>
       <Heading title="Tokens" about="Every live token, with what it may do and what it has done.">
-        <NewTokenButton user={owner.user} abilities={owner.abilities} families={owner.families} />
+        <NewTokenButton user={owner.user} abilities={owner.abilities} owner={owner} />
       </Heading>
       <div class="card">
         <div class="bar">

@@ -40,7 +40,8 @@ const UNBAN: Action = {
 const REVOKE_ALL: Action = {
   verb: "Revoke all tokens",
   question: "Revoke all of this user's tokens?",
-  effect: "They are logged out everywhere, and their admin tokens end too. This cannot be undone.",
+  effect:
+    "They are logged out everywhere, and their admin tokens end too, as do any keys and connected apps. This cannot be undone.",
   ofOwner: "This account can open the console, and revoking its tokens does not change that.",
   run: (id) => call("DELETE /users/:id/tokens", { id }).then(revokedMessage),
 };

@@ -2,11 +2,15 @@ import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
 import type { Owner, UserProfile } from "../../answers.js";
 import { useLoad } from "../api.js";
+import { Connections } from "../apps/connections.js";
 import { plural } from "../format.js";
+import { KeysSection } from "../keys/columns.js";
+import { Memberships } from "../orgs/members.js";
+import { When } from "../parts/cells.js";
 import { Icon } from "../parts/icon.js";
 import { Facts, Heading, Section } from "../parts/layout.js";
 import { Await, Empty } from "../parts/states.js";
-import { List, When } from "../parts/table.js";
+import { List } from "../parts/table.js";
 import { go, Link } from "../router.js";
 import { tokenColumns } from "../tokens/columns.js";
 import { NewTokenButton } from "../tokens/create.js";
@@ -53,11 +57,12 @@ function Profile({ user, owner }: { user: UserProfile; owner: Owner }): VNode {
       <div class="card">
         <Facts of={facts} />
       </div>
-      <Grants user={user} grantable={owner.grantable} />
+      <Grants user={user} owner={owner} />
       <WaysIn user={user} />
+      {person && <Memberships user={user} owner={owner} />}
       <Section
         title="Tokens"
-        actions={<NewTokenButton class="plain small" user={user} abilities={abilities} families={owner.families} />}
+        actions={<NewTokenButton class="plain small" user={user} abilities={abilities} owner={owner} />}
       >
         <List
           route="GET /tokens"
@@ -67,6 +72,8 @@ function Profile({ user, owner }: { user: UserProfile; owner: Owner }): VNode {
           perPage={10}
         />
       </Section>
+      <KeysSection owner={owner} user={user} />
+      {person && owner.apps && <Connections of={{ user_id: user.id }} />}
       <Section title="Activity" actions={<Link to={`/audit?user=${user.id}`}>Open in the audit log</Link>}>
         <List
           route="GET /audit"
@@ -95,15 +102,18 @@ function Missing({ id, kind }: { id: number; kind: Kind }): VNode {
 export function UserScreen({ id, kind, owner }: { id: number; kind: Kind; owner: Owner }): VNode {
   const load = useLoad("GET /users/:id", { id });
   const found = load.data && (load.data.service ? "service" : "user");
+  // An organisation's account only holds its keys.
+  const orgId = load.data?.org?.id;
   useEffect(() => {
-    if (found && found !== kind) go(`/${found}s/${id}`, "replaceState");
-  }, [found, kind, id]);
+    if (orgId !== undefined) go(`/orgs/${orgId}`, "replaceState");
+    else if (found && found !== kind) go(`/${found}s/${id}`, "replaceState");
+  }, [found, kind, id, orgId]);
   return (
     <>
       <Link to={`/${kind}s`} class="back">
         <Icon name="left" /> All {kind}s
       </Link>
-      {load.data ? (
+      {load.data && orgId === undefined ? (
         <Profile user={load.data} owner={owner} />
       ) : (
         <>

@@ -1,9 +1,10 @@
 import type { VNode } from "preact";
 import type { UserProfile } from "../../answers.js";
 import { call } from "../api.js";
+import { Clipped, When } from "../parts/cells.js";
 import { Ask, Opener } from "../parts/dialog.js";
 import { Section } from "../parts/layout.js";
-import { Clipped, type Columns, Table, When } from "../parts/table.js";
+import { type Columns, Table } from "../parts/table.js";
 
 type Passkey = UserProfile["passkeys"][number];
 type Identity = UserProfile["identities"][number];

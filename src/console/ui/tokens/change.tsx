@@ -3,9 +3,10 @@ import { useEffect, useState } from "preact/hooks";
 import type { Ending } from "../../answers.js";
 import { call, type Loaded, refresh, useLoad } from "../api.js";
 import { plural } from "../format.js";
+import { Clipped } from "../parts/cells.js";
 import { Ask, Told } from "../parts/dialog.js";
+import { GraceField } from "../parts/fields.js";
 import { Failure } from "../parts/states.js";
-import { Clipped } from "../parts/table.js";
 import { Issued } from "./create.js";
 
 interface Target {
@@ -74,14 +75,7 @@ export function RotateToken({ id, about, ofService }: Target & { ofService?: boo
     <Ask title={`Rotate token ${id}?`} verb="Rotate" waiting={!data} action={rotate}>
       <p class="subject">{about}</p>
       <p>You get a new token with the same name, abilities and lifetime.</p>
-      <label>
-        The old token stops working
-        <select name="grace_seconds">
-          <option value="3600">In an hour</option>
-          <option value="86400">In a day</option>
-          <option value="0">At once</option>
-        </select>
-      </label>
+      <GraceField label="The old token stops working" />
       <AlsoEnding
         lead={`This also ends ${plural(earlier.length, "earlier token")} by then:`}
         tokens={earlier}
@@ -96,7 +90,8 @@ export function RevokeToken({
   id,
   about,
   keepChildren: suggested = false,
-}: Target & { keepChildren?: boolean }): VNode {
+  childless,
+}: Target & { keepChildren?: boolean; childless?: boolean }): VNode {
   const { data, error, isGone } = useEnding(id);
   const [keepChildren, setKeepChildren] = useState(suggested);
   const revoke = (): Promise<string> =>
@@ -109,14 +104,16 @@ export function RevokeToken({
     <Ask title={`Revoke token ${id}?`} verb="Revoke" danger waiting={!data && !error} action={revoke}>
       <p class="subject">{about}</p>
       <p>Whatever uses it loses access at once. This cannot be undone.</p>
-      <label class="choice">
-        <input
-          type="checkbox"
-          checked={!keepChildren}
-          onChange={(event) => setKeepChildren(!event.currentTarget.checked)}
-        />
-        Also revoke the tokens that were made with it
-      </label>
+      {!childless && (
+        <label class="choice">
+          <input
+            type="checkbox"
+            checked={!keepChildren}
+            onChange={(event) => setKeepChildren(!event.currentTarget.checked)}
+          />
+          Also revoke the tokens that were made with it
+        </label>
+      )}
       <AlsoEnding
         lead={`This also ends ${more ? "at least " : ""}${plural(others.length, "other token")}:`}
         tokens={others}

@@ -1,8 +1,13 @@
-import type { VNode } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import type { TokenWithAccount } from "../../answers.js";
+import { DisconnectButton } from "../apps/connections.js";
+import { KeyActions } from "../keys/columns.js";
+import { Abilities, Account, ClientLink, Clipped, When } from "../parts/cells.js";
 import { Opener } from "../parts/dialog.js";
-import { Clipped, type Columns, UserLink, When } from "../parts/table.js";
+import type { Columns } from "../parts/table.js";
+import { Link } from "../router.js";
 import { RevokeToken, RotateToken } from "./change.js";
+import { describeLimits, LimitToken } from "./limits.js";
 
 // The first match counts: most browsers also name those that they descend from.
 const BROWSERS = {
@@ -54,37 +59,36 @@ const ORIGINS = {
 };
 
 /** A token of an earlier release knows no origin. */
-function originOf({ parent_id, origin, session }: TokenWithAccount): string | null | undefined {
+function originOf({ parent_id, origin, session, key_id, client_id }: TokenWithAccount): ComponentChildren {
+  if (key_id !== undefined) return <Link to={`/keys/${key_id}`}>Secret of key {key_id}</Link>;
+  if (client_id !== undefined) return <ClientLink id={client_id}>Of a connected app</ClientLink>;
   if (session) return "Browser session";
   return parent_id === null ? origin && ORIGINS[origin] : `Made with #${parent_id}`;
 }
 
-function Abilities({ names, used }: { names: readonly string[]; used?: boolean }): VNode {
-  if (names.length === 0) return <span class="muted">None</span>;
-  return (
-    <span class="tags">
-      {names.map((name) => (
-        <code key={name} class={`tag ${used ? "good" : name === "admin" || name === "*" ? "warn" : ""}`}>
-          {name}
-        </code>
-      ))}
-    </span>
-  );
-}
-
-function Actions({
-  token: { id, name, user_email, service, successor_id, session },
-}: {
-  token: TokenWithAccount;
-}): VNode {
+function Actions({ token }: { token: TokenWithAccount }): VNode {
+  const { id, name, user_email, service, org, successor_id, session, key_id, connection_id } = token;
   const about = (
     <>
-      <bdi>{name}</bdi>, of <bdi>{service ?? user_email}</bdi>
+      <bdi>{name}</bdi>, of <bdi>{org?.name ?? service ?? user_email}</bdi>
     </>
   );
+  // An app replaces its token hourly, so only the end of its connection lasts.
+  if (connection_id !== undefined) return <DisconnectButton id={connection_id} app={name} email={user_email} />;
+  const isNewest = successor_id === null;
+  if (key_id !== undefined && isNewest) return <KeyActions id={key_id} about={about} />;
   return (
     <>
-      {successor_id === null && !session && (
+      {isNewest && (
+        <Opener
+          class="quiet small"
+          aria-label={`Limit token ${id}`}
+          dialog={<LimitToken token={token} about={about} />}
+        >
+          Limit
+        </Opener>
+      )}
+      {isNewest && !session && (
         <Opener
           class="quiet small"
           aria-label={`Rotate token ${id}`}
@@ -96,7 +100,7 @@ function Actions({
       <Opener
         class="quiet small risky"
         aria-label={`Revoke token ${id}`}
-        dialog={<RevokeToken id={id} about={about} />}
+        dialog={<RevokeToken id={id} about={about} childless={key_id !== undefined} />}
       >
         Revoke
       </Opener>
@@ -113,14 +117,17 @@ export function tokenColumns(withUser: boolean): Columns<TokenWithAccount> {
             <Clipped>{token.name}</Clipped>
           </strong>{" "}
           <small>#{token.id}</small>
+          {token.key_id !== undefined && <span class="tag accent">Key</span>}
+          {token.connection_id !== undefined && <span class="tag accent">App</span>}
         </span>
         {withUser && (
           <small>
-            <UserLink id={token.user_id} email={token.user_email} service={token.service} />
+            <Account of={token} />
           </small>
         )}
         {originOf(token) && <small>{originOf(token)}</small>}
         {!withUser && <Device token={token} />}
+        {describeLimits(token) && <small>{describeLimits(token)}</small>}
         {token.successor_id !== null && <small>Rotated to #{token.successor_id}</small>}
         {token.user_banned && (
           <span class="tag bad">Suspended: its {token.service ? "service" : "user"} is banned</span>

@@ -1,13 +1,14 @@
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
 import type { IssuedToken } from "../../../core/tokens/token.js";
 import type { User } from "../../../platform/hooks.js";
+import type { Owner } from "../../answers.js";
 import { call } from "../api.js";
-import { DAY } from "../format.js";
 import { Copyable } from "../parts/copyable.js";
 import { Ask, Opener, Told } from "../parts/dialog.js";
+import { AbilityChoices, abilitiesIn, EmailField, ExpiryFields, expiryIn, wordsIn } from "../parts/fields.js";
 import { Icon } from "../parts/icon.js";
 import { PUBLIC_URL } from "../router.js";
+import { NewLimitFields, newLimitsIn, USERS_RATE } from "./limits.js";
 
 const TRIAL_PATHS = new Map([
   ["admin", "/admin/users"],
@@ -27,18 +28,29 @@ function curlLine({ token, abilities }: IssuedToken, ofService: boolean): string
   return `curl -H 'Authorization: Bearer ${token}' ${target}`;
 }
 
-export function Issued({ issued, ofService = false }: { issued: IssuedToken; ofService?: boolean | undefined }): VNode {
+interface SecretProps {
+  noun: "token" | "key";
+  name: string;
+  secret: string;
+  curl: string;
+}
+
+export function Secret({ noun, name, secret, curl }: SecretProps): VNode {
   return (
-    <Told title="Copy your new token" held>
+    <Told title={`Copy your new ${noun}`} held>
       <p class="notice">It is shown only this once. The server keeps nothing but its hash.</p>
       <h3>
-        <bdi>{issued.name}</bdi>
+        <bdi>{name}</bdi>
       </h3>
-      <Copyable text={issued.token} what="token" />
+      <Copyable text={secret} what={noun} />
       <h3>Try it</h3>
-      <Copyable text={curlLine(issued, ofService)} what="curl line" />
+      <Copyable text={curl} what="curl line" />
     </Told>
   );
+}
+
+export function Issued({ issued, ofService = false }: { issued: IssuedToken; ofService?: boolean | undefined }): VNode {
+  return <Secret noun="token" name={issued.name} secret={issued.token} curl={curlLine(issued, ofService)} />;
 }
 
 const MEANINGS = new Map([
@@ -55,19 +67,15 @@ const SERVICE_MEANINGS = new Map([
   ["admin", MEANINGS.get("admin")],
 ]);
 
-function expiryOf(form: FormData): Date | undefined {
-  const lifetime = form.get("lifetime");
-  if (lifetime === "never") return undefined;
-  return lifetime === "date"
-    ? new Date(`${form.get("expires_at")}T23:59:59`)
-    : new Date(Date.now() + Number(lifetime) * DAY);
+/** What abilities mean. The owner's own labels come first. */
+export function meaningsOf({ labels, keys, apps }: Owner, ofService = false): Map<string, string | undefined> {
+  const profile = keys || apps ? [["profile", "Read the name and email"] as const] : [];
+  return new Map([...(ofService ? SERVICE_MEANINGS : MEANINGS), ...profile, ...labels]);
 }
 
 async function create(user: User, form: FormData): Promise<VNode> {
-  const typed = String(form.get("members") ?? "").split(",");
-  const abilities = [...form.getAll("abilities").map(String), ...typed.map((name) => name.trim()).filter(Boolean)];
-  if (abilities.length === 0) throw new Error("Choose at least one ability.");
-  const asked = { name: String(form.get("name")), abilities, expires_at: expiryOf(form) };
+  const abilities = abilitiesIn(form, wordsIn(form, "members", /,/));
+  const asked = { name: String(form.get("name")), abilities, expires_at: expiryIn(form), ...newLimitsIn(form) };
   const issued = user.service
     ? await call("POST /services/:id/tokens", { ...asked, id: user.id })
     : await call("POST /tokens", { ...asked, email: String(form.get("email")) });
@@ -78,11 +86,11 @@ interface Offer {
   /** Whom the token is for. For a person, the owner may name another. */
   user: User;
   abilities: string[];
-  families: readonly string[];
+  owner: Owner;
 }
 
-function CreateToken({ user, abilities, families }: Offer): VNode {
-  const [lifetime, setLifetime] = useState("90");
+function CreateToken({ user, abilities, owner }: Offer): VNode {
+  const { families } = owner;
   return (
     <Ask title="New token" verb="Create token" action={(form) => create(user, form)}>
       {user.service && <p class="subject">{user.name}</p>}
@@ -90,58 +98,16 @@ function CreateToken({ user, abilities, families }: Offer): VNode {
         Name
         <input name="name" required maxLength={255} autocomplete="off" placeholder="What it is for, such as deploy" />
       </label>
-      {!user.service && (
-        <label>
-          User's email
-          <input
-            name="email"
-            required
-            inputMode="email"
-            autocomplete="off"
-            autocapitalize="off"
-            defaultValue={user.email}
-          />
-        </label>
-      )}
-      <fieldset>
-        <legend>Abilities</legend>
-        <div class="choices">
-          {abilities.map((ability) => (
-            <label key={ability} class="choice">
-              <input type="checkbox" name="abilities" value={ability} />
-              <code>{ability}</code>
-              <small>{(user.service ? SERVICE_MEANINGS : MEANINGS).get(ability)}</small>
-            </label>
-          ))}
-        </div>
-      </fieldset>
+      {!user.service && <EmailField label="User's email" value={user.email} />}
+      <AbilityChoices abilities={abilities} meanings={meaningsOf(owner, user.service)} />
       {families.length > 0 && (
         <label>
           Abilities of a family, with commas between
           <input name="members" autocomplete="off" autocapitalize="off" placeholder={`Such as ${families[0]}:7`} />
         </label>
       )}
-      <div class="pair">
-        <label>
-          Expires
-          <select name="lifetime" value={lifetime} onChange={(event) => setLifetime(event.currentTarget.value)}>
-            <option value="1">In a day</option>
-            <option value="7">In 7 days</option>
-            <option value="30">In 30 days</option>
-            <option value="90">In 90 days</option>
-            <option value="365">In a year</option>
-            <option value="date">On a date</option>
-            <option value="never">Never</option>
-          </select>
-        </label>
-        {lifetime === "date" && (
-          <label>
-            Last day
-            {/* A longer year makes no Date, which would be sent as "never". */}
-            <input type="date" name="expires_at" required max="9999-12-30" />
-          </label>
-        )}
-      </div>
+      <ExpiryFields />
+      <NewLimitFields withoutRate={USERS_RATE} />
     </Ask>
   );
 }
