@@ -30,6 +30,10 @@ async function withRoutes() {
         .split(" "),
     );
   expect(guarded.length).toBeGreaterThan(25);
+  // These are there whether or not their features are on.
+  expect(guarded.map((route) => route.join(" "))).toEqual(
+    expect.arrayContaining(["POST /invitations", "POST /keys", "POST /orgs", "POST /clients", "POST /tokens/1/limit"]),
+  );
   return { ...started, guarded };
 }
 
@@ -127,6 +131,7 @@ const WRITES = {
     const credential = authenticator(app).create((await owner.post("/passkeys/challenge")).data);
     return ["/passkeys", { name: "late", credential }];
   },
+  "a key": async ({ user }) => [`/users/${user.id}/keys`, { name: "late", abilities: ["profile"] }],
   "an unban": async ({ user }) => [`/users/${user.id}/unban`, {}],
 };
 
@@ -136,7 +141,7 @@ test.each(Object.keys(WRITES))("%s in flight outruns neither a revocation nor a 
     [403, (context, id) => setBanned(context, CLI, id, true)],
   ];
   for (const [status, stop] of stops) {
-    const started = await startConsole();
+    const started = await startConsole({ keyAbilities: "profile" });
     const { app, user, owner } = started;
     const [path, body] = await WRITES[write](started);
     let stopped;

@@ -32,7 +32,7 @@ describe.runIf(has.chromium)("the console's screens", () => {
     await page.keyboard.type("deploy");
     await keys("Enter");
     await sees(page, "Choose at least one ability.");
-    await keys(...Array(6).fill("Tab"), "Space", "Tab", "ArrowUp", "Tab", "Tab", "Enter");
+    await keys(...Array(6).fill("Tab"), "Space", "Tab", "ArrowUp", "Tab", "Tab", "Tab", "Enter");
 
     await focusIsOn("Copy token");
     await keys("Enter");

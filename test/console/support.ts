@@ -4,6 +4,7 @@ import { createLink } from "../../src/features/console-access/links.js";
 import { SERVER, startApp } from "../support/app.js";
 import { softwareAuthenticator } from "../support/authenticator.js";
 import { PASSWORD } from "../support/http.js";
+import { ORG_SETTINGS } from "../support/orgs.js";
 
 export const CLI = { type: "cli" };
 
@@ -71,3 +72,16 @@ export async function auditOf(app, event) {
 }
 
 export const authenticator = (app) => softwareAuthenticator(new URL(publicUrl(app)).origin);
+
+/** Turns on all that has screens of its own. */
+export const ALL_ON = {
+  ...ORG_SETTINGS,
+  pages: "true",
+  userAbilities: "orders:read",
+  grantableAbilities: "staff,beta",
+  requireTwoFactor: "staff",
+  requireVerifiedEmail: "beta",
+  keyAbilities: "profile,orders:read,staff,projects:read",
+  oauthAbilities: "profile,orders:read,projects:read",
+  abilityLabels: "orders:read=See your orders;staff=Work as staff;projects:read=See the team's projects",
+};

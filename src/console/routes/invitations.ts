@@ -1,4 +1,9 @@
-import { inviteFields, inviteUser, listOwnersInvitations, withdrawOwnersInvitation } from "../../features/invitations/owner.js";
+import {
+  inviteFields,
+  inviteUser,
+  listOwnersInvitations,
+  withdrawOwnersInvitation,
+} from "../../features/invitations/owner.js";
 import { listFields, ownerRoute, pageOf, type Routes } from "../route.js";
 
 export const invitationRoutes = {

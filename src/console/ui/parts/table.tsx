@@ -127,7 +127,7 @@ export function List<Name extends ListName>(props: ListProps<Name>): VNode {
     ...filters,
     ...position,
     per_page: perPage,
-  });
+  } as Input<ListName>);
   useFollow(load, load.data?.indexing ? 1000 : null);
 
   // The rows of the page before stay until the next has come, and so must their numbers.

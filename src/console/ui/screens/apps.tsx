@@ -15,7 +15,7 @@ const SOURCES = [
   ["", "All"],
   ["owner", "Yours"],
   ["registration", "Registered"],
-  ["document", "Documents"],
+  ["document", "By URL"],
 ] as const;
 
 const COLUMNS: Columns<ListedClient> = {

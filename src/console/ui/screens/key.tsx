@@ -54,12 +54,12 @@ function Profile({ of: key, owner }: { of: KeyProfile; owner: Owner }): VNode {
     ),
     "Old secret ends": key.grace_ends_at !== null && <When time={key.grace_ends_at} />,
     "Last used": <When time={key.last_used_at} />,
-    Expires: <When time={key.expires_at} />,
   };
   const terms = {
     Abilities: <Abilities names={key.abilities} />,
     Rate: key.rate_limit === null ? "No limit" : `${figure(key.rate_limit)} a minute`,
     "Allowed addresses": key.allowed_addresses.length > 0 ? <Abilities names={key.allowed_addresses} /> : "All",
+    Expires: <When time={key.expires_at} />,
   };
   return (
     <>
