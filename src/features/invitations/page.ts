@@ -10,6 +10,7 @@ import { NarthexError } from "../../platform/errors.js";
 import { newPassword, repeatedPassword } from "../../platform/passwords/passwords.js";
 import * as field from "../../platform/shapes/fields.js";
 import { type Html, html } from "../../platform/texts/html.js";
+import { roleLabel } from "../../platform/texts/roles.js";
 import { readBody } from "../../web/body.js";
 import type { PageRoute } from "../../web/feature.js";
 import { PUBLIC } from "../../web/guards.js";
@@ -53,7 +54,7 @@ async function showInvitation(context: Context, page: Page, token: string, refus
   const invitation = await describeInvitation(context, token);
   const { email: address, org, role, has_account, can_sign_up } = invitation;
   const about = org
-    ? texts.parts("invitation.to-org", { address, org: org.name, role: role ?? "" })
+    ? texts.parts("invitation.to-org", { address, org: org.name, role: roleLabel(texts, role ?? "") })
     : texts.parts("invitation.to-app", { address });
   const ifKnown = org ? "invitation.accept-in-app" : "invitation.has-account";
   const next = can_sign_up

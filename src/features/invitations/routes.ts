@@ -18,7 +18,7 @@ export function invitationRoutes(context: Context): Route[] {
       body: acceptFields,
       status: 201,
       data: loginAnswerShape,
-      errors: ["CONFLICT", "REGISTRATION_DISABLED"],
+      errors: ["CONFLICT", "FORBIDDEN", "REGISTRATION_DISABLED"],
       action: async (call) => ok("Registered successfully", await acceptInvitation(context, call, call.body)),
     }),
     route({

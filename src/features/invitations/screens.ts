@@ -6,6 +6,7 @@ import { webProviders } from "../../platform/settings/groups/providers.js";
 import { emailKey } from "../../platform/shapes/email.js";
 import * as field from "../../platform/shapes/fields.js";
 import { type Content, html } from "../../platform/texts/html.js";
+import { roleLabel } from "../../platform/texts/roles.js";
 import { buttonForm, form } from "../../web/pages/controls.js";
 import { type Outcome, publicForm, publicPage, redirect, type Screens, type View } from "../../web/pages/declare.js";
 import { logIn } from "../../web/pages/log-in.js";
@@ -86,7 +87,7 @@ function viewOf(visit: Visit, invitation: InvitationCheck): View {
   return {
     title: visit.t("invitation.title"),
     lead: org
-      ? visit.rich("invitation.to-org", { address, org: org.name, role: role ?? "" })
+      ? visit.rich("invitation.to-org", { address, org: org.name, role: roleLabel(visit.texts, role ?? "") })
       : visit.rich("invitation.to-app", { address }),
     content: html`<div class="stack">${nextStep(visit, invitation)}</div>`,
   };

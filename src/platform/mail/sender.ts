@@ -38,8 +38,14 @@ type Claimed = Recipient & { readonly link: Link | undefined };
 /** Prepares a mail that carries a link, and takes its user's lock. Gives undefined if the mail is no longer wanted. */
 export type LinkDrafter = (tx: Db, mail: MailRow) => Promise<Draft | undefined>;
 
-async function recipientOf(tx: Db, { address, user_id }: MailRow): Promise<Recipient> {
-  const user = await tx.selectFrom("users").select("language").where("id", "=", user_id).executeTakeFirst();
+/** A mail that names no user is in the language of the account that has its address. */
+async function recipientOf(tx: Db, { address, address_key, user_id }: MailRow): Promise<Recipient> {
+  const whose = user_id === null ? { email_key: address_key } : { id: user_id };
+  const user = await tx
+    .selectFrom("users")
+    .select("language")
+    .where((row) => row.and(whose))
+    .executeTakeFirst();
   return { to: address, language: user?.language ?? null };
 }
 

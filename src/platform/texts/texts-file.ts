@@ -4,6 +4,7 @@ import { decode } from "../settings/sources.js";
 import { ABILITY_PREFIX } from "./abilities.js";
 import { type Catalogue, type Entry, type Key, piecesOf, placeholdersOf } from "./catalogue.js";
 import { en } from "./english.js";
+import { ROLE_PREFIX } from "./roles.js";
 
 const PLURALS = ["zero", "one", "two", "few", "many", "other"];
 /** A text that loses one of these no longer does its job. */
@@ -60,7 +61,7 @@ export function parseTextsFile(path: string, bytes: Buffer): Partial<Catalogue> 
   const json = parseJson(path, text);
   if (!isObject(json)) throw new SetupError(`${path} must hold an object, such as {"page.back": "Back to {app}"}.`);
   const entries = Object.entries(json).map(([key, entry]) => {
-    const isLabel = key.startsWith(ABILITY_PREFIX);
+    const isLabel = key.startsWith(ABILITY_PREFIX) || key.startsWith(ROLE_PREFIX);
     if (!isLabel && !Object.hasOwn(en, key)) {
       const shown = key.slice(0, 100);
       throw new SetupError(

@@ -1,4 +1,5 @@
 import type { Settings } from "../../settings/schema.js";
+import { roleLabel } from "../../texts/roles.js";
 import { MINUTE } from "../../time.js";
 import { template } from "../template.js";
 
@@ -23,7 +24,13 @@ export const INVITATION_MAILS = {
     { ...link, org: "Acme", role: "member", sender: "colleague@example.com" },
     (texts, { url, until, org, role, sender }) => ({
       subject: texts.text("mail.invitation-to-org.subject"),
-      body: texts.parts("mail.invitation-to-org.body", { link: url, date: { date: until }, org, role, sender }),
+      body: texts.parts("mail.invitation-to-org.body", {
+        link: url,
+        date: { date: until },
+        org,
+        role: roleLabel(texts, role),
+        sender,
+      }),
       button: texts.text("mail.invitation.button"),
     }),
   ),
