@@ -24,6 +24,7 @@ async function doctor({ json }: { json?: boolean }): Promise<void> {
   const { settingFindings } = await import("../../tools/doctor/settings.js");
   const { tryServices } = await import("../../tools/doctor/services/index.js");
   const { certificateFindings } = await import("../../tools/doctor/services/certificate.js");
+  const { remindersOf } = await import("../../tools/doctor/reminders.js");
   const trials = await tryServices(settings);
   const failures = [...trials.flatMap(({ findings }) => findings), ...certificateFindings(settings)];
   const working = trials.filter(({ findings }) => findings.length === 0).map(({ service }) => service);
@@ -41,6 +42,7 @@ async function doctor({ json }: { json?: boolean }): Promise<void> {
     tell(count === 0 ? "Nothing needs mending." : `${plural(count, "finding")}, each with the command that mends it.`);
     if (working.length > 0) tell(`Reached ${new Intl.ListFormat("en-GB").format(working)}.`);
     tell(`Checked the settings${checked}.`);
+    for (const reminder of remindersOf(settings)) tell(`\nThis cannot be checked from here: ${reminder}`);
     suggest(settings);
     if (count > 0) process.exitCode = 1;
   }
