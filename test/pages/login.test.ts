@@ -169,6 +169,15 @@ test("links keep the public URL's path, but not on another listed origin", async
   }
 });
 
+test("a secret in a page's address does not reach the app as a referrer", async () => {
+  const app = await startApp({ pages: "true" });
+  await app.register();
+  const page = await httpBrowser(app, { follow: () => false }).open("/account/login?invitation=secret&return_to=/a");
+  expect(page.headers.get("referrer-policy")).toBe("same-origin");
+  const { location, headers } = await page.submit("Log in", ANN);
+  expect([location, headers.get("referrer-policy")]).toEqual(["/a", "no-referrer"]);
+});
+
 test("a double tap signs up once, and both answers have the session", async () => {
   const app = await startApp({ pages: "true" });
   const page = await httpBrowser(app, { follow: () => false }).open("/account/sign-up");

@@ -37,7 +37,9 @@ function passesThrough({ session, carried, failure, cookies }: Visit): boolean {
 function whoIsIn({ session, rich, t, returnTo }: Visit): Content {
   if (!session) return undefined;
   const address = session.user.email;
-  return notice(html`${rich("login.already", { address })} <a href="${returnTo}">${t("ui.continue")}</a>`);
+  return notice(
+    html`${rich("login.already", { address })} <a href="${returnTo}" rel="noreferrer">${t("ui.continue")}</a>`,
+  );
 }
 
 async function showLogin(visit: Visit): Promise<Outcome> {

@@ -33,12 +33,13 @@ const TRIPS = new Memory<Trip>("trip");
 /** A code that waits for its user to confirm the link. */
 export const LINKS = new Memory<{ code: string; code_verifier: string }>("link");
 
-/** As its makers write it. */
+const SPELLINGS = ["GitHub", "GitLab", "LinkedIn", "SSO", "OIDC", "ADFS", "AWS", "ID"];
+
+/** `github` as GitHub, and `acme_sso` as Acme SSO. */
 export function titleOf(provider: string): string {
-  const known: Record<string, string> = { github: "GitHub", gitlab: "GitLab", linkedin: "LinkedIn" };
-  return Object.hasOwn(known, provider)
-    ? String(known[provider])
-    : provider.replace(/^./, (first) => first.toUpperCase());
+  const spelt = (word: string): string =>
+    SPELLINGS.find((known) => known.toLowerCase() === word) ?? word.replace(/^./, (first) => first.toUpperCase());
+  return provider.split(/[_-]/).map(spelt).join(" ");
 }
 
 export async function beginTrip(visit: Visit, provider: string, linkTo: number | null): Promise<Redirect> {

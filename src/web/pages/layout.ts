@@ -108,5 +108,9 @@ export function sendOutcome(visit: Visit, reply: FastifyReply, outcome: Outcome)
     body = sendView(visit, reply, outcome);
   }
   if (visit.cookies.headers.length > 0) reply.header("set-cookie", visit.cookies.headers);
-  return reply.headers({ "referrer-policy": "same-origin", "x-frame-options": "DENY" }).send(body);
+  // After a redirect, the app on this origin would get the page's address as its referrer.
+  const hides = "location" in outcome && ["token", "invitation", "code"].some((name) => visit.query(name));
+  return reply
+    .headers({ "referrer-policy": hides ? "no-referrer" : "same-origin", "x-frame-options": "DENY" })
+    .send(body);
 }

@@ -20,8 +20,9 @@ export function badge(text: Content, tone?: Tone): Html {
   return html`<span class="badge ${tone}">${text}</span>`;
 }
 
+/** It sends no referrer: the page of a mailed link has a secret in its address, and the link may lead into the app. */
 export function linkButton(href: string, label: Content, kind: ButtonKind = "secondary"): Html {
-  return html`<a class="button ${kind}" href="${href}">${label}</a>`;
+  return html`<a class="button ${kind}" href="${href}" rel="noreferrer">${label}</a>`;
 }
 
 /** Buttons side by side. */
