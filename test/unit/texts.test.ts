@@ -44,7 +44,9 @@ describe("the catalogue", () => {
     expect(Object.keys(entries)).toEqual(Object.keys(en));
     for (const [key, entry] of Object.entries(entries)) {
       expect(placeholders(entry), key).toEqual(placeholders(en[key]));
-      if (language !== "en" && !/^mail\.(subject|ticket-reply\.subject)/.test(key)) expect(entry).not.toEqual(en[key]);
+      // One word, such as Name, may be the same in two languages.
+      const mayBeSame = /^mail\.(subject|ticket-reply\.subject)/.test(key) || /^\w+$/.test(en[key]);
+      if (language !== "en" && !mayBeSame) expect(entry, key).not.toEqual(en[key]);
     }
     expect(parseTextsFile(`${language}.json`, json(entries))).toEqual(entries);
   });
