@@ -205,8 +205,9 @@ describe.each(METHODS)("by $method", ({ method, prepare, isTwoFactors }) => {
     expect((await signUp(app, "taken@example.com")).page.text).toContain("An account has this email already.");
     const { browser, page } = await signUp(app, "bo@example.com");
     expect(whereIs(page)).toBe(BACK);
-    expect(await browser.me()).toMatchObject({ email: "bo@example.com" });
-    expect((await auditOf(app, "user.registered")).filter(({ user_id }) => user_id === 3)).toMatchObject([
+    const bo = await browser.me();
+    expect(bo.email).toBe("bo@example.com");
+    expect((await auditOf(app, "user.registered")).filter(({ user_id }) => user_id === bo.id)).toMatchObject([
       { details: { method } },
     ]);
 

@@ -39,9 +39,12 @@ function backToApp({ site, rich }: Visit): Content {
 }
 
 function mainOf(visit: Visit, { title, lead, back, content }: View): Html {
+  // A sentence keeps the page's direction even if it starts with a Latin name. A title that is only a name has its own.
+  const isName = visit.texts.direction === "rtl" && !/[\p{sc=Arabic}\p{sc=Hebrew}]/u.test(title);
+  const heading = isName ? html`<bdi>${title}</bdi>` : title;
   const unplaced = [...new Set(visit.failure?.problems.values())].map((text) => notice(text, "danger"));
   return html`${back && html`<a class="back" href="${back.href}"><bdi>${back.label}</bdi></a>`}
-<div class="heading"><h1>${title}</h1>${lead && html`<p>${lead}</p>`}</div>
+<div class="heading"><h1>${heading}</h1>${lead && html`<p>${lead}</p>`}</div>
 ${takeNotice(visit)}${unplaced}${content}`;
 }
 
