@@ -2,7 +2,7 @@ import { type Template, template } from "../template.js";
 
 export type OrgKeysNotice = "org-keys-left" | "org-keys-recovered";
 
-interface OrgKeysParams {
+export interface OrgKeysParams {
   readonly org: string;
   /** Of whoever made the keys, or last rotated them. */
   readonly email: string;
