@@ -11,7 +11,7 @@ const WANTED = "/notes/a%20b?x=1&y=%2F%26+z";
 
 /** What each file says to turn on, for an organisation that the path names. */
 const FROM_PATH = {
-  nginx: { '# "~^/orgs/': '"~^/orgs/' },
+  nginx: { '# "~*^/orgs/': '"~*^/orgs/' },
   caddy: { "# @in_org": "@in_org", "# request_header @in_org": "request_header @in_org" },
 };
 
@@ -90,6 +90,14 @@ for (const [name, { program }] of Object.entries(PROXIES)) {
       if (changes) {
         expect(await seen(`/orgs/${acme.id}/projects`, { "x-org-id": other.id })).toEqual(member);
         expect(await seen(`/orgs/${other.id}/projects`, { "x-org-id": acme.id })).toBe(403);
+        // None of these may leave the choice to the client, or to a key's own organisation.
+        for (const start of ["/ORGS/", "/%6Frgs/"]) {
+          expect(await seen(`${start}${other.id}/projects`, { "x-org-id": acme.id }), start).toBe(403);
+        }
+        expect([403, 502]).toContain(await seen(`/orgs/${acme.id}%0D%0AX-A:%20b/projects`, { "x-org-id": acme.id }));
+        expect(await seen(`/orgs/${other.id}/projects`, { connection: "X-Org-Id" })).toBe(403);
+        const upgrade = { connection: "Upgrade, X-Org-Id", upgrade: "websocket" };
+        expect(await seen(`/orgs/${other.id}/projects`, upgrade)).toBe(403);
       }
       expect(JSON.stringify(reached)).not.toContain("forged");
 
