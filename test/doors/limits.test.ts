@@ -47,6 +47,14 @@ test("each door counts a request once, towards the one rate that all doors share
   for (const [kind, token] of tokens) await expectAtEach({ token }, PASSES, kind);
 });
 
+test("a token that has used up its own rate can still log out", async () => {
+  const { app, narthex, ann } = await start();
+  const limited = await narthex.tokens.create({ userId: ann.id, name: "limited", abilities: ["user"], rateLimit: 1 });
+  expect([...(await app.statuses(limited.token)), ...(await app.statuses(limited.token))]).toEqual([200, 429]);
+  expect((await app.post("/auth/logout", undefined, limited)).status).toBe(200);
+  expect(await app.statuses(limited.token)).toEqual([401]);
+});
+
 test("behind two guards of a host, a request counts once", async () => {
   const { app, hosts, makers } = await start();
   for (const [kind, make] of makers) {

@@ -17,6 +17,8 @@ export interface Guard extends Omit<Question, "abilities"> {
   readonly abilities: readonly string[] | null;
   /** What an allowed request counts towards. Null where only a token's own rate holds. */
   readonly limit: LimitName | null;
+  /** Not even a token's own rate holds. */
+  readonly isFree?: boolean | undefined;
   /** A user needs this route to throw a thief out, so a fresh login gets by when the thief has used the limit up. */
   readonly againstThieves?: boolean | undefined;
 }
@@ -94,7 +96,8 @@ export async function admit(
 
   // Without `admin`, a token counts as a bad one at /admin, so a stolen password cannot use up the owner's limit.
   const shared = refusal && (!auth || limit === "admin") ? "bad_token" : limit;
-  const replaceable = counting !== "none" && (shared === null || shared === "me" || shared === "admin");
+  const replaceable =
+    counting !== "none" && !guard.isFree && (shared === null || shared === "me" || shared === "admin");
   const own = replaceable && row?.terms ? ownCounter(row.terms) : undefined;
   const counter =
     own ?? (counting === "all" && shared && address !== null ? sharedCounter(shared, auth, address) : undefined);

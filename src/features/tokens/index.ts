@@ -53,7 +53,7 @@ function routes(context: Context): Route[] {
       name: "logout",
       summary: "End the calling token, but not its children",
       // A token can do this only once, and nobody else may use up its chance to.
-      guard: anyToken(null),
+      guard: { ...anyToken(null), isFree: true },
       data: nothing,
       errors: hasSessions(context.settings) ? ["FORBIDDEN"] : [],
       showRefusal: (reply, refusal) => refuseLogout(context, reply, refusal),
