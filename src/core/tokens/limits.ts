@@ -17,7 +17,7 @@ export const MOST_RATE = 1_000_000_000;
 const range = field.refine(field.text({ max: 64 }), (text) => {
   const [address, bits] = (!text.includes("%") && addressRange.read(text)) || [];
   if (!address) {
-    const message = `has ${text}, which is no address or CIDR range such as 203.0.113.7 or 2001:db8::/32 (/0 is none)`;
+    const message = `is no address or CIDR range such as 203.0.113.7 or 2001:db8::/32 (/0 is none): ${text}`;
     return new field.Fault(message, { code: "invalid", value: text });
   }
   return bits === address.toByteArray().length * 8 ? address.toString() : `${address.toString()}/${bits}`;
