@@ -1,4 +1,5 @@
 import type { Draft } from "../platform/mail/sender.js";
+import type { MailedWay } from "../platform/mail/templates.js";
 import type { Platform } from "../platform/platform.js";
 import type { MailRow, UserRow } from "../platform/storage/schema.js";
 import type { Db } from "../platform/storage/store.js";
@@ -31,8 +32,11 @@ export interface CoreFeature {
   readonly mails?: Readonly<
     Record<string, (context: Context, tx: Db, mail: MailRow, publicUrl: string) => Promise<Draft | undefined>>
   >;
-  /** Runs last in a locked user's recovery. */
-  recovered?(context: Context, tx: Db, user: UserRow, actor: Actor): Promise<void>;
+  /** Runs last in a locked user's recovery. It may give what it has ended, for the notice and the last page. */
+  // biome-ignore lint/suspicious/noConfusingVoidType: most features have nothing to give.
+  recovered?(context: Context, tx: Db, user: UserRow, actor: Actor): Promise<MailedWay | undefined | void>;
+  /** Runs once a locked user has been banned. */
+  banned?(context: Context, tx: Db, user: UserRow, actor: Actor): Promise<void>;
   /** Undoes what a thief may have begun in a locked user's account and not finished. */
   cancelUnfinished?(tx: Db, user: UserRow): Promise<unknown>;
   /** Throws if a locked user may not delete their own account. */

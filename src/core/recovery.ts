@@ -55,12 +55,18 @@ export async function recover(
       }
     }
   }
-  for (const feature of context.features) await feature.recovered?.(context, tx, user, actor);
+  const all = [...gone];
+  for (const feature of context.features) {
+    const ended = await feature.recovered?.(context, tx, user, actor);
+    if (ended) all.push(ended);
+  }
   // Without the pages, the owner's texts may be from a release that had no notice of a first password.
   const isFirst = context.settings.pages && user.password_hash === null;
-  if (hash !== null) await queueNotice(context, tx, user, isFirst ? "password-set" : "password-changed", gone);
+  if (hash !== null) await queueNotice(context, tx, user, isFirst ? "password-set" : "password-changed", all);
   else if (gone.length > 0) await queueNotice(context, tx, user, "way-removed", gone);
-  return gone;
+  // That notice lists what opened the account, which an invitation never did.
+  if (hash === null && all.length > gone.length) await queueNotice(context, tx, user, "invitations-ended");
+  return all;
 }
 
 /** For a login that began before anybody knew whose it is. A recovery in the future was dated by a wrong clock. */

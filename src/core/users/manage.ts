@@ -12,12 +12,7 @@ import { confirmActor } from "../tokens/caller.js";
 import { emailTaken, holdUser, presentUser, updateUser } from "./user.js";
 
 /** A ban suspends the user's tokens rather than ending them, so lifting it restores them. */
-export async function setBanned(
-  context: Pick<Context, "settings" | "clock" | "store">,
-  actor: Actor,
-  userId: number,
-  banned: boolean,
-): Promise<void> {
+export async function setBanned(context: Context, actor: Actor, userId: number, banned: boolean): Promise<void> {
   if (banned && actor.userId === userId) throw new NarthexError("CONFLICT", "You cannot ban yourself.");
   await context.store.write(async (tx) => {
     const user = await holdUser(tx, userId);
@@ -25,6 +20,7 @@ export async function setBanned(
     if (banned === (user.banned_at !== null)) return;
     await updateUser(context, tx, userId, { banned_at: banned ? context.clock() : null });
     await audit(context, tx, actor, { event: banned ? "user.banned" : "user.unbanned", userId });
+    if (banned) for (const feature of context.features) await feature.banned?.(context, tx, user, actor);
   });
 }
 
