@@ -15,14 +15,14 @@ const NOBODY: Account = { user_email: null, service: null, banned: false };
 
 /** Reads the names of the organisations that a page of a list refers to. */
 export async function orgNamesOf(db: Db, ids: readonly number[]): Promise<(id: number) => OrgName> {
-  const orgs = db.selectFrom("orgs").select(["id", "name"]).where("deleted_at", "is", null);
+  const orgs = db.selectFrom("narthex_orgs").select(["id", "name"]).where("deleted_at", "is", null);
   const found = ids.length > 0 ? await orgs.where("id", "in", [...new Set(ids)]).execute() : [];
   return (id) => found.find((org) => org.id === id) ?? { id, name: null };
 }
 
 /** The organisation whose keys an account holds. */
 export async function orgOfAccount(db: Db, accountId: number): Promise<OrgName | undefined> {
-  const org = await db.selectFrom("orgs").selectAll().where("account_id", "=", accountId).executeTakeFirst();
+  const org = await db.selectFrom("narthex_orgs").selectAll().where("account_id", "=", accountId).executeTakeFirst();
   return org && { id: org.id, name: org.deleted_at === null ? org.name : null };
 }
 

@@ -14,7 +14,7 @@ export function conditionsOnGrants(settings: Settings): Conditions {
 
 /** A feature that is off is still shown while it has rows, so that the owner can see and remove them. */
 export async function offersOf({ settings, store }: Context): Promise<Offers> {
-  const hasRows = async (table: "api_keys" | "orgs" | "app_clients"): Promise<boolean> =>
+  const hasRows = async (table: "narthex_api_keys" | "narthex_orgs" | "narthex_app_clients"): Promise<boolean> =>
     (await store.read.selectFrom(table).select("id").limit(1).executeTakeFirst()) !== undefined;
   const keys = {
     personal: keyAbilitiesFor(settings, false),
@@ -25,8 +25,8 @@ export async function offersOf({ settings, store }: Context): Promise<Offers> {
     labels: [...settings.abilityLabels],
     languages: settings.languages,
     conditions: conditionsOnGrants(settings),
-    keys: hasKeys(settings) || (await hasRows("api_keys")) ? keys : null,
-    orgs: hasOrgs(settings) || (await hasRows("orgs")) ? { roles: [...settings.roles.keys()] } : null,
-    apps: hasApps(settings) || (await hasRows("app_clients")) ? { abilities: settings.oauthAbilities } : null,
+    keys: hasKeys(settings) || (await hasRows("narthex_api_keys")) ? keys : null,
+    orgs: hasOrgs(settings) || (await hasRows("narthex_orgs")) ? { roles: [...settings.roles.keys()] } : null,
+    apps: hasApps(settings) || (await hasRows("narthex_app_clients")) ? { abilities: settings.oauthAbilities } : null,
   };
 }

@@ -23,7 +23,7 @@ export interface Stored<Payload> {
   readonly expiresAt: number;
 }
 
-function storedOf<Payload>(row: Selectable<Schema["one_time_secrets"]>): Stored<Payload> {
+function storedOf<Payload>(row: Selectable<Schema["narthex_one_time_secrets"]>): Stored<Payload> {
   return {
     hash: row.hash,
     userId: row.user_id,
@@ -57,9 +57,9 @@ export class OneTimeSecrets<Payload extends object = Record<never, never>> {
     const { purpose, lifetime } = this;
     const { most } = this.options;
     const now = clock();
-    const next = sql<number>`(select coalesce(max(serial), 0) + 1 from one_time_secrets where purpose = ${purpose} and serial is not null)`;
+    const next = sql<number>`(select coalesce(max(serial), 0) + 1 from narthex_one_time_secrets where purpose = ${purpose} and serial is not null)`;
     const saved = await tx
-      .insertInto("one_time_secrets")
+      .insertInto("narthex_one_time_secrets")
       .values({
         purpose,
         hash: sha256(secret),
@@ -92,7 +92,7 @@ export class OneTimeSecrets<Payload extends object = Record<never, never>> {
   /** Whether it is still unused. It then stays this transaction's. Lock its user first. */
   async hold(tx: Db, { hash }: Pick<Stored<Payload>, "hash">): Promise<boolean> {
     const row = tx
-      .selectFrom("one_time_secrets")
+      .selectFrom("narthex_one_time_secrets")
       .select("hash")
       .where((row) => row.and({ purpose: this.purpose, hash }));
     return (await row.forNoKeyUpdate().executeTakeFirst()) !== undefined;
@@ -114,18 +114,18 @@ export class OneTimeSecrets<Payload extends object = Record<never, never>> {
   }
 
   live({ clock }: Parts, db: Db) {
-    return db.selectFrom("one_time_secrets").where("purpose", "=", this.purpose).where("expires_at", ">", clock());
+    return db.selectFrom("narthex_one_time_secrets").where("purpose", "=", this.purpose).where("expires_at", ">", clock());
   }
 
   #deleting(tx: Db) {
-    return tx.deleteFrom("one_time_secrets").where("purpose", "=", this.purpose);
+    return tx.deleteFrom("narthex_one_time_secrets").where("purpose", "=", this.purpose);
   }
 }
 
 /** Ends a locked user's secrets of every purpose but those that are spared. */
 export async function cancelSecrets(tx: Db, userId: number, spared: readonly string[] = []): Promise<void> {
   await tx
-    .deleteFrom("one_time_secrets")
+    .deleteFrom("narthex_one_time_secrets")
     .where("user_id", "=", userId)
     .where("purpose", "not in", [CONSOLE_LINK, ...spared])
     .execute();

@@ -19,7 +19,7 @@ type Prune = (context: Context, stopped: AbortSignal) => Promise<void>;
 export const pruneAll: Prune = async (context, stopped) => {
   const { store, clock } = context;
   await pruneAudit(context, stopped);
-  await deleteInBatches(store, "one_time_secrets", "hash", sql`expires_at <= ${clock()}`, stopped);
+  await deleteInBatches(store, "narthex_one_time_secrets", "hash", sql`expires_at <= ${clock()}`, stopped);
   await deleteInBatches(store, "mail_sent", "address_key", sql`sent_at < ${clock() - MINUTE}`, stopped);
   await pruneExpiredTokens(context, stopped);
   for (const feature of context.features) await feature.prune?.(context, stopped);
@@ -28,7 +28,7 @@ export const pruneAll: Prune = async (context, stopped) => {
 export async function trustTime({ store }: Context, trusted_time: number): Promise<void> {
   await store.write((tx) =>
     tx
-      .insertInto("pruning")
+      .insertInto("narthex_pruning")
       .values({ only_row: 1, trusted_time })
       .onConflict((on) => on.column("only_row").doUpdateSet({ trusted_time }))
       .execute(),
@@ -40,7 +40,7 @@ export function pruningJob(context: Context, prune: Prune): (stopped: AbortSigna
   let lastRun: number | undefined;
   let warned = false;
   return async (stopped) => {
-    const stored = await context.store.read.selectFrom("pruning").select("trusted_time").executeTakeFirst();
+    const stored = await context.store.read.selectFrom("narthex_pruning").select("trusted_time").executeTakeFirst();
     const [now, thisRun] = [context.clock(), performance.now()];
     const trusted = stored?.trusted_time ?? now;
     const jumped = now - trusted > LONGEST_GAP;

@@ -14,7 +14,7 @@ import { turnOnTwoFactor } from "../support/two-factor.js";
 
 /** Why the export reads nothing from a table that names a user. */
 const NOT_EXPORTED = {
-  one_time_secrets: "They are secrets, and end within days.",
+  narthex_one_time_secrets: "They are secrets, and end within days.",
   retired_tokens: "Only ids of tokens, whose rotations are in the audit log.",
 };
 

@@ -33,8 +33,8 @@ async function start() {
 
 async function rowCounts({ db }) {
   const [connections, refreshTokens, accessTokens] = await Promise.all([
-    countRows(db.selectFrom("app_connections")),
-    countRows(db.selectFrom("app_refresh_tokens")),
+    countRows(db.selectFrom("narthex_app_connections")),
+    countRows(db.selectFrom("narthex_app_refresh_tokens")),
     countRows(db.selectFrom("tokens").where("kind", "=", "app")),
   ]);
   return { connections, refreshTokens, accessTokens };
@@ -129,9 +129,13 @@ test("refreshes, skipped consents and approvals leave a bounded number of rows, 
   const registered = (await app.post(`${app.url}/oauth/register`, { redirect_uris: [CALLBACK] })).json;
   await connectApp(app, browser, { client: registered });
   await app.context.store.write(async (tx) => {
-    const { id, ...row } = await tx.selectFrom("app_connections").selectAll().orderBy("id", "desc").executeTakeFirst();
+    const { id, ...row } = await tx
+      .selectFrom("narthex_app_connections")
+      .selectAll()
+      .orderBy("id", "desc")
+      .executeTakeFirst();
     await tx
-      .insertInto("app_connections")
+      .insertInto("narthex_app_connections")
       .values(Array(MOST_CONNECTIONS - 2).fill({ ...row, refreshed_at: row.refreshed_at - 1 }))
       .execute();
   });
@@ -147,7 +151,7 @@ test("refreshes, skipped consents and approvals leave a bounded number of rows, 
   expect(await countRows(app.db.selectFrom("audit_log"))).toBe(entries);
   await pruneAll(app.context, new AbortController().signal);
   expect(await rowCounts(app)).toEqual({ connections: 1, refreshTokens: MOST_REFRESH_TOKENS, accessTokens: 1 });
-  expect(await app.db.selectFrom("app_clients").select("source").execute()).toEqual([{ source: "owner" }]);
+  expect(await app.db.selectFrom("narthex_app_clients").select("source").execute()).toEqual([{ source: "owner" }]);
   // The token of a year ago is still known for what it is.
   expect((await refresh(app, first)).json.error_description).toMatch(/used already/);
   expect(await rowCounts(app)).toEqual(NOTHING);
@@ -162,17 +166,17 @@ test("a flood of registrations or device codes pushes out only its like, and hon
   const numbers = (count) =>
     sql`with recursive flood (n) as (select 1 union all select n + 1 from flood where n < ${sql.lit(count)})`;
   await app.context.store.write(async (tx) => {
-    await sql`${numbers(MOST_UNAPPROVED - 5)} insert into app_clients (client_id, source, name, redirect_uris, has_device_grant, created_at)
+    await sql`${numbers(MOST_UNAPPROVED - 5)} insert into narthex_app_clients (client_id, source, name, redirect_uris, has_device_grant, created_at)
       select 'flood' || n, 'registration', 'Flood', '[]', 0, 0 from flood`.execute(tx);
-    await sql`${numbers(MOST_WAITING - 5)} insert into one_time_secrets (purpose, hash, payload, serial, created_at, expires_at)
+    await sql`${numbers(MOST_WAITING - 5)} insert into narthex_one_time_secrets (purpose, hash, payload, serial, created_at, expires_at)
       select 'oauth-device', 'flood' || n, '{}', n, 0, ${sql.lit(app.now() + HOUR)} from flood`.execute(tx);
   });
   expect(tally(await times(15, register))).toEqual({ 201: 15 });
   for (let round = 0; round < 10; round++) await oauthPost(app, "device", tool, {});
 
   const newcomer = (await register()).json;
-  expect(await countRows(app.db.selectFrom("app_clients"))).toBe(MOST_UNAPPROVED + 2);
-  expect(await countRows(app.db.selectFrom("one_time_secrets").where("purpose", "=", "oauth-device"))).toBe(
+  expect(await countRows(app.db.selectFrom("narthex_app_clients"))).toBe(MOST_UNAPPROVED + 2);
+  expect(await countRows(app.db.selectFrom("narthex_one_time_secrets").where("purpose", "=", "oauth-device"))).toBe(
     MOST_WAITING,
   );
   expect((await refresh(app, { ...approved, client: forgotten })).json.error).toBe("invalid_client");

@@ -87,8 +87,8 @@ test("the database splits a name in ASCII as the program would", async () => {
     signs.map((sign) => tokenRow(user.id, `${sign}One${sign}${sign}two2 one ${"x".repeat(45)}`)),
   );
   await found(owner, "tokens", { q: "one" });
-  const words = await app.db.selectFrom("search_words").selectAll().execute();
-  for (const { id, name } of await app.db.selectFrom("search_names").selectAll().execute()) {
+  const words = await app.db.selectFrom("narthex_search_words").selectAll().execute();
+  for (const { id, name } of await app.db.selectFrom("narthex_search_names").selectAll().execute()) {
     const stored = words.filter((row) => row.name_id === id).map((row) => row.word);
     expect(stored.sort(), name).toEqual(indexedWords(name).sort());
   }
@@ -164,7 +164,7 @@ test("a name is indexed once, follows a rename, and goes with its last user or t
   const index = async () =>
     JSON.stringify(
       await Promise.all(
-        ["search_names", "search_words"].map((table) => app.db.selectFrom(table).selectAll().execute()),
+        ["narthex_search_names", "narthex_search_words"].map((table) => app.db.selectFrom(table).selectAll().execute()),
       ),
     );
   const before = await index();
@@ -239,7 +239,7 @@ if (dialect === "sqlite") {
     expect(await race(remove(4), remove(5))).toEqual([]);
 
     await forgetUnusedNames(app.context.store, new AbortController().signal);
-    const { rows } = await sql`select word from search_words order by word`.execute(app.db);
+    const { rows } = await sql`select word from narthex_search_words order by word`.execute(app.db);
     expect(rows.map(({ word }) => word)).toEqual(["kept", "owner"]);
   });
 }

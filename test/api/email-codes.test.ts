@@ -90,12 +90,12 @@ test("a flood of strangers' emails is bounded, and ends no code or count of an a
   await times(9, () => sendCode(app, ANN, otherThan(anns)));
   await app.context.store.write((tx) =>
     sql`with recursive n(i) as (select 3 union all select i + 1 from n where i < 10001)
-      insert into email_codes (email_key, address, serial, expires_at) select 'x' || i, 'x' || i, i, 0 from n`.execute(
+      insert into narthex_email_codes (email_key, address, serial, expires_at) select 'x' || i, 'x' || i, i, 0 from n`.execute(
       tx,
     ),
   );
   await app.post("/auth/email-code", { email: "last@example.com" });
-  const { rows } = await sql`select count(*) as total from email_codes`.execute(app.db);
+  const { rows } = await sql`select count(*) as total from narthex_email_codes`.execute(app.db);
   expect(rows).toEqual([{ total: 10_001 }]);
   expect((await sendCode(app, BO, bos)).status).toBe(401);
   expect((await sendCode(app, ANN, anns)).status).toBe(200);

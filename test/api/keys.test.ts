@@ -63,7 +63,7 @@ test("recovery ends the keys that are not kept, and a kept one loses its old sec
   await revokeToken(app.context, SERVER, idOf(next.token));
   expect(await app.statuses(next.token, last.token)).toEqual([401, 200]);
   await revokeToken(app.context, SERVER, idOf(last.token));
-  expect(await rows(app, "api_keys")).toEqual([]);
+  expect(await rows(app, "narthex_api_keys")).toEqual([]);
 });
 
 test("a key made or rotated at the same moment as a lost grant or a recovery does not survive it", async () => {
@@ -100,7 +100,7 @@ test("a key made or rotated at the same moment as a lost grant or a recovery doe
   body.abilities = ["profile"];
   const secrets = await race(() => setPassword(app.context, SERVER, ann.id, PASSWORD));
   expect(new Set(await app.statuses(...secrets))).toEqual(new Set([401]));
-  expect(await rows(app, "api_keys")).toEqual([]);
+  expect(await rows(app, "narthex_api_keys")).toEqual([]);
 });
 
 test("usage is exact across instances, days, a failed write and a stop, and is pruned after 30 days", async () => {
@@ -115,11 +115,11 @@ test("usage is exact across instances, days, a failed write and a stop, and is p
 
   const rename = (from, to) =>
     app.context.store.write((tx) => sql.raw(`alter table ${from} rename to ${to}`).execute(tx));
-  await rename("key_usage", "key_usage_away");
+  await rename("narthex_key_usage", "key_usage_away");
   expect(await app.statuses(key.token)).toEqual([200]);
   await expect(app.context.usage.flush(Infinity)).rejects.toThrow();
   expect(await app.statuses(key.token)).toEqual([200]);
-  await rename("key_usage_away", "key_usage");
+  await rename("key_usage_away", "narthex_key_usage");
 
   await other.get("/me", await rotateKey(app, ann, key, CONFIRMED));
   await Promise.all([other.close(), app.context.usage.flush()]);
@@ -133,7 +133,7 @@ test("usage is exact across instances, days, a failed write and a stop, and is p
 
   app.advance(29 * DAY);
   await prune(app);
-  expect((await rows(app, "key_usage")).map(({ requests }) => requests)).toEqual([3]);
+  expect((await rows(app, "narthex_key_usage")).map(({ requests }) => requests)).toEqual([3]);
   expect((await usageOf(app, ann, key))[0].requests).toBe(3);
 });
 
@@ -142,13 +142,13 @@ test("the counts of many keys wait for one batch, and never for a whole minute",
   const { usage } = app.context;
   for (let id = 1; id <= 4500; id++) usage.countKey(id, id === 4500);
   await usage.flush();
-  expect(await rows(app, "key_usage")).toEqual([]);
+  expect(await rows(app, "narthex_key_usage")).toEqual([]);
   app.advance(MINUTE - 15_000);
   const flushed = usage.flush();
   usage.countKey(1, false);
   await flushed;
   await usage.flush(Infinity);
-  const written = await rows(app, "key_usage");
+  const written = await rows(app, "narthex_key_usage");
   const sum = (column) => written.reduce((total, row) => total + row[column], 0);
   expect([written.length, sum("requests"), sum("limited")]).toEqual([4500, 4501, 1]);
 });
@@ -174,7 +174,7 @@ test("one mail tells of a key's last week, and an expired key cannot be revived 
   expect((await app.get(`/me/keys/${short.id}`, ann)).data.expired).toBe(true);
   expect((await app.post(`/me/keys/${short.id}/rotate`, CONFIRMED, ann)).status).toBe(409);
   expect(await remindersAfter(354 * DAY)).toEqual([[`Key ${long.id}`], ["Key 3"]]);
-  expect((await rows(app, "api_keys")).map(({ id }) => id)).toEqual([3]);
+  expect((await rows(app, "narthex_api_keys")).map(({ id }) => id)).toEqual([3]);
 });
 
 test("the mails about an organisation's key go to the members who manage its keys", async () => {

@@ -205,7 +205,7 @@ test.for([{}, { tokenIdleExpiration: "30d" }, { tokenExpiration: "30d" }])(
       audit: "{}",
       created_at: START,
     };
-    await write((tx) => tx.insertInto("mass_revocations").values(revocation).execute());
+    await write((tx) => tx.insertInto("narthex_mass_revocations").values(revocation).execute());
 
     for (const query of ["page=1", "cursor=", `user_id=${admin.id}`]) {
       const { data, pagination } = (await app.get(`/admin/tokens?${query}`, admin)).json;

@@ -100,7 +100,7 @@ describe("an account with a great many logins", () => {
       .where("event", "=", "token.revoked")
       .where("actor_user_id", "=", ann.id);
     expect(await countRows(audited.where("details", "like", `%"old","reason":"${reason}"%`))).toBe(MANY);
-    expect(await countRows(app.db.selectFrom("mass_revocations"))).toBe(0);
+    expect(await countRows(app.db.selectFrom("narthex_mass_revocations"))).toBe(0);
   });
 
   test("loses those with admin too when the owner revokes all, also one that was spared before", async () => {

@@ -96,7 +96,7 @@ test("changes to several users, recoveries and deletions at once do not deadlock
     const answers = await Promise.all([...work.slice(start), ...work.slice(0, start)].map((run) => run()));
     expect(answers.filter(({ status }) => status >= 500)).toEqual([]);
     expect(Object.values(await rolesIn(app, two))).toContain("owner");
-    expect(await app.db.selectFrom("orgs").select("id").where("id", "=", one.id).execute()).toEqual([]);
+    expect(await app.db.selectFrom("narthex_orgs").select("id").where("id", "=", one.id).execute()).toEqual([]);
   }
 });
 
@@ -179,7 +179,7 @@ test("a large organisation is gone after the first write of its deletion, and pr
     });
     const ids = await tx.insertInto("users").values(users).returning("id").execute();
     const members = ids.map(({ id }) => ({ org_id: org.id, user_id: id, role: "member", created_at: 0 }));
-    await tx.insertInto("org_members").values(members).execute();
+    await tx.insertInto("narthex_org_members").values(members).execute();
   });
   const listed = new Set();
   for (let cursor = ""; cursor !== null; ) {
@@ -193,7 +193,7 @@ test("a large organisation is gone after the first write of its deletion, and pr
   const write = (work) => (writes++ === 0 ? context.store.write(work) : Promise.reject(new Error("A crash")));
   await deleteOrg({ ...context, store: { ...context.store, write } }, { owner: SERVER }, org.id);
   const rows = (table, column) => app.db.selectFrom(table).select(column).distinct().orderBy(column).execute();
-  expect(await rows("org_members", "org_id")).toEqual([{ org_id: org.id }, { org_id: kept.id }]);
+  expect(await rows("narthex_org_members", "org_id")).toEqual([{ org_id: org.id }, { org_id: kept.id }]);
   const asked = { abilities: ["projects:read"], org: org.id };
   expect(await Promise.all([ann, bob, key].map(async (each) => (await check(app, each, asked)).status))).toEqual([
     403, 403, 401,
@@ -205,8 +205,8 @@ test("a large organisation is gone after the first write of its deletion, and pr
   await deleteUser(context, SERVER, ann.id);
 
   await pruneAll(context, new AbortController().signal);
-  expect(await rows("org_members", "org_id")).toEqual([{ org_id: kept.id }]);
-  expect(await rows("orgs", "id")).toEqual([{ id: kept.id }]);
+  expect(await rows("narthex_org_members", "org_id")).toEqual([{ org_id: kept.id }]);
+  expect(await rows("narthex_orgs", "id")).toEqual([{ id: kept.id }]);
   expect(await rows("users", "is_service")).toEqual([{ is_service: null }]);
 });
 

@@ -236,7 +236,7 @@ test("a used challenge is pruned, but not while an instance that is behind would
   app.advance(2 * MINUTE);
   // A server prunes when it starts.
   await app.sibling();
-  await expect.poll(() => app.db.selectFrom("one_time_secrets").selectAll().execute()).toEqual([]);
+  await expect.poll(() => app.db.selectFrom("narthex_one_time_secrets").selectAll().execute()).toEqual([]);
   expect((await app.post("/auth/passkey", body)).status).toBe(401);
 });
 

@@ -36,7 +36,7 @@ const link = (app, { token }, proof, extra = {}) =>
   app.post("/me/identities", { ...proof, current_password: PASSWORD, ...extra }, { token });
 const rows = (app, table) => app.db.selectFrom(table).selectAll().execute();
 const secrets = (app, purpose) =>
-  app.db.selectFrom("one_time_secrets").selectAll().where("purpose", "=", purpose).execute();
+  app.db.selectFrom("narthex_one_time_secrets").selectAll().where("purpose", "=", purpose).execute();
 const changed = (url, changes) => `${url.split("?")[0]}?${new URLSearchParams({ ...queryOf(url), ...changes })}`;
 
 describe("the way to the provider", () => {
@@ -585,11 +585,11 @@ test("the records that strangers make are bounded, and pruned", async () => {
   await app.context.store.write(async (tx) => {
     for (const purpose of purposes) {
       const newest = { purpose, hash: "newest", payload: "{}", serial: MOST_RECORDS + 1, created_at: 0, expires_at: 0 };
-      await tx.insertInto("one_time_secrets").values(newest).execute();
+      await tx.insertInto("narthex_one_time_secrets").values(newest).execute();
     }
   });
   await leave();
-  await app.context.store.write((tx) => tx.deleteFrom("one_time_secrets").where("hash", "=", "newest").execute());
+  await app.context.store.write((tx) => tx.deleteFrom("narthex_one_time_secrets").where("hash", "=", "newest").execute());
   expect(await counts()).toEqual([1, 1]);
   for (const [minutes, left] of [
     [4, [1, 1]],

@@ -135,7 +135,11 @@ function stepsOf(app, model, user) {
       async () => {
         const browser = await browserOf(app, ok(await app.login(user.email)).token);
         const connected = await connectApp(app, browser);
-        const { id } = await app.db.selectFrom("app_connections").select("id").orderBy("id", "desc").executeTakeFirst();
+        const { id } = await app.db
+          .selectFrom("narthex_app_connections")
+          .select("id")
+          .orderBy("id", "desc")
+          .executeTakeFirst();
         addAccess({ ...connected, id });
       },
     ],

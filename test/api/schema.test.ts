@@ -34,7 +34,7 @@ const OUTLASTS_RECOVERY = {
   audit_log: "It is the record.",
   mail_queue: "It holds the notice.",
   retired_tokens: "They open nothing.",
-  mass_revocations: "They only end tokens.",
+  narthex_mass_revocations: "They only end tokens.",
   two_factor: "A mailbox alone must not remove the second factor.",
   recovery_codes: "They belong to it.",
   console_passkeys: "Admin access is the server's to take.",
@@ -61,14 +61,14 @@ const OUTLASTS_PRUNING = {
       "subscriptions",
     ].map((table) => [table, "theirs"]),
   ),
-  search_names: "A name goes with the last user or token that has it.",
-  search_words: "The same.",
+  narthex_search_names: "A name goes with the last user or token that has it.",
+  narthex_search_words: "The same.",
   posts: "They last until they are deleted.",
   mail_queue: "The sender empties it.",
   event_queue: "Delivery empties it.",
   audit_log: "Those entries stay that are not delivered yet.",
   ...Object.fromEntries(
-    ["event_receivers", "narthex_installation", "passkey_challenge_key", "pruning"].map((table) => [
+    ["event_receivers", "narthex_installation", "passkey_challenge_key", "narthex_pruning"].map((table) => [
       table,
       "It has a row or two.",
     ]),
@@ -140,7 +140,7 @@ async function fill() {
     };
     await tx.insertInto("mail_queue").values(mail).execute();
     await massRevoke(context, tx, ann.id, { actor: SERVER, reason: "revoked" }, {});
-    await tx.updateTable("mass_revocations").set({ through_id: 0 }).execute();
+    await tx.updateTable("narthex_mass_revocations").set({ through_id: 0 }).execute();
   });
 
   const tables = await rowsByTable(context.store);

@@ -74,7 +74,7 @@ test("a password change cancels link mails that are still queued", async () => {
   await app.post("/auth/forgot-password", { email });
   await app.put("/me/password", { current_password: "correct horse battery", password: "another password" }, { token });
   expect(await app.db.selectFrom("mail_queue").select("kind").execute()).toEqual([{ kind: "password-changed" }]);
-  expect(await app.db.selectFrom("one_time_secrets").selectAll().execute()).toEqual([]);
+  expect(await app.db.selectFrom("narthex_one_time_secrets").selectAll().execute()).toEqual([]);
 });
 
 test.each([
@@ -87,7 +87,7 @@ test.each([
   await app.register();
   await eventually(() => outcomes(app)).toEqual({ abandoned: 1 });
   await eventually(() => rows(app, "mail_queue")).toEqual([]);
-  expect(await rows(app, "one_time_secrets")).toEqual([]);
+  expect(await rows(app, "narthex_one_time_secrets")).toEqual([]);
 });
 
 test.each([
@@ -135,7 +135,7 @@ test.each([
   const { email } = await app.admin();
   await app.post("/auth/forgot-password", { email });
   await retryScheduled(app);
-  expect(await rows(app, "one_time_secrets")).toHaveLength(arrived);
+  expect(await rows(app, "narthex_one_time_secrets")).toHaveLength(arrived);
   await app.context.store.write((tx) =>
     tx
       .updateTable("mail_queue")
@@ -167,7 +167,7 @@ test("a mail that is refused after DATA leaves no link behind, in the database o
   await app.register();
   for (const count of [1, 2, 3]) {
     await retryScheduled(app, count);
-    expect(await rows(app, "one_time_secrets")).toEqual([]);
+    expect(await rows(app, "narthex_one_time_secrets")).toEqual([]);
     app.advance(MINUTE);
   }
   await eventually(() => smtp.mails).toHaveLength(1);

@@ -127,7 +127,7 @@ describe.runIf(has.chromium)("the screens of features", () => {
     await press(page, "Done");
     await expectAccessible(page);
 
-    const { account_id } = await app.db.selectFrom("orgs").select("account_id").executeTakeFirst();
+    const { account_id } = await app.db.selectFrom("narthex_orgs").select("account_id").executeTakeFirst();
     await visit(`/services/${account_id}`);
     await heading(page, "Acme");
     await follow(page, ann.email);

@@ -65,7 +65,7 @@ test("every door admits to an organisation only those who have a place in it", a
   await narthex.orgs.removeMember(acme, bob.id);
   await expectAtEach({ token: bob.token, org: acme, ability: undefined }, REFUSED, "a former member");
   // As between the mark and the clearing of its rows.
-  await app.context.store.write((tx) => tx.updateTable("orgs").set({ deleted_at: app.now() }).execute());
+  await app.context.store.write((tx) => tx.updateTable("narthex_orgs").set({ deleted_at: app.now() }).execute());
   await expectAtEach({ token: ann.token, org: acme }, REFUSED, "a deleted organisation");
 });
 

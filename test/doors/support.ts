@@ -204,13 +204,13 @@ export async function appToken({ app }, login, abilities, { resource = null, org
     const from = await maker.where("id", "=", idOf(login.token)).executeTakeFirstOrThrow();
     const client = { client_id: "reports", source: "owner", name: "Reports", redirect_uris: "[]", has_device_grant: 0 };
     await tx
-      .insertInto("app_clients")
+      .insertInto("narthex_app_clients")
       .values({ ...client, created_at: app.now() })
       .onConflict((conflict) => conflict.doNothing())
       .execute();
     const shared = { ...from, client_id: "reports", resource, org_id: org, abilities: JSON.stringify(abilities) };
     const times = { created_at: app.now(), refreshed_at: app.now(), expires_at: app.now() + 90 * DAY };
-    const connection = tx.insertInto("app_connections").values({ ...shared, ...times });
+    const connection = tx.insertInto("narthex_app_connections").values({ ...shared, ...times });
     const { id } = await connection.returning("id").executeTakeFirstOrThrow();
     const draft = { ...shared, kind: "app", name: "Reports", is_admin: 0, connection_id: id };
     return (await insertToken(context, tx, SERVER, draft)).token;

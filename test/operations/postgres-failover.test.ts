@@ -39,7 +39,7 @@ describe.runIf(has.postgres)("a PostgreSQL standby", () => {
     const [ann, link] = [await app.register(), await linkFor(app, user)];
     const standby = await laggingStandby(primary);
     await app.post("/auth/logout", undefined, ann);
-    await queryPostgres(primary.url, "delete from console_sign_ins; delete from one_time_secrets");
+    await queryPostgres(primary.url, "delete from console_sign_ins; delete from narthex_one_time_secrets");
     const bob = await app.register("bob@example.com");
     expect(await queryPostgres(standby.url, "select user_id from tokens")).toEqual([{ user_id: String(ann.id) }]);
     const calls = [

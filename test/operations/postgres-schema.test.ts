@@ -141,7 +141,7 @@ test.runIf(has.postgres)(
     const results = await (await connectPostgres(databaseUrl)).query(`begin; create role ${role};
     grant all on users, tokens to ${role}; set local role ${role};
     update users set name = 'Bo'; delete from tokens; delete from users;
-    select has_function_privilege('search_users_delete()', 'execute') as may_attach; rollback`);
+    select has_function_privilege('narthex_search_users_delete()', 'execute') as may_attach; rollback`);
     expect(results.slice(4, 7).map(({ rowCount }) => rowCount)).toEqual([1, 1, 1]);
     expect(results[7].rows).toEqual([{ may_attach: false }]);
   },

@@ -30,7 +30,7 @@ const NEEDS = {
 };
 const RANK = { member: 1, manager: 2, owner: 3 };
 const BODY = { name: "New", role: "manager", email: "new@example.com", abilities: ["projects:read"], token: "none" };
-const TABLES = ["orgs", "org_members", "invitations", "api_keys"];
+const TABLES = ["narthex_orgs", "narthex_org_members", "narthex_invitations", "narthex_api_keys"];
 
 async function world() {
   const app = await startApp(ORGS_WITH_APPS);

@@ -55,7 +55,7 @@ export async function secretOf(app, { id, email }) {
   await app.context.store.write(async (tx) => {
     await tx.deleteFrom("mail_queue").where("address", "=", email).where("kind", "=", "invitation").execute();
     await tx
-      .updateTable("invitations")
+      .updateTable("narthex_invitations")
       .set({ hash: sha256(secret) })
       .where("id", "=", id)
       .execute();

@@ -33,7 +33,7 @@ export async function withPages(lab: Lab): Promise<Contestant> {
 
 /** Each has a list of three addresses, of which the last is the caller's. Its rate and its usage are counted. */
 export async function byKey(lab: Lab, size = SMALL): Promise<Contestant> {
-  const script = `insert into api_keys (id, user_id, created_at) select id, user_id, created_at from tokens;
+  const script = `insert into narthex_api_keys (id, user_id, created_at) select id, user_id, created_at from tokens;
     update tokens set kind = 'key', key_id = id, abilities = '["profile"]',
       allowed_addresses = '2001:db8::/32,203.0.113.7,127.0.0.0/8'`;
   const { server, tokens } = await serve(lab, KEYS, script, size);
@@ -42,9 +42,9 @@ export async function byKey(lab: Lab, size = SMALL): Promise<Contestant> {
 
 /** An app sends its token without the id, so the check finds it by its hash. */
 export async function byApp(lab: Lab): Promise<Contestant> {
-  const script = `insert into app_clients (client_id, source, name, redirect_uris, has_device_grant, created_at)
+  const script = `insert into narthex_app_clients (client_id, source, name, redirect_uris, has_device_grant, created_at)
       values ('bench', 'owner', 'Bench', '[]', 0, 0);
-    insert into app_connections (id, user_id, client_id, abilities, created_at, refreshed_at, expires_at)
+    insert into narthex_app_connections (id, user_id, client_id, abilities, created_at, refreshed_at, expires_at)
       select id, user_id, 'bench', '["profile"]', created_at, created_at, 1e15 from tokens;
     update tokens set kind = 'app', connection_id = id, client_id = 'bench', abilities = '["profile"]', expires_at = 1e15`;
   const { server, tokens } = await serve(lab, APPS, script);
@@ -61,8 +61,8 @@ export async function inOrganisation(lab: Lab): Promise<Contestant> {
   const users = sized(SMALL.users);
   const script = `update tokens set kind = 'login', logged_in_at = created_at, factors = 'password';
     with recursive up (n) as (select 1 union all select n + 1 from up where n < ${10 * users})
-      insert into orgs (id, name, name_key, created_at) select n, 'Team ' || n, 'team ' || n, 0 from up;
-    insert into org_members (org_id, user_id, role, created_at) select id, (id - 1) % ${users} + 1, 'owner', 0 from orgs`;
+      insert into narthex_orgs (id, name, name_key, created_at) select n, 'Team ' || n, 'team ' || n, 0 from up;
+    insert into narthex_org_members (org_id, user_id, role, created_at) select id, (id - 1) % ${users} + 1, 'owner', 0 from narthex_orgs`;
   const { server, tokens } = await serve(lab, ORGS, script);
   const path = "/forward-auth/projects:read";
   const { status } = await fetch(server.url + path, {

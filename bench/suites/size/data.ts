@@ -156,9 +156,18 @@ async function fill(tx: Db, dialect: Dialect, users: number): Promise<void> {
 
   // The first organisation has one user in twenty, and each of the others has its founder.
   const orgs = Math.ceil(users / 10);
-  await insert("orgs", orgs, { name: `${first} || ' ' || n`, name_key: `${first} || ' ' || n`, created_at: ago(1) });
-  await insert("org_members", orgs, { org_id: "n", user_id: `${NAMED} + n`, role: "'owner'", created_at: ago(1) });
-  await insert("org_members", Math.floor(users / 20), {
+  await insert("narthex_orgs", orgs, {
+    name: `${first} || ' ' || n`,
+    name_key: `${first} || ' ' || n`,
+    created_at: ago(1),
+  });
+  await insert("narthex_org_members", orgs, {
+    org_id: "n",
+    user_id: `${NAMED} + n`,
+    role: "'owner'",
+    created_at: ago(1),
+  });
+  await insert("narthex_org_members", Math.floor(users / 20), {
     org_id: 1,
     user_id: `${NAMED + 1} + n`,
     role: "'member'",

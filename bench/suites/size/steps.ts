@@ -179,7 +179,7 @@ export const CHANGES: Steps = {
   ),
   "An organisation of one user in twenty is deleted": simply(async ({ ask, db }) => {
     await ask("DELETE /admin/orgs/1");
-    const row = db.selectFrom("orgs").select("id").where("id", "=", 1);
+    const row = db.selectFrom("narthex_orgs").select("id").where("id", "=", 1);
     await until("The deletion", async () => !(await row.executeTakeFirst()));
   }),
   "A busy account gets a grant": simply(({ ask }) => ask(`PUT /admin/users/${changes}/abilities/staff`)),

@@ -38,8 +38,8 @@ async function connectionsOf({ store }: Context, tokens: readonly TokenDetails[]
   const ids = tokens.filter((token) => token.origin === "api").map((token) => token.id);
   const ofApps = store.read
     .selectFrom("tokens")
-    .innerJoin("app_connections", "app_connections.id", "tokens.connection_id")
-    .select(["tokens.id", "app_connections.id as connection_id", "app_connections.client_id"]);
+    .innerJoin("narthex_app_connections", "narthex_app_connections.id", "tokens.connection_id")
+    .select(["tokens.id", "narthex_app_connections.id as connection_id", "narthex_app_connections.client_id"]);
   return ids.length > 0 ? ofApps.where("tokens.id", "in", ids).execute() : [];
 }
 

@@ -35,12 +35,13 @@ export async function draftInvitation(
     async makeLink() {
       const secret = randomSecret();
       const hash = sha256(secret);
-      await tx.updateTable("invitations").set({ hash }).where("id", "=", id).execute();
+      await tx.updateTable("narthex_invitations").set({ hash }).where("id", "=", id).execute();
       const link = {
         secret,
         url: invitationUrl(context.settings, publicUrl, secret),
         until: row.expires_at,
-        cancel: (tx: Db) => tx.updateTable("invitations").set({ hash: null }).where("hash", "=", hash).execute(),
+        cancel: (tx: Db) =>
+          tx.updateTable("narthex_invitations").set({ hash: null }).where("hash", "=", hash).execute(),
       };
       return about ? { ...link, ...about, kind: "org-invitation" } : { ...link, kind: "invitation" };
     },

@@ -32,7 +32,7 @@ export async function withdrawInvitations(
   which: Expression<SqlBool>,
   reason: string,
 ): Promise<number> {
-  const deleted = await tx.deleteFrom("invitations").where(which).returningAll().execute();
+  const deleted = await tx.deleteFrom("narthex_invitations").where(which).returningAll().execute();
   const open = deleted.filter((row) => row.expires_at > context.clock());
   const events = open.map((row) => ({
     event: "invitation.withdrawn" as const,
@@ -72,7 +72,7 @@ export async function sendInvitation(
 
   const now = context.clock();
   const row = await tx
-    .insertInto("invitations")
+    .insertInto("narthex_invitations")
     .values({ ...terms, email, email_key, language, created_at: now, expires_at: now + INVITATION_LIFETIME })
     .onConflict((on) => on.doNothing())
     .returningAll()
@@ -92,5 +92,8 @@ export function listInvitations<T>(
 ): Promise<Page<T>> {
   const { scan } = context.store;
   const matching = unexpired(context, scan).where(sentBy(orgId));
-  return readPage({ table: "invitations", matching, rows: scan.selectFrom("invitations").selectAll(), present }, page);
+  return readPage(
+    { table: "narthex_invitations", matching, rows: scan.selectFrom("narthex_invitations").selectAll(), present },
+    page,
+  );
 }

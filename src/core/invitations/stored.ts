@@ -29,7 +29,7 @@ interface Invitations {
 
 declare module "../../platform/storage/schema.js" {
   interface Schema {
-    invitations: Invitations;
+    narthex_invitations: Invitations;
   }
 }
 
@@ -64,7 +64,7 @@ export type Invited =
   { readonly row: InvitationRow; readonly org: null } | { readonly row: OrgInvitationRow; readonly org: InvitingOrg };
 
 export function unexpired({ clock }: Pick<Context, "clock">, db: Db) {
-  return db.selectFrom("invitations").where("invitations.expires_at", ">", clock());
+  return db.selectFrom("narthex_invitations").where("narthex_invitations.expires_at", ">", clock());
 }
 
 /** Mailing, checking and using an invitation all ask this. */

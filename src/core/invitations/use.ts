@@ -53,7 +53,7 @@ export async function useInvitation(
   // The organisation comes before its invitation, as it does for whoever withdraws one.
   if (invited.org) await orgs?.lock(tx, invited.org.id);
   const row = await tx
-    .deleteFrom("invitations")
+    .deleteFrom("narthex_invitations")
     .where("id", "=", invited.row.id)
     .where("email_key", "=", user.email_key)
     .where("expires_at", ">", context.clock())

@@ -21,7 +21,7 @@ export const KEYS: DelegateKind = {
     })),
   async remove(context, tx, id, { actor, reason }) {
     const key = await tx
-      .deleteFrom("api_keys")
+      .deleteFrom("narthex_api_keys")
       .where("id", "=", id)
       .returning(["user_id", "org_id"])
       .executeTakeFirst();

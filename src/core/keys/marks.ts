@@ -16,7 +16,7 @@ export async function noteRotation(
   details: Record<string, unknown>,
 ): Promise<void> {
   await tx
-    .updateTable("api_keys")
+    .updateTable("narthex_api_keys")
     .set({ made_by: actor.userId ?? null })
     .where("id", "=", keyId)
     .execute();
@@ -33,5 +33,5 @@ export async function noteOwnerLimits(
 ): Promise<void> {
   if (rate_limit === undefined && allowed_addresses === undefined) return;
   const columns = { owner_rate_limit: rate_limit, owner_addresses: allowed_addresses };
-  await tx.updateTable("api_keys").set(columns).where("id", "=", keyId).execute();
+  await tx.updateTable("narthex_api_keys").set(columns).where("id", "=", keyId).execute();
 }

@@ -24,7 +24,7 @@ async function recipientsOf({ settings }: Parts, tx: Db, { user_id, token }: Sto
   if (roles.length === 0) return [];
   // In the order of their ids, so that two transactions that mail the same people cannot deadlock.
   const { rows } = await sql<Recipient>`select u.id, u.email, o.name as org
-    from org_members m join users u on u.id = m.user_id join orgs o on o.id = m.org_id
+    from narthex_org_members m join users u on u.id = m.user_id join narthex_orgs o on o.id = m.org_id
     where m.org_id = ${token.org_id} and m.role in (${sql.join(roles)}) and u.banned_at is null
     order by m.user_id limit ${MOST}`.execute(tx);
   return rows;

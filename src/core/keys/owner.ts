@@ -62,14 +62,14 @@ export function listAnyKeys(
 ): Promise<Page<Owned<ApiKey>>> {
   const { scan } = context.store;
   let matching = scan
-    .selectFrom("api_keys")
+    .selectFrom("narthex_api_keys")
     .where(({ exists, selectFrom }) =>
-      exists(selectFrom("tokens").select("id").whereRef("key_id", "=", "api_keys.id")),
+      exists(selectFrom("tokens").select("id").whereRef("key_id", "=", "narthex_api_keys.id")),
     );
-  if (accountId !== undefined) matching = matching.where("api_keys.user_id", "=", accountId);
-  if (orgId !== undefined) matching = matching.where("api_keys.org_id", "=", orgId);
+  if (accountId !== undefined) matching = matching.where("narthex_api_keys.user_id", "=", accountId);
+  if (orgId !== undefined) matching = matching.where("narthex_api_keys.org_id", "=", orgId);
   return readPage(
-    { table: "api_keys", matching, rows: keyRows(scan), present: (row) => owned(context, storedKey(row)) },
+    { table: "narthex_api_keys", matching, rows: keyRows(scan), present: (row) => owned(context, storedKey(row)) },
     page,
   );
 }

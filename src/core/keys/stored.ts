@@ -33,7 +33,7 @@ interface ApiKeys {
 
 declare module "../../platform/storage/schema.js" {
   interface Schema {
-    api_keys: ApiKeys;
+    narthex_api_keys: ApiKeys;
   }
 }
 
@@ -52,17 +52,19 @@ type Parts = Pick<Context, "settings" | "clock">;
 
 export function keyRows(db: Db) {
   return db
-    .selectFrom("api_keys")
-    .innerJoin("tokens", (join) => join.onRef("tokens.key_id", "=", "api_keys.id").on("successor_id", "is", null))
+    .selectFrom("narthex_api_keys")
+    .innerJoin("tokens", (join) =>
+      join.onRef("tokens.key_id", "=", "narthex_api_keys.id").on("successor_id", "is", null),
+    )
     .selectAll("tokens")
-    .select(["made_by", "owner_rate_limit", "owner_addresses", "api_keys.created_at as key_created_at"])
+    .select(["made_by", "owner_rate_limit", "owner_addresses", "narthex_api_keys.created_at as key_created_at"])
     .select([
-      sql<string>`(select email from users where users.id = api_keys.user_id)`.as("user_email"),
+      sql<string>`(select email from users where users.id = narthex_api_keys.user_id)`.as("user_email"),
       sql<number | null>`(select max(u.last_used_at) from tokens t join token_usage u on u.token_id = t.id
-        where t.key_id = api_keys.id)`.as("last_used_at"),
+        where t.key_id = narthex_api_keys.id)`.as("last_used_at"),
       sql<number | null>`(select last_used_at from token_usage where token_id = tokens.id)`.as("token_used_at"),
       sql<number | null>`(select max(t.expires_at) from tokens t
-        where t.key_id = api_keys.id and t.successor_id is not null)`.as("grace_ends_at"),
+        where t.key_id = narthex_api_keys.id and t.successor_id is not null)`.as("grace_ends_at"),
     ]);
 }
 
@@ -77,12 +79,14 @@ export function storedKey(row: KeyRow): StoredKey {
 
 /** All that an account has, oldest first. */
 export async function keysOf(db: Db, accountId: number): Promise<StoredKey[]> {
-  return (await keyRows(db).where("api_keys.user_id", "=", accountId).orderBy("api_keys.id").execute()).map(storedKey);
+  return (
+    await keyRows(db).where("narthex_api_keys.user_id", "=", accountId).orderBy("narthex_api_keys.id").execute()
+  ).map(storedKey);
 }
 
 /** Throws unless the key exists, and is that account's if one is named. */
 export async function findKey(db: Db, id: number, accountId?: number): Promise<StoredKey> {
-  const row = await keyRows(db).where("api_keys.id", "=", id).executeTakeFirst();
+  const row = await keyRows(db).where("narthex_api_keys.id", "=", id).executeTakeFirst();
   if (!row || (accountId !== undefined && row.user_id !== accountId)) throw notFound("Key");
   return storedKey(row);
 }

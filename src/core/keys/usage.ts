@@ -16,7 +16,7 @@ function keptDays(now: number): number[] {
 /** What has been written of a key's requests, for every one of the last 30 days. */
 export async function usageOf({ clock, store }: Parts, keyId: number): Promise<ApiKeyDay[]> {
   const days = keptDays(clock());
-  const ofKey = store.read.selectFrom("key_usage").selectAll().where("key_id", "=", keyId);
+  const ofKey = store.read.selectFrom("narthex_key_usage").selectAll().where("key_id", "=", keyId);
   const rows = await ofKey.where("day", "in", days).execute();
   return days.map((day) => {
     const { requests = 0, limited = 0 } = rows.find((row) => row.day === day) ?? {};
@@ -26,10 +26,10 @@ export async function usageOf({ clock, store }: Parts, keyId: number): Promise<A
 
 /** A day at a time, so that every batch finds its rows by the primary key. */
 export async function pruneUsage({ clock, store }: Parts, stopped: AbortSignal): Promise<void> {
-  const tooOld = store.read.selectFrom("key_usage").where("day", "<=", dayOf(clock()) - KEPT_DAYS);
+  const tooOld = store.read.selectFrom("narthex_key_usage").where("day", "<=", dayOf(clock()) - KEPT_DAYS);
   while (!stopped.aborted) {
     const oldest = await tooOld.select("day").orderBy("day").limit(1).executeTakeFirst();
     if (!oldest) return;
-    await deleteInBatches(store, "key_usage", "key_id", sql`day = ${oldest.day}`, stopped);
+    await deleteInBatches(store, "narthex_key_usage", "key_id", sql`day = ${oldest.day}`, stopped);
   }
 }

@@ -37,7 +37,7 @@ export interface Maker {
 
 /** Expired keys give way, so that an account never has more rows than this either. */
 async function makeRoom(context: Context, tx: Db, actor: Actor, accountId: number): Promise<void> {
-  const own = tx.selectFrom("api_keys").select("id").where("user_id", "=", accountId);
+  const own = tx.selectFrom("narthex_api_keys").select("id").where("user_id", "=", accountId);
   if ((await own.execute()).length < MOST_KEYS) return;
   const keys = await keysOf(tx, accountId);
   if (keys.length < MOST_KEYS) return;
@@ -62,7 +62,7 @@ export async function insertKey(
   const now = context.clock();
   const own = { user_id: accountId, org_id: orgId };
   const { id } = await tx
-    .insertInto("api_keys")
+    .insertInto("narthex_api_keys")
     .values({ ...own, made_by: actor.userId ?? null, created_at: now, reminded_at: now })
     .returning("id")
     .executeTakeFirstOrThrow();

@@ -31,7 +31,7 @@ export async function lockUsers(tx: Db, ids: readonly number[]): Promise<Map<num
 }
 
 function liveOrg(db: Db, id: number) {
-  return db.selectFrom("orgs").selectAll().where("id", "=", id).where("deleted_at", "is", null);
+  return db.selectFrom("narthex_orgs").selectAll().where("id", "=", id).where("deleted_at", "is", null);
 }
 
 /** Never one that has been deleted. */
@@ -61,6 +61,6 @@ export async function holdOrgAccount(context: Pick<Context, "clock">, tx: Db, or
   if (org.account_id !== null) return (await holdUser(tx, org.account_id)).id;
   const name = accountNameOf(org.id);
   const { id } = await insertUser(context, tx, { name, email: standInEmail(name), password_hash: null, is_service: 1 });
-  await tx.updateTable("orgs").set({ account_id: id }).where("id", "=", org.id).execute();
+  await tx.updateTable("narthex_orgs").set({ account_id: id }).where("id", "=", org.id).execute();
   return id;
 }

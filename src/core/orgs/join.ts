@@ -26,13 +26,16 @@ export async function insertMember(context: Context, tx: Db, actor: Actor, membe
   if ((await countRows(membershipRows(tx, userId))) >= MOST_MEMBERSHIPS) {
     throw new NarthexError("CONFLICT", `A user can be in ${MOST_MEMBERSHIPS} organisations. Leave one first.`);
   }
-  await tx.insertInto("org_members").values({ org_id, user_id: userId, role, created_at: context.clock() }).execute();
+  await tx
+    .insertInto("narthex_org_members")
+    .values({ org_id, user_id: userId, role, created_at: context.clock() })
+    .execute();
   await audit(context, tx, actor, { event: "member.added", userId, details: { org_id, role } });
 }
 
 /** It differs from an earlier answer once somebody has joined since, and is still there. */
 async function newestMember(db: Db, orgId: number): Promise<number> {
-  const members = db.selectFrom("org_members").select("id").where("org_id", "=", orgId);
+  const members = db.selectFrom("narthex_org_members").select("id").where("org_id", "=", orgId);
   return (await members.orderBy("id", "desc").limit(1).executeTakeFirst())?.id ?? 0;
 }
 

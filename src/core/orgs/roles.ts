@@ -39,9 +39,9 @@ export async function canStillGive(
   role: string,
 ): Promise<boolean> {
   const sender = await membershipRows(db, senderId)
-    .innerJoin("users", "users.id", "org_members.user_id")
-    .select("org_members.role")
-    .where("org_members.org_id", "=", orgId)
+    .innerJoin("users", "users.id", "narthex_org_members.user_id")
+    .select("narthex_org_members.role")
+    .where("narthex_org_members.org_id", "=", orgId)
     .where("users.banned_at", "is", null)
     .executeTakeFirst();
   return sender !== undefined && givableRoles(settings, sender.role).includes(role);

@@ -23,8 +23,8 @@ interface OrgMembers {
 
 declare module "../../platform/storage/schema.js" {
   interface Schema {
-    orgs: Orgs;
-    org_members: OrgMembers;
+    narthex_orgs: Orgs;
+    narthex_org_members: OrgMembers;
   }
 }
 

@@ -56,7 +56,7 @@ export async function countLiveTokens(context: Parts, filter: TokenFilter = {}):
   const hasOwnEndsOnly = settings.tokenIdleExpiration === null && settings.tokenExpiration === null;
   const keptCount = hasOwnEndsOnly ? sql`${count(all)} - ${count(all.where(ownEndBy(now)))}` : count(kept);
   const revoked = kept
-    .where("tokens.user_id", "in", store.scan.selectFrom("mass_revocations").select("user_id"))
+    .where("tokens.user_id", "in", store.scan.selectFrom("narthex_mass_revocations").select("user_id"))
     .where(sql.raw<SqlBool>(massRevoked("tokens")));
   const total = sql<number>`${keptCount} - ${count(revoked)}`.as("total");
   return (await store.scan.selectNoFrom(total).executeTakeFirstOrThrow()).total;

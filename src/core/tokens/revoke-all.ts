@@ -18,7 +18,7 @@ import type { Revocation } from "./revoke.js";
 import { deleteTokens, endDelegates, revokedEvent } from "./revoke.js";
 
 // Ending all of a user's tokens. Nothing bounds an account's logins, so beyond one batch of rows a single row of
-// `mass_revocations` ends them at once, and their own rows go later.
+// `narthex_mass_revocations` ends them at once, and their own rows go later.
 
 const BATCH = 250;
 
@@ -54,7 +54,7 @@ export async function massRevoke(
   { withAdmin, spared }: Scope,
 ): Promise<void> {
   await tx
-    .insertInto("mass_revocations")
+    .insertInto("narthex_mass_revocations")
     .values({
       user_id: userId,
       through_id: sql`(select max(id) from tokens where user_id = ${userId})`,
@@ -131,7 +131,7 @@ export function revokeAllTokens(context: Context, actor: Actor, userId: number):
 async function clearBatch(context: Parts, tx: Db, userId: number): Promise<boolean> {
   await lockUser(tx, userId);
   const mass = await tx
-    .selectFrom("mass_revocations")
+    .selectFrom("narthex_mass_revocations")
     .selectAll()
     .where("user_id", "=", userId)
     .orderBy("id")
@@ -151,7 +151,7 @@ async function clearBatch(context: Parts, tx: Db, userId: number): Promise<boole
   const events = rows.filter(({ expired }) => !expired).map((token) => revokedEvent(token, reason));
   await audit({ clock: () => mass.created_at }, tx, actor, events);
   if (rows.length > 0) await removeRows(context, tx, among(rows.map(({ id }) => id)));
-  if (rows.length < BATCH) await tx.deleteFrom("mass_revocations").where("id", "=", mass.id).execute();
+  if (rows.length < BATCH) await tx.deleteFrom("narthex_mass_revocations").where("id", "=", mass.id).execute();
   return true;
 }
 
@@ -161,6 +161,6 @@ export async function clearMassRevokedOf(context: Parts, userId: number, stopped
 
 /** Deletes the rows of all tokens that mass revocations have ended. */
 export async function clearMassRevoked(context: Parts, stopped?: AbortSignal): Promise<void> {
-  const users = await context.store.read.selectFrom("mass_revocations").select("user_id").distinct().execute();
+  const users = await context.store.read.selectFrom("narthex_mass_revocations").select("user_id").distinct().execute();
   for (const { user_id } of users) await clearMassRevokedOf(context, user_id, stopped);
 }

@@ -13,7 +13,7 @@ const MOST_WRONG = 10;
 /** Strangers who guess must not lock the user out of their usual place, so it has a count of its own. */
 async function counterFor(tx: Db, { user }: Held, address: string): Promise<"wrong" | "familiar_wrong"> {
   const last = await tx
-    .selectFrom("email_code_logins")
+    .selectFrom("narthex_email_code_logins")
     .select("address")
     .where("user_id", "=", user?.id ?? 0)
     .executeTakeFirst();
@@ -23,11 +23,11 @@ async function counterFor(tx: Db, { user }: Held, address: string): Promise<"wro
 export async function rememberPlace(tx: Db, user_id: number, from: string): Promise<void> {
   await forgetPlace(tx, user_id);
   const address = familiarForm(from);
-  if (address !== null) await tx.insertInto("email_code_logins").values({ user_id, address }).execute();
+  if (address !== null) await tx.insertInto("narthex_email_code_logins").values({ user_id, address }).execute();
 }
 
 export async function forgetPlace(tx: Db, userId: number): Promise<void> {
-  await tx.deleteFrom("email_code_logins").where("user_id", "=", userId).execute();
+  await tx.deleteFrom("narthex_email_code_logins").where("user_id", "=", userId).execute();
 }
 
 /**

@@ -59,12 +59,12 @@ export const emailCodes: Feature = {
   },
   async exportOf({ store }, userId) {
     const last = await store.read
-      .selectFrom("email_code_logins")
+      .selectFrom("narthex_email_code_logins")
       .select("address")
       .where("user_id", "=", userId)
       .executeTakeFirst();
     return last ? { last_code_login_address: last.address } : {};
   },
   prune: ({ store, clock }, stopped) =>
-    deleteInBatches(store, "email_codes", "email_key", sql`expires_at <= ${clock()}`, stopped),
+    deleteInBatches(store, "narthex_email_codes", "email_key", sql`expires_at <= ${clock()}`, stopped),
 };

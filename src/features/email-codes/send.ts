@@ -48,7 +48,7 @@ async function couldSignUp(context: Context, db: Db, email: string): Promise<boo
 
 export async function draftCode(context: Context, tx: Db, mail: MailRow): Promise<Draft | undefined> {
   const row = await tx
-    .selectFrom("email_codes")
+    .selectFrom("narthex_email_codes")
     .selectAll()
     .where("email_key", "=", mail.address_key)
     .executeTakeFirst();

@@ -29,9 +29,9 @@ interface EmailCodes {
 
 declare module "../../platform/storage/schema.js" {
   interface Schema {
-    email_codes: EmailCodes;
+    narthex_email_codes: EmailCodes;
     /** Where each user last logged in by code. Apart from the password's, so that neither earns guesses at the other. */
-    email_code_logins: { user_id: number; address: string };
+    narthex_email_code_logins: { user_id: number; address: string };
   }
 }
 
@@ -47,13 +47,15 @@ const MOST_STRANGERS = 10_000;
 async function makeRoom(tx: Db, newest: number): Promise<void> {
   const old = sql<boolean>`serial <= ${newest - MOST_STRANGERS}`;
   const gone = await tx
-    .deleteFrom("email_codes")
+    .deleteFrom("narthex_email_codes")
     .where(old)
-    .where(sql<boolean>`not exists (select 1 from users where users.email_key = email_codes.email_key)`)
-    .where(sql<boolean>`not exists (select 1 from invitations where invitations.email_key = email_codes.email_key)`)
+    .where(sql<boolean>`not exists (select 1 from users where users.email_key = narthex_email_codes.email_key)`)
+    .where(
+      sql<boolean>`not exists (select 1 from narthex_invitations where narthex_invitations.email_key = narthex_email_codes.email_key)`,
+    )
     .returning("email_key")
     .execute();
-  await tx.updateTable("email_codes").set({ serial: null }).where(old).execute();
+  await tx.updateTable("narthex_email_codes").set({ serial: null }).where(old).execute();
   // An empty list is no valid SQL, and leaving the statement out would show whose row has just been spared.
   const keys = ["", ...gone.map((row) => row.email_key)];
   await tx.deleteFrom("mail_queue").where("kind", "=", CODE_MAIL).where("address_key", "in", keys).execute();
@@ -75,9 +77,9 @@ export async function holdEmail({ clock }: Pick<Context, "clock">, tx: Db, addre
     .where("email_key", "=", email_key)
     .forNoKeyUpdate()
     .executeTakeFirst();
-  const serial = sql<number>`(select coalesce(max(serial), 0) + 1 from email_codes where serial is not null)`;
+  const serial = sql<number>`(select coalesce(max(serial), 0) + 1 from narthex_email_codes where serial is not null)`;
   const row = await tx
-    .insertInto("email_codes")
+    .insertInto("narthex_email_codes")
     .values({ email_key, address, serial, expires_at })
     .onConflict((on) => on.column("email_key").doUpdateSet({ expires_at }))
     .returningAll()
@@ -87,7 +89,7 @@ export async function holdEmail({ clock }: Pick<Context, "clock">, tx: Db, addre
 }
 
 export function changeRow(tx: Db, { email_key }: Pick<CodeRow, "email_key">) {
-  return tx.updateTable("email_codes").where("email_key", "=", email_key);
+  return tx.updateTable("narthex_email_codes").where("email_key", "=", email_key);
 }
 
 /** Ends an email's code, and lets the next one be mailed at once. Its wrong guesses still count. */

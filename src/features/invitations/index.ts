@@ -24,5 +24,5 @@ export const invitations: Feature = {
     return { invitations_sent: sent.map((row) => ({ ...detailsOf(row), created_at: formatTime(row.created_at) })) };
   },
   prune: ({ store, clock }, stopped) =>
-    deleteInBatches(store, "invitations", "id", sql`expires_at <= ${clock()}`, stopped),
+    deleteInBatches(store, "narthex_invitations", "id", sql`expires_at <= ${clock()}`, stopped),
 };

@@ -43,7 +43,11 @@ export function isOnListedHost({ oauthClientHosts }: Settings, clientId: string)
 }
 
 export function clientsNamed(db: Db, clientId: string) {
-  return db.selectFrom("app_clients").selectAll().where("client_id", "=", clientId).where("deleted_at", "is", null);
+  return db
+    .selectFrom("narthex_app_clients")
+    .selectAll()
+    .where("client_id", "=", clientId)
+    .where("deleted_at", "is", null);
 }
 
 /** A document's client counts only while its host is listed. */

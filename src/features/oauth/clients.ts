@@ -109,7 +109,7 @@ export async function createClient(context: Context, actor: Actor, asked: NewCli
   const secret = asked.public ? undefined : newClientSecret();
   return context.store.write(async (tx) => {
     const row = await tx
-      .insertInto("app_clients")
+      .insertInto("narthex_app_clients")
       .values({
         client_id: newClientId(),
         source: "owner",
@@ -128,8 +128,10 @@ export async function createClient(context: Context, actor: Actor, asked: NewCli
 }
 
 function connectionCount({ clock }: Context) {
-  return sql<number>`(select count(*) from app_connections
-    where app_connections.client_id = app_clients.client_id and expires_at > ${clock()})`.as("connections");
+  return sql<number>`(select count(*) from narthex_app_connections
+    where narthex_app_connections.client_id = narthex_app_clients.client_id and expires_at > ${clock()})`.as(
+    "connections",
+  );
 }
 
 export function listClients(
@@ -137,11 +139,11 @@ export function listClients(
   { source }: { source?: ClientSource | undefined },
   page: PageRequest,
 ): Promise<Page<ClientDetails>> {
-  const clients = context.store.scan.selectFrom("app_clients");
+  const clients = context.store.scan.selectFrom("narthex_app_clients");
   const all = clients.where("deleted_at", "is", null);
   return readPage(
     {
-      table: "app_clients",
+      table: "narthex_app_clients",
       matching: source ? all.where("source", "=", source) : all,
       rows: clients.selectAll().select(connectionCount(context)),
       present: (row) => present(row, row.connections),
@@ -178,7 +180,7 @@ export function rotateClientSecret(
       );
     }
     await tx
-      .updateTable("app_clients")
+      .updateTable("narthex_app_clients")
       .set({ secret_hash: sha256(secret) })
       .where("id", "=", client.id)
       .execute();
@@ -195,7 +197,10 @@ export async function finishDeletion(
   stopped?: AbortSignal,
 ): Promise<number> {
   const { store } = context;
-  const next = store.read.selectFrom("app_connections").select(["id", "user_id"]).where("client_id", "=", clientId);
+  const next = store.read
+    .selectFrom("narthex_app_connections")
+    .select(["id", "user_id"])
+    .where("client_id", "=", clientId);
   let ended = 0;
   while (!stopped?.aborted) {
     // Users are locked in the order of their ids, so that two such batches cannot deadlock.
@@ -206,7 +211,7 @@ export async function finishDeletion(
       }
       if (batch.length > 0) return;
       await tx
-        .deleteFrom("app_clients")
+        .deleteFrom("narthex_app_clients")
         .where("client_id", "=", clientId)
         .where("deleted_at", "is not", null)
         .execute();
@@ -221,12 +226,16 @@ export async function finishDeletion(
 /** It gets no token from the first step on. Gives the number of connections, all of which have ended by then. */
 export async function deleteClient(context: Context, actor: Actor, clientId: string): Promise<number> {
   await context.store.write(async (tx) => {
-    const clients = tx.selectFrom("app_clients").selectAll().where("client_id", "=", clientId);
+    const clients = tx.selectFrom("narthex_app_clients").selectAll().where("client_id", "=", clientId);
     const client = await clients.forNoKeyUpdate().executeTakeFirst();
     if (!client) throw notFound("Client");
     // A deletion that was cut short goes on.
     if (client.deleted_at !== null) return;
-    await tx.updateTable("app_clients").set({ deleted_at: context.clock() }).where("id", "=", client.id).execute();
+    await tx
+      .updateTable("narthex_app_clients")
+      .set({ deleted_at: context.clock() })
+      .where("id", "=", client.id)
+      .execute();
     await auditClient(context, tx, actor, "deleted", client);
   });
   return finishDeletion(context, actor, clientId);

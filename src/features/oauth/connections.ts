@@ -34,8 +34,8 @@ export interface Approval extends Asked {
 
 export function withClients(db: Db) {
   return db
-    .selectFrom("app_connections")
-    .innerJoin("app_clients", "app_clients.client_id", "app_connections.client_id");
+    .selectFrom("narthex_app_connections")
+    .innerJoin("narthex_app_clients", "narthex_app_clients.client_id", "narthex_app_connections.client_id");
 }
 
 /** For a list of things to keep in a recovery, where a thief's app must not look like the owner's of the same name. */
@@ -52,10 +52,10 @@ export const APPS: DelegateKind = {
   isOn: hasApps,
   async list(_context, db, userId) {
     const rows = await withClients(db)
-      .select(["app_connections.id", "app_connections.created_at", "address", "user_agent"])
-      .select(["app_clients.client_id", "name", "source", "redirect_uris"])
+      .select(["narthex_app_connections.id", "narthex_app_connections.created_at", "address", "user_agent"])
+      .select(["narthex_app_clients.client_id", "name", "source", "redirect_uris"])
       .where("user_id", "=", userId)
-      .orderBy("app_connections.id")
+      .orderBy("narthex_app_connections.id")
       .execute();
     return rows.map((row) => ({
       id: row.id,
@@ -67,11 +67,11 @@ export const APPS: DelegateKind = {
   },
   async remove(context, tx, id, { actor, reason }) {
     const ended = await withClients(tx)
-      .select(["user_id", "app_clients.client_id", "name"])
-      .where("app_connections.id", "=", id)
+      .select(["user_id", "narthex_app_clients.client_id", "name"])
+      .where("narthex_app_connections.id", "=", id)
       .executeTakeFirst();
     if (!ended) return;
-    await tx.deleteFrom("app_connections").where("id", "=", id).execute();
+    await tx.deleteFrom("narthex_app_connections").where("id", "=", id).execute();
     const details = { connection_id: id, client_id: ended.client_id, name: ended.name, reason };
     await audit(context, tx, actor, { event: "app.disconnected", userId: ended.user_id, details });
   },
@@ -83,7 +83,7 @@ export async function endConnection(context: Context, tx: Db, id: number, revoca
 }
 
 export function findConnection(db: Db, id: number): Promise<ConnectionRow | undefined> {
-  return db.selectFrom("app_connections").selectAll().where("id", "=", id).executeTakeFirst();
+  return db.selectFrom("narthex_app_connections").selectAll().where("id", "=", id).executeTakeFirst();
 }
 
 /** Locks a connection's user, and gives both as they are under that lock. */
@@ -109,7 +109,7 @@ export function disconnect(context: Context, id: number, revocation: Revocation)
 /** The one that has gone unused longest gives way, so that a user who logs in often is never turned away. */
 async function makeRoom(context: Context, tx: Db, userId: number, actor: Actor): Promise<void> {
   const own = await tx
-    .selectFrom("app_connections")
+    .selectFrom("narthex_app_connections")
     .select("id")
     .where("user_id", "=", userId)
     .orderBy(sql`refreshed_at desc, id desc`)
@@ -141,7 +141,7 @@ export async function connect(
   const actor: Actor = { type: "token", userId: user.id, tokenId, ...(address !== null && { address }) };
   await makeRoom(context, tx, user.id, actor);
   const connection = await tx
-    .insertInto("app_connections")
+    .insertInto("narthex_app_connections")
     .values({
       user_id: user.id,
       client_id: client.client_id,

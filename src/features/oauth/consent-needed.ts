@@ -19,14 +19,18 @@ export async function noteConsentNeeded(
   try {
     const connection = await store.read
       .selectFrom("tokens")
-      .innerJoin("app_connections", "app_connections.id", "tokens.connection_id")
-      .select(["app_connections.id", "consent_needed_at"])
+      .innerJoin("narthex_app_connections", "narthex_app_connections.id", "tokens.connection_id")
+      .select(["narthex_app_connections.id", "consent_needed_at"])
       .where("tokens.id", "=", tokenId)
       .executeTakeFirst();
     const now = clock();
     if (!connection || needsConsent(connection, now + CLOSELY / 2)) return;
     await store.write((tx) =>
-      tx.updateTable("app_connections").set({ consent_needed_at: now }).where("id", "=", connection.id).execute(),
+      tx
+        .updateTable("narthex_app_connections")
+        .set({ consent_needed_at: now })
+        .where("id", "=", connection.id)
+        .execute(),
     );
   } catch (error) {
     log.warn({ error }, "An app's need for further consent could not be noted");

@@ -108,11 +108,11 @@ async function noteApproved({ clock }: Context, tx: Db, client: Client): Promise
   const approved_at = clock();
   await (client.source === "document"
     ? tx
-        .insertInto("app_clients")
+        .insertInto("narthex_app_clients")
         .values({ ...client, created_at: approved_at, approved_at })
         .onConflict((on) => on.column("client_id").doUpdateSet({ name, redirect_uris, approved_at }))
         .execute()
-    : tx.updateTable("app_clients").set({ approved_at }).where("client_id", "=", client_id).execute());
+    : tx.updateTable("narthex_app_clients").set({ approved_at }).where("client_id", "=", client_id).execute());
   if (!(await clientsNamed(tx, client_id).executeTakeFirst())) {
     throw new OAuthError("invalid_client", "This client has just been deleted.");
   }
@@ -156,7 +156,7 @@ export function approveAuthorization(
 async function covering(context: Context, db: Db, userId: number, { client, resource, abilities }: Authorization) {
   const now = context.clock();
   const live = await db
-    .selectFrom("app_connections")
+    .selectFrom("narthex_app_connections")
     .selectAll()
     .where((row) => row.and({ user_id: userId, client_id: client.client_id }))
     .where("expires_at", ">", now)

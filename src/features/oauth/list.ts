@@ -38,18 +38,18 @@ export interface ConnectionDetails extends ConnectedApp {
 }
 
 const LAST_USE = sql<number | null>`(select max(last_used_at) from tokens
-  join token_usage on token_id = tokens.id where connection_id = app_connections.id)`;
+  join token_usage on token_id = tokens.id where connection_id = narthex_app_connections.id)`;
 
 function detailed(db: Db) {
   return withClients(db)
-    .innerJoin("users", "users.id", "app_connections.user_id")
-    .leftJoin("orgs", "orgs.id", "app_connections.org_id")
-    .selectAll("app_connections")
+    .innerJoin("users", "users.id", "narthex_app_connections.user_id")
+    .leftJoin("narthex_orgs", "narthex_orgs.id", "narthex_app_connections.org_id")
+    .selectAll("narthex_app_connections")
     .select([
-      "app_clients.name",
-      "app_clients.source",
+      "narthex_app_clients.name",
+      "narthex_app_clients.source",
       "users.email",
-      "orgs.name as org_name",
+      "narthex_orgs.name as org_name",
       LAST_USE.as("last_use"),
     ]);
 }
@@ -73,13 +73,13 @@ function present({ settings }: Context, row: Row): ConnectedApp {
 
 /** One that only a shortened setting has ended is still listed, since a longer setting would revive it. */
 function isLive({ clock }: Context) {
-  return sql<boolean>`app_connections.expires_at > ${clock()}`;
+  return sql<boolean>`narthex_app_connections.expires_at > ${clock()}`;
 }
 
 /** A user's, newest first. */
 export async function listApps(context: Context, userId: number): Promise<ConnectedApp[]> {
-  const own = detailed(context.store.read).where("app_connections.user_id", "=", userId).where(isLive(context));
-  return (await own.orderBy("app_connections.id", "desc").execute()).map((row) => present(context, row));
+  const own = detailed(context.store.read).where("narthex_app_connections.user_id", "=", userId).where(isLive(context));
+  return (await own.orderBy("narthex_app_connections.id", "desc").execute()).map((row) => present(context, row));
 }
 
 /** Anybody's, for the owner. */
@@ -89,7 +89,7 @@ export function listConnections(
   page: PageRequest,
 ): Promise<Page<ConnectionDetails>> {
   const { scan } = context.store;
-  let matching = scan.selectFrom("app_connections").where(isLive(context));
+  let matching = scan.selectFrom("narthex_app_connections").where(isLive(context));
   if (clientId !== undefined) matching = matching.where("client_id", "=", clientId);
   if (userId !== undefined) matching = matching.where("user_id", "=", userId);
   const withUser = (row: Row): ConnectionDetails => ({
@@ -97,7 +97,7 @@ export function listConnections(
     user_id: row.user_id,
     user_email: row.email,
   });
-  return readPage({ table: "app_connections", matching, rows: detailed(scan), present: withUser }, page);
+  return readPage({ table: "narthex_app_connections", matching, rows: detailed(scan), present: withUser }, page);
 }
 
 export function disconnectOwnApp(context: Context, caller: Caller, id: number): Promise<void> {

@@ -16,7 +16,11 @@ const NOBODY: Actor = { type: "anonymous" };
 async function endExpired(context: Context, stopped: AbortSignal): Promise<void> {
   const { store } = context;
   const now = context.clock();
-  const expired = store.scan.selectFrom("app_connections").select("id").where("expires_at", "<=", now).limit(500);
+  const expired = store.scan
+    .selectFrom("narthex_app_connections")
+    .select("id")
+    .where("expires_at", "<=", now)
+    .limit(500);
   for (let batch = await expired.execute(); batch.length > 0; batch = await expired.execute()) {
     for (const { id } of batch) {
       if (stopped.aborted) return;
@@ -32,13 +36,13 @@ async function endExpired(context: Context, stopped: AbortSignal): Promise<void>
 
 export async function pruneApps(context: Context, stopped: AbortSignal): Promise<void> {
   const { settings, store, clock } = context;
-  const clients = store.scan.selectFrom("app_clients").select("client_id");
+  const clients = store.scan.selectFrom("narthex_app_clients").select("client_id");
   if (!hasApps(settings) && !(await clients.limit(1).executeTakeFirst())) return;
   await endExpired(context, stopped);
   for (const { client_id } of await clients.where("deleted_at", "is not", null).execute()) {
     await finishDeletion(context, NOBODY, client_id, stopped);
   }
   const unused = sql<boolean>`source <> 'owner' and coalesce(approved_at, created_at) < ${clock() - UNUSED_CLIENT_STAYS}
-    and not exists (select 1 from app_connections where app_connections.client_id = app_clients.client_id)`;
-  await deleteInBatches(store, "app_clients", "id", unused, stopped);
+    and not exists (select 1 from narthex_app_connections where narthex_app_connections.client_id = narthex_app_clients.client_id)`;
+  await deleteInBatches(store, "narthex_app_clients", "id", unused, stopped);
 }

@@ -42,9 +42,9 @@ function familyOf(token: string): string {
 
 export function refreshRows(db: Db) {
   return db
-    .selectFrom("app_refresh_tokens")
-    .innerJoin("app_connections", "app_connections.id", "connection_id")
-    .selectAll("app_refresh_tokens")
+    .selectFrom("narthex_app_refresh_tokens")
+    .innerJoin("narthex_app_connections", "narthex_app_connections.id", "connection_id")
+    .selectAll("narthex_app_refresh_tokens")
     .select(["client_id", "user_id"]);
 }
 
@@ -59,7 +59,7 @@ export function findFamily(db: Db, token: string) {
 async function renew({ settings, clock }: Context, tx: Db, connectionId: number) {
   const now = clock();
   const times = { refreshed_at: now, expires_at: now + settings.oauthRefreshExpiration };
-  await tx.updateTable("app_connections").set(times).where("id", "=", connectionId).execute();
+  await tx.updateTable("narthex_app_connections").set(times).where("id", "=", connectionId).execute();
   return times;
 }
 
@@ -80,11 +80,15 @@ export async function issueFirstTokens(
   });
   const family = randomBytes(16).toString("hex");
   const token = `${family}.${newSecret("")}`;
-  const others = tx.selectFrom("app_refresh_tokens").select("id").where("connection_id", "=", id);
+  const others = tx.selectFrom("narthex_app_refresh_tokens").select("id").where("connection_id", "=", id);
   const staying = others.orderBy(sql`refreshed_at desc, id desc`).limit(MOST_REFRESH_TOKENS - 1);
-  await tx.deleteFrom("app_refresh_tokens").where("connection_id", "=", id).where("id", "not in", staying).execute();
   await tx
-    .insertInto("app_refresh_tokens")
+    .deleteFrom("narthex_app_refresh_tokens")
+    .where("connection_id", "=", id)
+    .where("id", "not in", staying)
+    .execute();
+  await tx
+    .insertInto("narthex_app_refresh_tokens")
     .values({
       connection_id: id,
       family_hash: sha256(family),
@@ -164,7 +168,7 @@ async function rotate(
   if (!earlier) {
     const replaced = JSON.stringify([...recent, { hash, seed, at: now }].slice(-MOST_IN_GRACE));
     const changes = { hash: sha256(successor), replaced, ...(await renew(context, tx, connectionId)) };
-    await tx.updateTable("app_refresh_tokens").set(changes).where("id", "=", row.id).execute();
+    await tx.updateTable("narthex_app_refresh_tokens").set(changes).where("id", "=", row.id).execute();
   }
   return { ...access, refresh_token: successor };
 }

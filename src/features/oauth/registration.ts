@@ -54,7 +54,7 @@ export function readMetadata(metadata: Params): Omit<Client, "client_id" | "sour
 
 /** The oldest give way, so that a flood keeps nobody from registering. */
 async function dropOldestUnapproved(tx: Db): Promise<void> {
-  const unapproved = sql`app_clients where ${IS_UNAPPROVED}`;
+  const unapproved = sql`narthex_app_clients where ${IS_UNAPPROVED}`;
   await sql`delete from ${unapproved}
     and id <= (select id from ${unapproved} order by id desc limit 1 offset ${MOST_UNAPPROVED})`.execute(tx);
 }
@@ -73,7 +73,7 @@ export async function registerClient({ settings, store, clock }: Context, metada
     created_at: clock(),
   };
   await store.write(async (tx) => {
-    await tx.insertInto("app_clients").values(client).execute();
+    await tx.insertInto("narthex_app_clients").values(client).execute();
     await dropOldestUnapproved(tx);
   });
   return {

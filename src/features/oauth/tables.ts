@@ -63,9 +63,9 @@ interface AppRefreshTokens {
 
 declare module "../../platform/storage/schema.js" {
   interface Schema {
-    app_clients: AppClients;
-    app_connections: AppConnections;
-    app_refresh_tokens: AppRefreshTokens;
+    narthex_app_clients: AppClients;
+    narthex_app_connections: AppConnections;
+    narthex_app_refresh_tokens: AppRefreshTokens;
   }
 }
 

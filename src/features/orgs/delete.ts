@@ -20,13 +20,17 @@ const PRUNING: Actor = { type: "library" };
 type Step = (context: Context, tx: Db, orgId: number, revocation: Revocation) => Promise<boolean>;
 
 function lockDeleted(tx: Db, orgId: number): Promise<{ account_id: number | null } | undefined> {
-  return tx.selectFrom("orgs").select("account_id").where("id", "=", orgId).forNoKeyUpdate().executeTakeFirst();
+  return tx.selectFrom("narthex_orgs").select("account_id").where("id", "=", orgId).forNoKeyUpdate().executeTakeFirst();
 }
 
 // A user's apps and the invitations that they sent change only under that user's lock.
 
 const disconnectApps: Step = async (context, tx, orgId, revocation) => {
-  const some = tx.selectFrom("app_connections").select("user_id").where("org_id", "=", orgId).limit(USERS_AT_ONCE);
+  const some = tx
+    .selectFrom("narthex_app_connections")
+    .select("user_id")
+    .where("org_id", "=", orgId)
+    .limit(USERS_AT_ONCE);
   const users = await lockUsers(
     tx,
     (await some.execute()).map(({ user_id }) => user_id),
@@ -36,26 +40,26 @@ const disconnectApps: Step = async (context, tx, orgId, revocation) => {
 };
 
 const deleteInvitations: Step = async (_, tx, orgId) => {
-  const all = tx.selectFrom("invitations").where("org_id", "=", orgId);
+  const all = tx.selectFrom("narthex_invitations").where("org_id", "=", orgId);
   const senderId = (await all.select("sender_id").limit(1).executeTakeFirst())?.sender_id;
   if (!senderId) return false;
   await lockUser(tx, senderId);
   const some = all.select("id").where("sender_id", "=", senderId).limit(ROWS_AT_ONCE);
-  await tx.deleteFrom("invitations").where("id", "in", some).execute();
+  await tx.deleteFrom("narthex_invitations").where("id", "in", some).execute();
   return true;
 };
 
 const deleteMembers: Step = async (_, tx, orgId) => {
   await lockDeleted(tx, orgId);
-  const some = tx.selectFrom("org_members").select("id").where("org_id", "=", orgId).limit(ROWS_AT_ONCE);
-  const { numDeletedRows } = await tx.deleteFrom("org_members").where("id", "in", some).executeTakeFirst();
+  const some = tx.selectFrom("narthex_org_members").select("id").where("org_id", "=", orgId).limit(ROWS_AT_ONCE);
+  const { numDeletedRows } = await tx.deleteFrom("narthex_org_members").where("id", "in", some).executeTakeFirst();
   return numDeletedRows >= ROWS_AT_ONCE;
 };
 
 const deleteRow: Step = async (_, tx, orgId) => {
   const accountId = (await lockDeleted(tx, orgId))?.account_id;
   if (accountId) await tx.deleteFrom("users").where("id", "=", accountId).execute();
-  await tx.deleteFrom("orgs").where("id", "=", orgId).execute();
+  await tx.deleteFrom("narthex_orgs").where("id", "=", orgId).execute();
   return false;
 };
 
@@ -81,7 +85,7 @@ export async function deleteOrg(context: Context, who: Who, orgId: number): Prom
     orgId,
     { needs: "org:manage", confirmed: true },
     async (tx, { actor, org }) => {
-      await tx.updateTable("orgs").set({ deleted_at: context.clock() }).where("id", "=", orgId).execute();
+      await tx.updateTable("narthex_orgs").set({ deleted_at: context.clock() }).where("id", "=", orgId).execute();
       if (org.account_id !== null) {
         await lockUser(tx, org.account_id);
         await endDelegates(context, tx, delegateKinds(context), org.account_id, { actor, reason: "org.deleted" });
@@ -99,7 +103,7 @@ export async function deleteOrg(context: Context, who: Who, orgId: number): Prom
 
 export async function clearDeleted(context: Context, stopped: AbortSignal): Promise<void> {
   const deleted = await context.store.scan
-    .selectFrom("orgs")
+    .selectFrom("narthex_orgs")
     .select("id")
     .where("deleted_at", "is not", null)
     .execute();

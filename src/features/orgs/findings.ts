@@ -9,10 +9,10 @@ const MOST_NAMED = 50;
 async function* droppedRoles({ settings, store }: Context): AsyncGenerator<Finding> {
   const roles = [...settings.roles.keys()];
   const members = await store.scan
-    .selectFrom("org_members")
-    .innerJoin("orgs", "orgs.id", "org_members.org_id")
-    .innerJoin("users", "users.id", "org_members.user_id")
-    .select(["org_id", "role", "orgs.name", "email"])
+    .selectFrom("narthex_org_members")
+    .innerJoin("narthex_orgs", "narthex_orgs.id", "narthex_org_members.org_id")
+    .innerJoin("users", "users.id", "narthex_org_members.user_id")
+    .select(["org_id", "role", "narthex_orgs.name", "email"])
     .where("role", "not in", roles)
     .where("deleted_at", "is", null)
     .orderBy("role")
@@ -35,12 +35,12 @@ async function* droppedRoles({ settings, store }: Context): AsyncGenerator<Findi
 /** That happens when the setting gets another first role. */
 async function* withoutHolder({ settings, store }: Context): AsyncGenerator<Finding> {
   const first = firstRole(settings) as string;
-  const holders = store.scan.selectFrom("org_members").select("org_id").where("role", "=", first);
+  const holders = store.scan.selectFrom("narthex_org_members").select("org_id").where("role", "=", first);
   const orgs = await store.scan
-    .selectFrom("orgs")
+    .selectFrom("narthex_orgs")
     .select(["id", "name"])
     .where("deleted_at", "is", null)
-    .where(({ not, exists, ref }) => not(exists(holders.where("org_id", "=", ref("orgs.id")))))
+    .where(({ not, exists, ref }) => not(exists(holders.where("org_id", "=", ref("narthex_orgs.id")))))
     .orderBy("id")
     .limit(MOST_NAMED + 1)
     .execute();

@@ -30,7 +30,7 @@ export function requireVerified(isVerified: boolean): void {
 
 async function insertOrg(context: Context, tx: Db, actor: Actor, userId: number, name: string): Promise<OwnOrg> {
   const { id } = await tx
-    .insertInto("orgs")
+    .insertInto("narthex_orgs")
     .values({ name, name_key: nameKey(name), created_at: context.clock() })
     .returning("id")
     .executeTakeFirstOrThrow();
@@ -67,7 +67,7 @@ export function renameOrg(context: Context, who: Who, orgId: number, name: strin
   return changeOrg(context, who, orgId, { needs: "org:manage" }, async (tx, { actor, org }) => {
     if (name === org.name) return;
     await tx
-      .updateTable("orgs")
+      .updateTable("narthex_orgs")
       .set({ name, name_key: nameKey(name) })
       .where("id", "=", orgId)
       .execute();

@@ -39,8 +39,8 @@ async function keyManagers({ settings }: Context, tx: Db, orgId: number): Promis
   for (const role of settings.roles.keys()) {
     if (!roleHas(settings, role, "org:keys")) continue;
     const holders = tx
-      .selectFrom("org_members")
-      .innerJoin("users", "users.id", "org_members.user_id")
+      .selectFrom("narthex_org_members")
+      .innerJoin("users", "users.id", "narthex_org_members.user_id")
       .select("email")
       .where("org_id", "=", orgId)
       .where("role", "=", role)
@@ -92,7 +92,7 @@ export function reportKeysAfterLoss(context: Context, tx: Db, { org, userId, bef
 
 /** Whoever had the account before its recovery may have made these keys. */
 export async function reportKeysAfterRecovery(context: Context, tx: Db, { id: userId }: UserRow): Promise<void> {
-  const made = tx.selectFrom("api_keys").select("org_id").distinct().where("made_by", "=", userId);
+  const made = tx.selectFrom("narthex_api_keys").select("org_id").distinct().where("made_by", "=", userId);
   for (const { org_id: orgId } of await made.execute()) {
     if (orgId !== null) await report(context, tx, "org-keys-recovered", { orgId, userId }, () => true);
   }

@@ -40,8 +40,8 @@ export function nameKey(name: string): string {
 }
 
 function counted(db: Db) {
-  const count = sql<number>`(select count(*) from org_members where org_id = orgs.id)`;
-  return db.selectFrom("orgs").select(["orgs.id", "name", "created_at", count.as("member_count")]);
+  const count = sql<number>`(select count(*) from narthex_org_members where org_id = narthex_orgs.id)`;
+  return db.selectFrom("narthex_orgs").select(["narthex_orgs.id", "name", "created_at", count.as("member_count")]);
 }
 
 function presentOrg({ id, name, created_at, member_count }: Omit<Org, "created_at"> & { created_at: number }): Org {
@@ -66,14 +66,19 @@ export function listOrgs(
   { q }: { q?: string | undefined },
   page: PageRequest,
 ): Promise<Page<Org>> {
-  let matching = scan.selectFrom("orgs").where("deleted_at", "is", null);
+  let matching = scan.selectFrom("narthex_orgs").where("deleted_at", "is", null);
   const position = sql.raw(dialect === "postgres" ? "strpos" : "instr");
   if (q) matching = matching.where(sql<SqlBool>`${position}(name_key, ${nameKey(q)}) > 0`);
-  return readPage({ table: "orgs", matching, rows: counted(scan), present: presentOrg }, page);
+  return readPage({ table: "narthex_orgs", matching, rows: counted(scan), present: presentOrg }, page);
 }
 
 function ownRows(db: Db, userId: number) {
-  return membershipRows(db, userId).select(["orgs.id", "orgs.name", "orgs.created_at", "org_members.role"]);
+  return membershipRows(db, userId).select([
+    "narthex_orgs.id",
+    "narthex_orgs.name",
+    "narthex_orgs.created_at",
+    "narthex_org_members.role",
+  ]);
 }
 
 function presentOwn({ id, name, created_at, role }: Omit<OwnOrg, "created_at"> & { created_at: number }): OwnOrg {
@@ -83,25 +88,28 @@ function presentOwn({ id, name, created_at, role }: Omit<OwnOrg, "created_at"> &
 /** Newest first. */
 export function listOrgsOf({ store: { scan } }: Parts, userId: number, page: PageRequest): Promise<Page<OwnOrg>> {
   const matching = membershipRows(scan, userId);
-  return readPage({ table: "orgs", matching, sorts: true, rows: ownRows(scan, userId), present: presentOwn }, page);
+  return readPage(
+    { table: "narthex_orgs", matching, sorts: true, rows: ownRows(scan, userId), present: presentOwn },
+    page,
+  );
 }
 
 /** Newest first. A user can have only so many. */
 export async function allOrgsOf({ store }: Parts, userId: number): Promise<OwnOrg[]> {
-  return (await ownRows(store.read, userId).orderBy("org_members.org_id", "desc").execute()).map(presentOwn);
+  return (await ownRows(store.read, userId).orderBy("narthex_org_members.org_id", "desc").execute()).map(presentOwn);
 }
 
 export async function getOwnOrg(db: Db, orgId: number, userId: number): Promise<OwnOrg> {
-  const row = await ownRows(db, userId).where("org_members.org_id", "=", orgId).executeTakeFirst();
+  const row = await ownRows(db, userId).where("narthex_org_members.org_id", "=", orgId).executeTakeFirst();
   if (!row) throw noSuchOrg();
   return presentOwn(row);
 }
 
 function memberRows(db: Db) {
   return db
-    .selectFrom("org_members")
-    .innerJoin("users", "users.id", "org_members.user_id")
-    .select(["user_id", "name", "email", "email_verified_at", "role", "org_members.created_at"]);
+    .selectFrom("narthex_org_members")
+    .innerJoin("users", "users.id", "narthex_org_members.user_id")
+    .select(["user_id", "name", "email", "email_verified_at", "role", "narthex_org_members.created_at"]);
 }
 
 function presentMember(row: Awaited<ReturnType<ReturnType<typeof memberRows>["executeTakeFirstOrThrow"]>>): Member {
@@ -123,13 +131,13 @@ export function listMembers(
   { q, role }: MemberFilter,
   page: PageRequest,
 ): Promise<Page<Member>> {
-  let matching = scan.selectFrom("org_members").where("org_id", "=", orgId);
+  let matching = scan.selectFrom("narthex_org_members").where("org_id", "=", orgId);
   if (role) matching = matching.where("role", "=", role);
   if (q) {
     const isFound = sql<SqlBool>`exists (select 1 from users where users.id = user_id and ${emailStartsWith(q)})`;
     matching = matching.where(isFound);
   }
-  return readPage({ table: "org_members", matching, rows: memberRows(scan), present: presentMember }, page);
+  return readPage({ table: "narthex_org_members", matching, rows: memberRows(scan), present: presentMember }, page);
 }
 
 export async function getMember(db: Db, orgId: number, userId: number): Promise<Member> {

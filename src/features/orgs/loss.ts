@@ -28,7 +28,7 @@ export async function endConnections(
 ): Promise<void> {
   const apps = delegateKinds(context).find(({ name }) => name === "apps");
   if (!apps) return;
-  const theirs = tx.selectFrom("app_connections").select("id").where("user_id", "=", userId);
+  const theirs = tx.selectFrom("narthex_app_connections").select("id").where("user_id", "=", userId);
   for (const { id } of await theirs.where("org_id", "=", orgId).orderBy("id").execute()) {
     await endDelegate(context, tx, apps, id, revocation);
   }

@@ -48,7 +48,11 @@ export async function isLastHolder(
 }
 
 async function isAloneInRole(db: Db, orgId: number, userId: number, role: string): Promise<boolean> {
-  const holders = db.selectFrom("org_members").select("id").where("org_id", "=", orgId).where("role", "=", role);
+  const holders = db
+    .selectFrom("narthex_org_members")
+    .select("id")
+    .where("org_id", "=", orgId)
+    .where("role", "=", role);
   return !(await holders.where("user_id", "!=", userId).limit(1).executeTakeFirst());
 }
 
@@ -103,7 +107,7 @@ export function setRole(context: Context, who: Who, { orgId, userId, role }: New
     if (role === before.role) return before;
     await keepOneHolder(context, tx, orgId, before);
     await tx
-      .updateTable("org_members")
+      .updateTable("narthex_org_members")
       .set({ role })
       .where("org_id", "=", orgId)
       .where("user_id", "=", userId)
@@ -130,7 +134,7 @@ async function endMembership(
   reason: "left" | "removed" | "user.deleted",
 ): Promise<void> {
   await keepOneHolder(context, tx, org.id, { user_id: userId, role });
-  await tx.deleteFrom("org_members").where("org_id", "=", org.id).where("user_id", "=", userId).execute();
+  await tx.deleteFrom("narthex_org_members").where("org_id", "=", org.id).where("user_id", "=", userId).execute();
   await audit(context, tx, actor, { event: "member.removed", userId, details: { org_id: org.id, role, reason } });
   await afterLoss(context, tx, actor, { org, userId, before: role, now: null });
 }
@@ -149,11 +153,11 @@ export function removeMember(context: Context, who: Who, orgId: number, userId: 
 /** Takes a locked user whose account is being deleted out of their organisations, or throws. */
 export async function leaveAll(context: Context, tx: Db, user: UserRow, actor: Actor): Promise<void> {
   // Deleted ones too, since their rows may be being cleared.
-  const theirs = tx.selectFrom("org_members").select("org_id").where("user_id", "=", user.id);
-  const orgs = tx.selectFrom("orgs").select("account_id").where("id", "in", theirs);
+  const theirs = tx.selectFrom("narthex_org_members").select("org_id").where("user_id", "=", user.id);
+  const orgs = tx.selectFrom("narthex_orgs").select("account_id").where("id", "in", theirs);
   const locked = await orgs.orderBy("id").forNoKeyUpdate().execute();
   // A key forgets its maker when they are deleted, even one of an organisation that they left long ago.
-  const made = tx.selectFrom("api_keys").select("user_id as account_id").where("made_by", "=", user.id);
+  const made = tx.selectFrom("narthex_api_keys").select("user_id as account_id").where("made_by", "=", user.id);
   const accounts = [...locked, ...(await made.where("org_id", "is not", null).execute())];
   await lockUsers(
     tx,

@@ -79,24 +79,24 @@ function byName(dialect: Dialect, kind: Kind, words: readonly string[], lead: nu
   const leading = words[lead];
   if (leading === undefined) return [];
   const first = (nameId: Expression<unknown>, word: string): RawBuilder<string> =>
-    sql`(select min(o.word) from search_words o where o.name_id = ${nameId} and ${startsWith(sql`o.word`, word)})`;
+    sql`(select min(o.word) from narthex_search_words o where o.name_id = ${nameId} and ${startsWith(sql`o.word`, word)})`;
   const has = (nameId: Expression<unknown>, wanted: readonly string[]): Condition[] =>
     wanted.map((word) => sql`${first(nameId, word)} is not null`);
   const column = nameKey(dialect, kind);
-  const name = sql`(select name from search_names where id = w.name_id)`;
+  const name = sql`(select name from narthex_search_names where id = w.name_id)`;
   const where = all([
     // A name comes once: under the first of its words that match, and under the first of its ids if it has two.
     sql`w.word = ${first(sql`w.name_id`, leading)}`,
     ...has(sql`w.name_id`, words.toSpliced(lead, 1)),
-    sql`(select count(*) from search_names n where n.kind = w.kind and n.name = ${name} and +n.id < w.name_id) = 0`,
+    sql`(select count(*) from narthex_search_names n where n.kind = w.kind and n.name = ${name} and +n.id < w.name_id) = 0`,
   ]);
   return [
     {
-      matches: sql`(select count(*) from search_names n
+      matches: sql`(select count(*) from narthex_search_names n
         where n.kind = ${sql.lit(kind)} and n.name = ${column} and ${all(has(sql`n.id`, words))}) > 0`,
       key: { column: sql`w.word`, startsWith: leading },
       through: {
-        table: "search_words",
+        table: "narthex_search_words",
         alias: "w",
         id: sql`w.name_id`,
         within: sql`w.kind = ${sql.lit(kind)}`,
@@ -209,7 +209,7 @@ async function rarestOf({ scan }: Store, kind: Kind, words: readonly string[]): 
   if (words.length < 2) return 0;
   const counts = words.map(
     (word, at) => sql`select ${sql.lit(at)} as at, ${sql.lit([...word].length)} as letters, count(*) as names from (
-      select 1 from search_words where kind = ${sql.lit(kind)} and ${startsWith(sql`word`, word)}
+      select 1 from narthex_search_words where kind = ${sql.lit(kind)} and ${startsWith(sql`word`, word)}
       order by word limit ${sql.lit(COUNTED)}) counted`,
   );
   const rarest = sql<{ at: number }>`${sql.join(counts, sql` union all `)} order by names, letters desc, at limit 1`;

@@ -10,12 +10,12 @@ export type Kind = "users" | "tokens";
 declare module "../../platform/storage/schema.js" {
   interface Schema {
     /** Each name that a user or a token has, as `nameKey` spells it. `pending` is 1 until its words are written. */
-    search_names: { id: Generated<number>; kind: Kind; name: string; pending: 1 | null };
-    search_words: { name_id: number; word: string; kind: Kind };
+    narthex_search_names: { id: Generated<number>; kind: Kind; name: string; pending: 1 | null };
+    narthex_search_words: { name_id: number; word: string; kind: Kind };
   }
 }
 
-/** The expression of the indexes `users_name` and `tokens_name`. */
+/** The expression of the indexes `narthex_users_name` and `tokens_name`. */
 export function nameKey(dialect: Dialect, kind: Kind): RawBuilder<string> {
   return sql.raw(`lower(substr(${kind}.name${dialect === "postgres" ? ' collate "C"' : ""}, 1, 255))`);
 }
@@ -24,7 +24,7 @@ export function nameKey(dialect: Dialect, kind: Kind): RawBuilder<string> {
 const WORDS_AT_ONCE = 400;
 
 function pendingNames(db: Db) {
-  return db.selectFrom("search_names").select(["id", "kind", "name"]).where("pending", "is not", null).orderBy("id");
+  return db.selectFrom("narthex_search_names").select(["id", "kind", "name"]).where("pending", "is not", null).orderBy("id");
 }
 
 async function indexSome(tx: Db, dialect: Dialect): Promise<void> {
@@ -39,9 +39,9 @@ async function indexSome(tx: Db, dialect: Dialect): Promise<void> {
   const each = (list: unknown[]): RawBuilder<unknown> =>
     sql`${sql.raw(dialect === "postgres" ? "json_array_elements" : "json_each")}(${JSON.stringify(list)}) j`;
   const id = sql`cast(j.value ->> 0 as bigint)`;
-  await sql`insert into search_words (name_id, word, kind)
+  await sql`insert into narthex_search_words (name_id, word, kind)
     select ${id}, j.value ->> 1, j.value ->> 2 from ${each(rows)}`.execute(tx);
-  await sql`update search_names set pending = null where id in (select ${id} from ${each(ids.map((one) => [one]))})`.execute(
+  await sql`update narthex_search_names set pending = null where id in (select ${id} from ${each(ids.map((one) => [one]))})`.execute(
     tx,
   );
 }
@@ -62,7 +62,7 @@ export async function forgetUnusedNames(store: Store, stopped: AbortSignal): Pro
   // The first name from this one on, because the planner can answer that only from the index.
   const nearest = (kind: Kind): RawBuilder<string> => {
     const key = nameKey("postgres", kind);
-    return sql`(select ${key} from ${sql.table(kind)} where ${key} >= search_names.name order by ${key} limit 1)`;
+    return sql`(select ${key} from ${sql.table(kind)} where ${key} >= narthex_search_names.name order by ${key} limit 1)`;
   };
   const isUnused = sql<SqlBool>`name is distinct from
     case kind when 'users' then ${nearest("users")} else ${nearest("tokens")} end`;
@@ -70,16 +70,16 @@ export async function forgetUnusedNames(store: Store, stopped: AbortSignal): Pro
   for (let after = 0; !stopped.aborted; ) {
     const { rows } = await sql<{ last: number | null; unused: string | null }>`
       select max(id) as last, string_agg(id::text, ',') filter (where ${isUnused}) as unused
-      from (select * from search_names where id > ${after} order by id limit 1000) search_names`.execute(store.scan);
+      from (select * from narthex_search_names where id > ${after} order by id limit 1000) narthex_search_names`.execute(store.scan);
     const { last = null, unused = null } = rows[0] ?? {};
     if (last === null) return;
     after = last;
     if (unused === null) continue;
     await store.write(async (tx) => {
-      const asked = tx.selectFrom("search_names").select("id").where("id", "in", unused.split(",").map(Number));
+      const asked = tx.selectFrom("narthex_search_names").select("id").where("id", "in", unused.split(",").map(Number));
       // As the triggers do, it asks again once it has the lock.
       const held = (await asked.forUpdate().skipLocked().execute()).map((row) => row.id);
-      if (held.length > 0) await tx.deleteFrom("search_names").where("id", "in", held).where(isUnused).execute();
+      if (held.length > 0) await tx.deleteFrom("narthex_search_names").where("id", "in", held).where(isUnused).execute();
     });
   }
 }

@@ -93,8 +93,8 @@ export function checkQuery(dialect: Dialect, askedOrg?: string): { columns: stri
   const columns = [...COLUMNS.slice(0, -1), terms, ...(askedOrg ? EXTRA : [])].join(", ");
   const tables = `tokens t join users u on u.id = t.user_id and not ${massRevoked("t")}
     left join token_usage s on s.token_id = t.id`;
-  const org = `left join orgs o on o.id = coalesce(${askedOrg}, t.org_id) and o.deleted_at is null
-    left join org_members om on om.org_id = o.id and om.user_id = t.user_id`;
+  const org = `left join narthex_orgs o on o.id = coalesce(${askedOrg}, t.org_id) and o.deleted_at is null
+    left join narthex_org_members om on om.org_id = o.id and om.user_id = t.user_id`;
   return { columns, tables: askedOrg ? `${tables} ${org}` : tables };
 }
 

@@ -18,7 +18,7 @@ interface KeyUsage {
 
 declare module "./schema.js" {
   interface Schema {
-    key_usage: KeyUsage;
+    narthex_key_usage: KeyUsage;
   }
 }
 
@@ -53,8 +53,8 @@ function adding(dialect: Dialect, day: number, rows: readonly Row[]): RawBuilder
       ? sql`select ${day}, value ->> 0, value ->> 1, value ->> 2 from jsonb_each(${json}) where true`
       : sql`select ${day}::bigint, (j ->> 0)::bigint, (j ->> 1)::bigint, (j ->> 2)::bigint
           from jsonb_array_elements(${json}::jsonb) j`;
-  return sql`insert into key_usage (day, key_id, requests, limited) ${values} on conflict (day, key_id)
-    do update set requests = key_usage.requests + excluded.requests, limited = key_usage.limited + excluded.limited`;
+  return sql`insert into narthex_key_usage (day, key_id, requests, limited) ${values} on conflict (day, key_id)
+    do update set requests = narthex_key_usage.requests + excluded.requests, limited = narthex_key_usage.limited + excluded.limited`;
 }
 
 /** The requests of API keys that the database does not have yet. */

@@ -33,7 +33,7 @@ async function connect(databaseUrl: string, options: StoreOptions): Promise<Stor
 /** Pruning needs a time to trust from the start. A database that has a past has got one from its audit log. */
 async function startPruningTime(tx: Db, { clock = Date.now }: StoreOptions): Promise<void> {
   await tx
-    .insertInto("pruning")
+    .insertInto("narthex_pruning")
     .values({ only_row: 1, trusted_time: clock() })
     .onConflict((on) => on.doNothing())
     .execute();

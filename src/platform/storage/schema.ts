@@ -122,7 +122,7 @@ interface MassRevocations {
 
 /** Whether the token with this alias has been ended by a mass revocation. Keys and apps end one by one. */
 export function massRevoked(token: string): string {
-  return `exists (select 1 from mass_revocations m where m.user_id = ${token}.user_id
+  return `exists (select 1 from narthex_mass_revocations m where m.user_id = ${token}.user_id
     and ${token}.id <= m.through_id and ${token}.id <> m.spared_id and ${token}.is_admin <= m.with_admin
     and ${token}.key_id is null and ${token}.connection_id is null)`;
 }
@@ -219,10 +219,10 @@ export interface Schema extends EventTables {
   tokens: Tokens;
   token_usage: TokenUsage;
   retired_tokens: RetiredTokens;
-  mass_revocations: MassRevocations;
-  one_time_secrets: OneTimeSecrets;
+  narthex_mass_revocations: MassRevocations;
+  narthex_one_time_secrets: OneTimeSecrets;
   /** See core/pruning.ts. */
-  pruning: { only_row: 1; trusted_time: number };
+  narthex_pruning: { only_row: 1; trusted_time: number };
   mail_queue: MailQueue;
   mail_sent: MailSent;
   two_factor: TwoFactor;

@@ -2,9 +2,9 @@ import { createUser } from "../../../src/core/users/manage.js";
 import { SERVER } from "../app.js";
 import { foundOrg } from "../orgs.js";
 
-export const OUTLASTS_RECOVERY = { org_members: "A role belongs to the account, and is no way in." };
+export const OUTLASTS_RECOVERY = { narthex_org_members: "A role belongs to the account, and is no way in." };
 
-export const OUTLASTS_PRUNING = { orgs: "They last until they are deleted.", org_members: "theirs" };
+export const OUTLASTS_PRUNING = { narthex_orgs: "They last until they are deleted.", narthex_org_members: "theirs" };
 
 /** Somebody else founds it, or Ann could not be deleted. */
 export async function fill(app, ann) {

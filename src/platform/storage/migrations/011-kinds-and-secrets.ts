@@ -17,7 +17,7 @@ export async function kindsAndSecrets(db: Db, dialect: Dialect): Promise<void> {
     return dialect === "postgres" ? `json_build_object(${pairs})::text` : `json_object(${pairs})`;
   };
   const insert =
-    "insert into one_time_secrets (purpose, hash, user_id, payload, serial, created_at, expires_at) select";
+    "insert into narthex_one_time_secrets (purpose, hash, user_id, payload, serial, created_at, expires_at) select";
   await renameLane(db, dialect);
   await runDdl(
     db,
@@ -27,9 +27,9 @@ export async function kindsAndSecrets(db: Db, dialect: Dialect): Promise<void> {
     alter table tokens add column factors text;
     alter table tokens rename column line_id to original_id;
     alter table retired_tokens rename column line_id to original_id;
-    create index tokens_user_children on tokens (user_id, parent_id) where parent_id is not null;
-    create index tokens_user_rotated on tokens (user_id, successor_id) where successor_id is not null;
-    create index tokens_user_expiry on tokens (user_id, expires_at) where expires_at is not null;
+    create index narthex_tokens_user_children on tokens (user_id, parent_id) where parent_id is not null;
+    create index narthex_tokens_user_rotated on tokens (user_id, successor_id) where successor_id is not null;
+    create index narthex_tokens_user_expiry on tokens (user_id, expires_at) where expires_at is not null;
 
     with recursive below (id, original, user_id, restricted_at) as (
       select id, coalesce(original_id, id), user_id, restricted_at from tokens where restricted_at is not null
@@ -40,7 +40,7 @@ export async function kindsAndSecrets(db: Db, dialect: Dialect): Promise<void> {
     ) update tokens set restricted_at = below.restricted_at from below where below.id = tokens.id and tokens.restricted_at is null;
     alter table users add column recovered_at INT;
 
-    create table mass_revocations (
+    create table narthex_mass_revocations (
       id ID,
       user_id INT not null references users (id) on delete cascade,
       through_id INT not null,
@@ -49,15 +49,15 @@ export async function kindsAndSecrets(db: Db, dialect: Dialect): Promise<void> {
       audit text not null,
       created_at INT not null
     );
-    create index mass_revocations_user on mass_revocations (user_id);
+    create index narthex_mass_revocations_user on narthex_mass_revocations (user_id);
 
-    create table pruning (
+    create table narthex_pruning (
       only_row INT primary key check (only_row = 1),
       trusted_time INT not null
     );
-    insert into pruning select 1, created_at from audit_log order by id desc limit 1;
+    insert into narthex_pruning select 1, created_at from audit_log order by id desc limit 1;
 
-    create table one_time_secrets (
+    create table narthex_one_time_secrets (
       purpose KEY not null,
       hash KEY not null,
       user_id INT references users (id) on delete cascade,
@@ -67,9 +67,9 @@ export async function kindsAndSecrets(db: Db, dialect: Dialect): Promise<void> {
       expires_at INT not null,
       primary key (hash, purpose)
     );
-    create index one_time_secrets_user on one_time_secrets (user_id) where user_id is not null;
-    create index one_time_secrets_serial on one_time_secrets (purpose, serial) where serial is not null;
-    create index one_time_secrets_expiry on one_time_secrets (expires_at);
+    create index narthex_one_time_secrets_user on narthex_one_time_secrets (user_id) where user_id is not null;
+    create index narthex_one_time_secrets_serial on narthex_one_time_secrets (purpose, serial) where serial is not null;
+    create index narthex_one_time_secrets_expiry on narthex_one_time_secrets (expires_at);
 
     ${insert} purpose, hash, user_id, ${json("address")}, null, created_at, expires_at from links;
     ${insert} 'console-link', hash, user_id, '{}', null, expires_at - 600000, expires_at from console_links;

@@ -5,7 +5,7 @@ export function keys(db: Db, dialect: Dialect): Promise<void> {
   return runDdl(
     db,
     dialect,
-    `create table api_keys (
+    `create table narthex_api_keys (
       id ID,
       user_id INT not null references users (id) on delete cascade,
       org_id INT,
@@ -15,11 +15,11 @@ export function keys(db: Db, dialect: Dialect): Promise<void> {
       created_at INT not null,
       reminded_at INT not null default 0
     );
-    create index api_keys_user on api_keys (user_id);
-    create index api_keys_org on api_keys (org_id) where org_id is not null;
-    create index api_keys_maker on api_keys (made_by) where made_by is not null;
+    create index narthex_api_keys_user on narthex_api_keys (user_id);
+    create index narthex_api_keys_org on narthex_api_keys (org_id) where org_id is not null;
+    create index narthex_api_keys_maker on narthex_api_keys (made_by) where made_by is not null;
 
-    create table key_usage (
+    create table narthex_key_usage (
       day INT not null,
       key_id INT not null,
       requests INT not null,
@@ -27,7 +27,7 @@ export function keys(db: Db, dialect: Dialect): Promise<void> {
       primary key (day, key_id)
     )${dialect === "sqlite" ? " without rowid" : ""};
 
-    alter table tokens add column key_id INT references api_keys (id) on delete cascade;
-    create index tokens_key on tokens (key_id) where key_id is not null`,
+    alter table tokens add column key_id INT references narthex_api_keys (id) on delete cascade;
+    create index narthex_tokens_key on tokens (key_id) where key_id is not null`,
   );
 }

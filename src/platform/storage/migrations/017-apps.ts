@@ -5,7 +5,7 @@ export function apps(db: Db, dialect: Dialect): Promise<void> {
   return runDdl(
     db,
     dialect,
-    `create table app_clients (
+    `create table narthex_app_clients (
       id ID,
       client_id KEY not null unique,
       source text not null,
@@ -18,13 +18,13 @@ export function apps(db: Db, dialect: Dialect): Promise<void> {
       approved_at INT,
       deleted_at INT
     );
-    create index app_clients_unapproved on app_clients (id) where source = 'registration' and approved_at is null;
+    create index narthex_app_clients_unapproved on narthex_app_clients (id) where source = 'registration' and approved_at is null;
 
-    create table app_connections (
+    create table narthex_app_connections (
       id ID,
       user_id INT not null references users (id) on delete cascade,
-      client_id KEY not null references app_clients (client_id),
-      org_id INT references orgs (id) on delete cascade,
+      client_id KEY not null references narthex_app_clients (client_id),
+      org_id INT references narthex_orgs (id) on delete cascade,
       resource text,
       abilities text not null,
       two_factor_round INT,
@@ -35,14 +35,14 @@ export function apps(db: Db, dialect: Dialect): Promise<void> {
       expires_at INT not null,
       consent_needed_at INT
     );
-    create index app_connections_user on app_connections (user_id);
-    create index app_connections_client on app_connections (client_id, id);
-    create index app_connections_org on app_connections (org_id, user_id) where org_id is not null;
-    create index app_connections_expiry on app_connections (expires_at);
+    create index narthex_app_connections_user on narthex_app_connections (user_id);
+    create index narthex_app_connections_client on narthex_app_connections (client_id, id);
+    create index narthex_app_connections_org on narthex_app_connections (org_id, user_id) where org_id is not null;
+    create index narthex_app_connections_expiry on narthex_app_connections (expires_at);
 
-    create table app_refresh_tokens (
+    create table narthex_app_refresh_tokens (
       id ID,
-      connection_id INT not null references app_connections (id) on delete cascade,
+      connection_id INT not null references narthex_app_connections (id) on delete cascade,
       family_hash KEY not null unique,
       hash text not null,
       replaced text not null,
@@ -52,11 +52,11 @@ export function apps(db: Db, dialect: Dialect): Promise<void> {
       refreshed_at INT not null,
       expires_at INT not null
     );
-    create index app_refresh_tokens_connection on app_refresh_tokens (connection_id);
+    create index narthex_app_refresh_tokens_connection on narthex_app_refresh_tokens (connection_id);
 
-    alter table tokens add column connection_id INT references app_connections (id) on delete cascade;
+    alter table tokens add column connection_id INT references narthex_app_connections (id) on delete cascade;
     alter table tokens add column client_id text;
     alter table tokens add column resource text;
-    create index tokens_connection on tokens (connection_id) where connection_id is not null`,
+    create index narthex_tokens_connection on tokens (connection_id) where connection_id is not null`,
   );
 }
