@@ -71,6 +71,8 @@ export function accountRoutes(
 
   return async (request) => {
     const headers = headersOf(request);
+    // Compressing is left to the host. Next.js drops Content-Encoding from an answer, and compresses it again.
+    delete headers["accept-encoding"];
     const { isOurs, prefix, relay } = await mounted();
     const { method } = request;
     const { pathname, search } = new URL(request.url);
