@@ -2,7 +2,7 @@ export type * from "./library/client-types.js";
 export type { Invitation, NewInvitation } from "./library/invitation-types.js";
 export type * from "./library/key-types.js";
 export type { HostLogin, LoginResult } from "./library/login-types.js";
-export type { Logger, NarthexOptions } from "./library/options.js";
+export type { Logger, NarthexLibraryOptions, NarthexOptions } from "./library/options.js";
 export type { Org, OrgMember, Orgs, UserOrg } from "./library/org-types.js";
 export type * from "./library/types.js";
 export { type ErrorCode, NarthexError, type Need } from "./platform/errors.js";

@@ -1,5 +1,5 @@
 import type { Hooks } from "../platform/hooks.js";
-import type { ProviderOptions } from "./provider-options.js";
+import type { NativeProviderOption, ProviderOption, ProviderOptions } from "./provider-options.js";
 
 /** Requests a minute. */
 type Rate = number | "off";
@@ -156,4 +156,10 @@ export interface NarthexOptions extends Hooks, ProviderOptions {
   logger?: Logger | undefined;
   /** The least that is logged, to `logger` too. Default: `info`. */
   logLevel?: "debug" | "info" | "warn" | "error" | "silent" | undefined;
+}
+
+/** All that `createNarthex` takes. It is a type of its own because a provider of `NarthexOptions` always has a `clientId`. */
+export interface NarthexLibraryOptions extends Omit<NarthexOptions, "providers"> {
+  /** The providers that users can log in with, by name. */
+  providers?: Readonly<Record<string, ProviderOption | NativeProviderOption>> | undefined;
 }

@@ -29,8 +29,8 @@ export interface NativeProviderOption
 }
 
 export interface ProviderOptions {
-  /** The providers that users can log in with, by name. */
-  providers?: Readonly<Record<string, ProviderOption | NativeProviderOption>> | undefined;
+  /** The providers that users can log in with, by name. `NarthexLibraryOptions` also takes those for phones alone. */
+  providers?: Readonly<Record<string, ProviderOption>> | undefined;
   /** The exact URLs that such a login may return to, an app's own scheme included. */
   redirectUrls?: readonly string[] | undefined;
 }

@@ -8,14 +8,14 @@ import type { SettingKey } from "../platform/settings/schema.js";
 import { SETTING_NAMES, type SettingName, type Settings, settingOf } from "../platform/settings/schema.js";
 import { duration, flag, rate } from "../platform/settings/values.js";
 import { checkOptions } from "./input.js";
-import type { NarthexOptions } from "./options.js";
+import type { NarthexLibraryOptions } from "./options.js";
 
 const SERVER_ONLY = ["host", "port", "tlsCert", "tlsKey", "metricsPort"] as const;
 const FUNCTIONS = ["onEvent", "beforeRegister", "beforeEmailChange", "beforeJoin", "sendMail"] as const;
 const LOGGER_METHODS = ["debug", "info", "warn", "error"] as const;
 const LIST = /^a comma-separated list of /;
 
-/** A setting that `NarthexOptions` lacks makes `settingsFromOptions` fail to compile. */
+/** A setting that `NarthexLibraryOptions` lacks makes `settingsFromOptions` fail to compile. */
 type OptionName = Exclude<SettingName, (typeof SERVER_ONLY)[number]>;
 
 const OPTION_NAMES = SETTING_NAMES.filter((name): name is OptionName => !SERVER_ONLY.some((other) => other === name));
@@ -94,7 +94,7 @@ const STRUCTURED: Partial<Record<OptionName, (value: unknown) => [string, string
   abilityLabels: labelTexts,
 };
 
-export function settingsFromOptions(options: NarthexOptions, production: boolean): Settings {
+export function settingsFromOptions(options: NarthexLibraryOptions, production: boolean): Settings {
   const serverOnly = SERVER_ONLY.find((name) => name in Object(options));
   if (serverOnly) {
     throw new SetupError(`${serverOnly} is a setting of narthex serve alone: the library listens on no port.`);
@@ -108,7 +108,7 @@ export function settingsFromOptions(options: NarthexOptions, production: boolean
   return readSettings(Object.fromEntries(given), production, String);
 }
 
-export function logFromOptions({ logger }: NarthexOptions, { logLevel }: Settings): Log {
+export function logFromOptions({ logger }: NarthexLibraryOptions, { logLevel }: Settings): Log {
   if (logger === undefined) return createLog(logLevel);
   if (LOGGER_METHODS.some((name) => typeof logger?.[name] !== "function")) {
     throw new SetupError(`logger must have the methods ${LOGGER_METHODS.join(", ")}, as a pino logger has.`);
@@ -116,7 +116,7 @@ export function logFromOptions({ logger }: NarthexOptions, { logLevel }: Setting
   return logThrough(logLevel, logger);
 }
 
-export function hooksFromOptions(options: NarthexOptions): Hooks {
+export function hooksFromOptions(options: NarthexLibraryOptions): Hooks {
   const wrong = FUNCTIONS.find((name) => options[name] !== undefined && typeof options[name] !== "function");
   if (wrong) throw new SetupError(`${wrong} must be a function.`);
   const { onEvent, events, beforeRegister, beforeEmailChange, beforeJoin, sendMail } = options;

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Context } from "../core/context.js";
 import { mailJob } from "../core/links.js";
-import type { NarthexOptions } from "../library/options.js";
+import type { NarthexLibraryOptions, NarthexOptions } from "../library/options.js";
 import { settingsFromOptions } from "../library/settings.js";
 import type { NarthexLibrary } from "../library/types.js";
 import type { OutgoingMail } from "../platform/hooks.js";
@@ -44,7 +44,10 @@ function mailbox(context: Context, publicUrl: string, mails: OutgoingMail[]): Te
 }
 
 /** A throwaway instance for your tests: a new database, no rate limits, and mail that stays in memory. */
-export async function createTestNarthex(options: NarthexOptions = {}): Promise<TestNarthex & NarthexLibrary> {
+export function createTestNarthex(options?: NarthexLibraryOptions): Promise<TestNarthex & NarthexLibrary>;
+// Last, since `Parameters<typeof createTestNarthex>` reads this one.
+export function createTestNarthex(options?: NarthexOptions): Promise<TestNarthex & NarthexLibrary>;
+export async function createTestNarthex(options: NarthexLibraryOptions = {}): Promise<TestNarthex & NarthexLibrary> {
   const publicUrl = settingsFromOptions(options, false).publicUrl ?? "http://localhost";
   const folder = await mkdtemp(join(tmpdir(), "narthex-"));
   const remove = (): Promise<void> => rm(folder, { recursive: true, force: true });

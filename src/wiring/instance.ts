@@ -3,7 +3,7 @@ import { authenticator, requestAuthenticator, watchOf } from "../library/authent
 import { clientsOf } from "../library/clients.js";
 import { keysOf } from "../library/keys.js";
 import { loginOf } from "../library/login.js";
-import type { NarthexOptions } from "../library/options.js";
+import type { NarthexLibraryOptions } from "../library/options.js";
 import { orgsOf } from "../library/orgs.js";
 import { hooksFromOptions, logFromOptions, settingsFromOptions } from "../library/settings.js";
 import { tokensOf } from "../library/tokens.js";
@@ -16,7 +16,7 @@ import { flush } from "./flush.js";
 import { createInternals } from "./host/index.js";
 import { keepInternals } from "./host/internals.js";
 
-export async function openLibraryCore(options: NarthexOptions, production: boolean): Promise<Core> {
+export async function openLibraryCore(options: NarthexLibraryOptions, production: boolean): Promise<Core> {
   const settings = settingsFromOptions(options, production);
   const [hooks, log] = [hooksFromOptions(options), logFromOptions(options, settings)];
   await checkBrand({ settings, log }, String);

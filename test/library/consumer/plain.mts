@@ -1,6 +1,6 @@
 // Compiled strictly and run by `npm run check:package`, in a project that has none of the optional peers.
 import assert from "node:assert/strict";
-import { createNarthex, NarthexError, type User } from "narthex";
+import { createNarthex, NarthexError, type NarthexOptions, type User } from "narthex";
 import { ApiError, createClient, type Schemas } from "narthex/client";
 import { accountRoutes, withAbilities } from "narthex/fetch";
 import { withMcp } from "narthex/mcp";
@@ -18,7 +18,14 @@ await assert.rejects(narthex.tokens.revoke(99), NarthexError);
 await assert.rejects(createNarthex({ database: "auth.sqlite" }), /no option database/);
 await narthex.close();
 
-const testing = await createTestNarthex({ logger: console, logLevel: "error" });
+// A provider for phones alone has no clientId, and a program that reads its own options back does not see one.
+const clientIds = ({ providers = {} }: NarthexOptions): string[] => Object.values(providers).map((one) => one.clientId);
+assert.deepEqual(clientIds({} as NonNullable<Parameters<typeof createNarthex>[0]>), []);
+const testing = await createTestNarthex({
+  logger: console,
+  logLevel: "error",
+  providers: { apple: { nativeClientIds: ["com.example.app"] } },
+});
 const { headers } = await testing.actingAs();
 const guarded = withAbilities(testing, ["user"], (_request, auth, route: { id: string }) => {
   const ended: AbortSignal = testing.watch(auth);
