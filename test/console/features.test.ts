@@ -134,6 +134,8 @@ describe.runIf(has.chromium)("the screens of features", () => {
     await press(await fillIn(page, `Change the role of ${ann.email} in Acme`, { Role: ["manager"] }), "Save");
     await sees(row(page, /^Acme/), /^manager$/);
     await visit("/audit?event=key.created");
+    const current = page.getByRole("link", { name: "Audit log" });
+    await expect.poll(async () => (await current.boundingBox()).x, { timeout: 20_000 }).toBeLessThan(300);
     await follow(page, "Acme (organisation)");
     await confirm(page, "Delete");
     await sees(page, "No organisations yet");
