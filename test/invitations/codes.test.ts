@@ -7,7 +7,7 @@ import { requestCode } from "../../src/features/email-codes/send.js";
 import { readSettings } from "../../src/platform/settings/read.js";
 import { MINUTE } from "../../src/platform/time.js";
 import { SERVER, startApp } from "../support/app.js";
-import { CODES_ON, codeLogin, mailedCode, sendCode } from "../support/email-codes.js";
+import { CODES_ON, codeIn, codeLogin, mailedCode, sendCode } from "../support/email-codes.js";
 
 const [ANN, BO] = ["ann@example.com", "bo@example.com"];
 
@@ -85,5 +85,18 @@ test("without the setting there are no codes", async () => {
   const app = await startApp();
   for (const path of ["/auth/email-code", "/auth/email-code/login"]) {
     expect((await fetch(`${app.url}/api/v1${path}`, { method: "POST" })).status).toBe(404);
+  }
+});
+
+test("a stranger's odd spelling of the domain neither keeps a newcomer's code away nor becomes their email", async () => {
+  const app = await startApp(CODES_ON);
+  // Each domain is example.com to a mail server. The last is one character too long for a new account.
+  const odd = { al: "\uff45xample.com", bo: "exam\ufe0fple.com", cy: `example${"\ufe0f".repeat(241)}.com` };
+  for (const [name, domain] of Object.entries(odd)) {
+    const email = `${name}@example.com`;
+    expect((await app.post("/auth/email-code", { email: `${name}@${domain}` })).status).toBe(200);
+    await app.post("/auth/email-code", { email });
+    const code = codeIn(await app.mail(/login code/, email));
+    expect((await sendCode(app, email, code)).data?.user.email).toBe(email);
   }
 });

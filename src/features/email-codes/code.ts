@@ -1,8 +1,10 @@
 import { createHmac } from "node:crypto";
+import { domainToUnicode } from "node:url";
 import type { Context } from "../../core/context.js";
 import { findByEmail } from "../../core/invitations/stored.js";
 import { derivedKey } from "../../core/logins/second-factor/key.js";
 import { CODE_LIFETIME } from "../../platform/mail/templates/invitations.js";
+import { emailKey, isMailable } from "../../platform/shapes/email.js";
 import { Fault, type Field, refine, text } from "../../platform/shapes/fields.js";
 import { CLOCK_TOLERANCE } from "../../platform/storage/postponed.js";
 import type { Db } from "../../platform/storage/store.js";
@@ -27,6 +29,12 @@ export const codeField: Field<string> = refine(text({ max: 100, trim: false }), 
 /** A code from the future was made by a wrong clock. */
 export function isLive({ seed, made_at }: CodeRow, now: number): boolean {
   return seed !== null && now < made_at + CODE_LIFETIME && made_at <= now + CLOCK_TOLERANCE;
+}
+
+/** Many spellings lead to one domain. Whoever asks first must not choose one for the newcomer who reads the mailbox. */
+export function withPlainDomain(email: string): string {
+  const domain = emailKey(email).split("@")[1] ?? "";
+  return isMailable(email) ? `${email.split("@")[0]}@${domainToUnicode(domain) || domain}`.normalize("NFC") : email;
 }
 
 /** Where the code goes: never to a look-alike of an account's or an invitation's email that somebody typed. */

@@ -11,14 +11,15 @@ import { Fault } from "../../platform/shapes/fields.js";
 import type { MailRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
 import { MINUTE } from "../../platform/time.js";
-import { codeKey, codeOfSeed, isLive, recipientOf } from "./code.js";
+import { codeKey, codeOfSeed, isLive, recipientOf, withPlainDomain } from "./code.js";
 import { CODE_MAIL, changeRow, endCode, holdEmail } from "./stored.js";
 
 /**
  * Queues the mail with an email's code. It does the same for every email: mail that nobody should get is dropped when
  * its turn comes. Asking again sends the same code, so a stranger cannot spoil the one that its owner is typing.
  */
-export function requestCode(context: Context, email: string, language: string | null): Promise<void> {
+export function requestCode(context: Context, typed: string, language: string | null): Promise<void> {
+  const email = withPlainDomain(typed);
   return context.store.write(async (tx) => {
     // Without the key no mail could be written, and the caller should know.
     await codeKey(context, tx);

@@ -8,7 +8,7 @@ import { HOUR } from "../../platform/time.js";
 /** One row for each email that somebody has asked a code for or guessed at, whether or not it has an account. */
 interface EmailCodes {
   email_key: string;
-  /** As it was first typed. The code goes there only if no account or invitation has a spelling of its own. */
+  /** As it was first typed, but for its domain. The code goes there only if no account or invitation has a spelling of its own. */
   address: string;
   /** With the secret key, it yields the code. Null while there is none. */
   seed: string | null;
