@@ -1,8 +1,10 @@
 import { expect, test } from "vitest";
+import { deleteUser } from "../../src/core/users/delete.js";
+import { createUser } from "../../src/core/users/manage.js";
 import { NarthexError } from "../../src/platform/errors.js";
 import { DAY, MINUTE } from "../../src/platform/time.js";
 import { auditOf } from "../console/support.js";
-import { startApp } from "../support/app.js";
+import { SERVER, startApp } from "../support/app.js";
 import { CODES_ON, codeLogin } from "../support/email-codes.js";
 import { PASSWORD, tally, times } from "../support/http.js";
 import { accept, invitationsOn, invite, invitingOrg } from "../support/invitations.js";
@@ -129,4 +131,14 @@ test("an organisation's invitation works only with its token, and opens registra
   expect((await app.put("/me/password", change, ann)).status).toBe(200);
   expect((await accept(app, di)).status).toBe(422);
   await app.mail(/invitations were withdrawn/, ann.email);
+});
+
+test("an invitation that was never used does not let a deleted user in again", async () => {
+  const app = await startApp({ ...CLOSED, ...CODES_ON });
+  const token = await invite(app, BO, ["staff"]);
+  await invite(app, "cy@example.com");
+  const bo = await createUser(app.context, SERVER, { name: "Bo", email: BO });
+  await deleteUser(app.context, SERVER, bo.id);
+  expect((await accept(app, token)).status).toBe(422);
+  expect((await invitationsOn(app).listInvitations()).items).toMatchObject([{ email: "cy@example.com" }]);
 });

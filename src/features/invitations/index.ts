@@ -19,6 +19,16 @@ export const invitations: Feature = {
     const ended = await withdrawInvitations(context, tx, actor, sql`sender_id = ${user.id}`, "recovery");
     if (ended > 0) await queueNotice(context, tx, user, "invitations-ended");
   },
+  async beforeRemoval(context, tx, user, actor) {
+    // One that they never used, because they got their account another way, would let them back in.
+    await withdrawInvitations(
+      context,
+      tx,
+      actor,
+      sql`email_key = ${user.email_key} and org_id is null`,
+      "user.deleted",
+    );
+  },
   async exportOf(context, userId) {
     const sent = await unexpired(context, context.store.scan).selectAll().where("sender_id", "=", userId).execute();
     return { invitations_sent: sent.map((row) => ({ ...detailsOf(row), created_at: formatTime(row.created_at) })) };
