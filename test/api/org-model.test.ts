@@ -118,9 +118,9 @@ test(`every check agrees with the model after each of ${STEPS} steps from seed $
     async join(stranger) {
       const invitation = pick(pick([invitations, ...Array(3).fill(invitations.filter(({ ended }) => !ended))]));
       if (!invitation) return;
-      const { org, sender, role, email, ended, secret } = invitation;
+      const { org, role, email, ended, secret } = invitation;
       const user = users.includes(invitation.user) ? pick([stranger, ...Array(5).fill(invitation.user)]) : stranger;
-      const allowed = !ended && !sender.banned && user.email === email && !org.roles.has(user);
+      const allowed = !ended && user.email === email && !org.roles.has(user);
       if (!(await attempt(allowed, user, "POST", "/join", { token: secret }))) return;
       invitation.ended = true;
       org.roles.set(user, role);
@@ -166,6 +166,7 @@ test(`every check agrees with the model after each of ${STEPS} steps from seed $
       const user = users.find(({ banned }) => banned) ?? someone;
       user.banned = !user.banned;
       await setBanned(app.context, SERVER, user.id, user.banned);
+      for (const each of invitations) each.ended ||= each.sender === user;
     },
     async recover(user) {
       if (user.banned) return;

@@ -192,6 +192,17 @@ test("an invitation does not come back with its sender's role, or let a removed 
   expect(await join(second)).toBe(422);
 });
 
+test("a ban ends a member's invitations for good, and those who manage keys are told of the member's keys", async () => {
+  const { app, ann, max, cy, org, path } = await team();
+  const key = await makeOrgKey(app, max, org);
+  const { secret: token } = await invite(app, max, org, cy);
+  await setBanned(app.context, SERVER, max.id, true);
+  expect((await app.get(`${path}/invitations`, ann)).data).toEqual([]);
+  expect((await app.mail(/Check your organisation/, ann.email)).text).toContain(`Key ${key.id},`);
+  await setBanned(app.context, SERVER, max.id, false);
+  expect((await app.post("/me/orgs/join", { token }, cy)).status).toBe(422);
+});
+
 test("beforeJoin sees who joins, and its refusal leaves the invitation", async () => {
   const asked = [];
   let isFull = false;

@@ -8,8 +8,9 @@ import { clearDeleted } from "./delete.js";
 import { orgFindings } from "./findings.js";
 import { invitationRoutes } from "./invitation-routes.js";
 import { orgInvitations } from "./invitations.js";
-import { keyHolderOf, reportKeysAfterRecovery } from "./keys.js";
+import { keyHolderOf, reportKeysOf } from "./keys.js";
 import { allOrgsOf } from "./list.js";
+import { afterBan } from "./loss.js";
 import { leaveAll } from "./members.js";
 import { memberRoutes } from "./routes.js";
 
@@ -31,7 +32,8 @@ export const orgs: Feature = {
   ],
   screens: { paths: pagePaths, load: () => import("./screens/index.js") },
   orgInvitations,
-  recovered: reportKeysAfterRecovery,
+  recovered: (context, tx, user) => reportKeysOf(context, tx, user, "org-keys-recovered"),
+  banned: afterBan,
   beforeRemoval: leaveAll,
   prune: clearDeleted,
   findings: orgFindings,

@@ -90,10 +90,15 @@ export function reportKeysAfterLoss(context: Context, tx: Db, { org, userId, bef
   return report(context, tx, "org-keys-left", { orgId: org.id, userId }, concerns);
 }
 
-/** Whoever had the account before its recovery may have made these keys. */
-export async function reportKeysAfterRecovery(context: Context, tx: Db, { id: userId }: UserRow): Promise<void> {
+/** Reports all that a user has made, in any organisation: they are banned, or a thief may have had their account. */
+export async function reportKeysOf(
+  context: Context,
+  tx: Db,
+  { id: userId }: UserRow,
+  kind: OrgKeysNotice,
+): Promise<void> {
   const made = tx.selectFrom("narthex_api_keys").select("org_id").distinct().where("made_by", "=", userId);
   for (const { org_id: orgId } of await made.execute()) {
-    if (orgId !== null) await report(context, tx, "org-keys-recovered", { orgId, userId }, () => true);
+    if (orgId !== null) await report(context, tx, kind, { orgId, userId }, () => true);
   }
 }

@@ -5,8 +5,9 @@ import { withdrawInvitations } from "../../core/invitations/send.js";
 import { givableRoles } from "../../core/orgs/roles.js";
 import { delegateKinds } from "../../core/tokens/delegation.js";
 import { endDelegate, type Revocation } from "../../core/tokens/revoke.js";
+import type { UserRow } from "../../platform/storage/schema.js";
 import type { Db } from "../../platform/storage/store.js";
-import { reportKeysAfterLoss } from "./keys.js";
+import { reportKeysAfterLoss, reportKeysOf } from "./keys.js";
 
 // What else ends when a member leaves, or gets another role.
 
@@ -48,4 +49,10 @@ export async function afterLoss(context: Context, tx: Db, actor: Actor, loss: Lo
     await endConnections(context, tx, org.id, userId, { actor, reason });
   }
   await reportKeysAfterLoss(context, tx, loss);
+}
+
+/** A banned member keeps their role for the day that the ban is lifted. What they have handed on does not wait for that. */
+export async function afterBan(context: Context, tx: Db, user: UserRow, actor: Actor): Promise<void> {
+  await withdrawInvitations(context, tx, actor, sql`sender_id = ${user.id}`, "user.banned");
+  await reportKeysOf(context, tx, user, "org-keys-left");
 }
