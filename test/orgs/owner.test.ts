@@ -68,3 +68,20 @@ test("the command line manages organisations, and keeps their last owner even wi
   expect(await rolesIn(app, acme)).toEqual({ Bob: "owner" });
   expect((await app.get("/me/orgs", cy)).data).toEqual([]);
 });
+
+test("the command line gives no role to an email that is not verified, unless the owner vouches for it", async () => {
+  const app = await startApp(ORG_SETTINGS);
+  const acme = await foundOrg(app, ...(await people(app, "Bob")));
+  const { email } = await app.register("eve@example.com");
+  const narthex = installation({
+    NARTHEX_DATABASE_URL: app.context.settings.databaseUrl,
+    NARTHEX_ORG_ROLES: "owner,member",
+  });
+  const add = ["org", "add-member", `${acme.id}`, email, "member"];
+  for (const args of [add, ["org", "create", "Globex", "--email", email]]) {
+    expect(await narthex.run(args)).toMatchObject({ status: 1, stderr: expect.stringContaining("--unverified") });
+  }
+  expect(await rolesIn(app, acme)).toEqual({ Bob: "owner" });
+  await narthex.ok([...add, "--unverified"]);
+  expect(await rolesIn(app, acme)).toEqual({ Ann: "member", Bob: "owner" });
+});

@@ -6,10 +6,11 @@ import { deleteOrg } from "../../features/orgs/delete.js";
 import { createOrg, orgName, renameOrg } from "../../features/orgs/found.js";
 import { allOrgsOf, getOrg, listMembers, listOrgs, type Org, type OwnOrg } from "../../features/orgs/list.js";
 import { addMember, removeMember, setRole } from "../../features/orgs/members.js";
-import { SetupError } from "../../platform/errors.js";
+import { NarthexError, SetupError } from "../../platform/errors.js";
 import { hasOrgs } from "../../platform/settings/groups/orgs.js";
 import { readFields } from "../../platform/shapes/fields.js";
 import { eachBatch, type Page, type PageRequest } from "../../platform/storage/page.js";
+import type { UserRow } from "../../platform/storage/schema.js";
 import { idArgument } from "../arguments.js";
 import { CLI, loadSettings, userByEmail, withContext } from "../open.js";
 import { type Columns, plural, print, printList, tell } from "../output.js";
@@ -18,6 +19,10 @@ const OWNER = { owner: CLI };
 
 interface Json {
   readonly json?: boolean;
+}
+
+interface Vouching {
+  readonly unverified?: boolean;
 }
 
 async function withOrgs(work: (context: Context) => Promise<void>): Promise<void> {
@@ -36,14 +41,24 @@ function readName(name: string): string {
   return readFields({ name: orgName }, { name }).name;
 }
 
+/** As with a grant, the owner must vouch for an account whose email is not verified. */
+async function vouchedFor(context: Context, email: string, { unverified }: Vouching): Promise<UserRow> {
+  const user = await userByEmail(context, email);
+  if (user.email_verified_at !== null || user.is_service || unverified) return user;
+  throw new NarthexError(
+    "CONFLICT",
+    "This user's email is not verified, so anybody may have registered it. Wait until it is, or overrule this with --unverified.",
+  );
+}
+
 async function readMember(context: Context, orgId: number, email: string, role: string): Promise<NewMember> {
   readFields({ role: roleField(context.settings) }, { role });
   return { orgId, userId: (await userByEmail(context, email)).id, role };
 }
 
-function create(name: string, { email, json }: Json & { email: string }): Promise<void> {
+function create(name: string, { email, json, ...vouching }: Json & Vouching & { email: string }): Promise<void> {
   return withOrgs(async (context) => {
-    const user = await userByEmail(context, email);
+    const user = await vouchedFor(context, email, vouching);
     const org = await getOrg(context, await createOrg(context, CLI, user.id, readName(name)));
     await print(json ? JSON.stringify(org) : `Created organisation ${org.id}, ${org.name}`);
     tell(`${user.email} has the role ${firstRole(context.settings)} in it.`);
@@ -99,11 +114,11 @@ function remove(id: number): Promise<void> {
   });
 }
 
-function add(id: number, email: string, role: string): Promise<void> {
+function add(id: number, email: string, role: string, vouching: Vouching): Promise<void> {
   return withOrgs(async (context) => {
+    await vouchedFor(context, email, vouching);
     const member = await addMember(context, CLI, await readMember(context, id, email, role));
     tell(`Added ${member.email} to organisation ${id}, with the role ${role}.`);
-    if (!member.email_verified) tell("That email is not verified, so anybody may have registered it.");
   });
 }
 
@@ -131,6 +146,7 @@ export function addOrgCommands(program: Command): void {
     .command("create <name>")
     .description("found an organisation")
     .requiredOption("--email <email>", "the user who gets its first role")
+    .option("--unverified", "although their email is not verified")
     .option("--json", "print the organisation as JSON")
     .action(create);
   org
@@ -146,7 +162,10 @@ export function addOrgCommands(program: Command): void {
     .option("--role <role>", "only those with this role")
     .option("--json", "print JSON")
     .action(members);
-  forOne("add-member", "add a user, who needs no invitation").arguments("<email> <role>").action(add);
+  forOne("add-member", "add a user, who needs no invitation")
+    .arguments("<email> <role>")
+    .option("--unverified", "although their email is not verified")
+    .action(add);
   forOne("set-role", "give a member another role").arguments("<email> <role>").action(changeRole);
   forOne("remove-member", "remove a member").argument("<email>").action(expel);
 }
