@@ -130,7 +130,7 @@ test("an organisation's invitation works only with its token, and opens registra
   const change = { current_password: PASSWORD, password: `another ${PASSWORD}` };
   expect((await app.put("/me/password", change, ann)).status).toBe(200);
   expect((await accept(app, di)).status).toBe(422);
-  await app.mail(/invitations were withdrawn/, ann.email);
+  expect((await app.mail(/password was changed/, ann.email)).text).toContain("invitations that you had sent");
 });
 
 test("an invitation that was never used does not let a deleted user in again", async () => {

@@ -5,6 +5,7 @@ import { startApp } from "../support/app.js";
 import { CODES_ON, codeIn, codeLogin, otherThan } from "../support/email-codes.js";
 import { PASSWORD } from "../support/http.js";
 import { invite, invitingOrg } from "../support/invitations.js";
+import { makeKey } from "../support/keys.js";
 import { has } from "../support/needs.js";
 import { ORG_SETTINGS } from "../support/orgs.js";
 import { startProvider } from "../support/provider.js";
@@ -41,6 +42,26 @@ test("a code logs in on the pages, through a wrong try and the second factor, an
   app.advance(10 * MINUTE);
   const again = await (await browser.open("/account/login?again=1")).submit("Email me a code");
   expect((await again.submit("Continue", { code: await newestCode(app) })).path).toBe("/account/login/two-factor");
+});
+
+test("the last page names what a code on an unverified account has ended", async () => {
+  const app = await startApp({ ...ON, keyAbilities: "profile" });
+  await makeKey(app, await app.register(BO), { abilities: ["profile"] });
+  const browser = httpBrowser(app);
+  const last = await byCode(app, await browser.open("/account/login?return_to=/account/devices"), BO);
+  expect(last.text).toContain("An API key, made on");
+  expect((await last.click("Continue")).path).toBe("/account/devices");
+});
+
+test("the last page of a reset names the invitations that ended", async () => {
+  const app = await startApp(ON);
+  const { ann, inviteToOrg } = await invitingOrg(app);
+  await inviteToOrg(BO);
+  await app.post("/auth/forgot-password", { email: ann.email });
+  const form = await httpBrowser(app).open((await app.mail(/reset/i, ann.email)).link);
+  const password = `another ${PASSWORD}`;
+  const last = await form.submit("reset", { password, password_confirmation: password });
+  expect(last.text).toContain("The open invitations that you had sent");
 });
 
 test("an invited newcomer gets into the organisation in one go, by any method, although registration is closed", async () => {

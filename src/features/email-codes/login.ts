@@ -25,6 +25,7 @@ import { languageAtSignUp, wishedLanguage } from "../../core/users/language.js";
 import { queueNotice } from "../../core/users/notices.js";
 import { presentUser, updateUser } from "../../core/users/user.js";
 import { NarthexError } from "../../platform/errors.js";
+import type { MailedWay } from "../../platform/mail/templates.js";
 import { knownEmail, newEmail } from "../../platform/shapes/email.js";
 import * as field from "../../platform/shapes/fields.js";
 import type { UserRow } from "../../platform/storage/schema.js";
@@ -46,6 +47,13 @@ type Input = Partial<field.Values<typeof codeLoginFields>> & { readonly email: s
 
 const METHOD = "email_code";
 
+/** Is told what a code on an unverified account has ended, besides its password and tokens. */
+type OnRecovery = (ended: readonly MailedWay[]) => void;
+
+interface CodeLogin extends LoginRequest {
+  readonly onRecovery: OnRecovery | undefined;
+}
+
 function deadCode(): NarthexError {
   return new NarthexError("INVALID_CREDENTIALS", "This code is not correct, has expired or has been used.");
 }
@@ -64,10 +72,12 @@ async function takeOver(
   actor: Actor,
   user: UserRow,
   login: LoginAnswer,
+  onRecovery: OnRecovery | undefined,
 ): Promise<LoginAnswer> {
   const spared = await findTokenRow(tx, Number.parseInt(login.token, 10));
   if (!spared) throw new Error("The token of a login is missing.");
-  await recover(context, tx, user, { actor, event: "password.removed", hash: null, spared });
+  const ended = await recover(context, tx, user, { actor, event: "password.removed", hash: null, spared });
+  onRecovery?.(ended);
   const verified = await updateUser(context, tx, user.id, { email_verified_at: context.clock() });
   await audit(context, tx, actor, { event: "email.verified", userId: user.id, details: { method: METHOD } });
   if (user.password_hash !== null) await queueNotice(context, tx, user, "password-removed");
@@ -80,7 +90,7 @@ async function logIn(
   tx: Db,
   user: UserRow,
   row: CodeRow,
-  request: LoginRequest,
+  request: CodeLogin,
 ): Promise<LoginAnswer | LoginFailure> {
   const login = await finishLogin(context, tx, { method: METHOD, userId: user.id, holds: () => true }, request);
   if (typeof login === "string") {
@@ -88,7 +98,8 @@ async function logIn(
     return login;
   }
   const actor: Actor = { type: "user", userId: user.id, address: request.address };
-  const answer = user.email_verified_at === null ? await takeOver(context, tx, actor, user, login) : login;
+  const answer =
+    user.email_verified_at === null ? await takeOver(context, tx, actor, user, login, request.onRecovery) : login;
   await useCode(tx, row, user.id, request.address);
   return answer;
 }
@@ -131,8 +142,13 @@ async function signUp(
 }
 
 /** Trades a mailed code for a token. An email without an account gets one, where registration allows that. */
-export function loginWithCode(context: Context, device: Device, input: Input): Promise<LoginAnswer> {
-  const request = { ...device, device_name: input.device_name, otp: input.otp };
+export function loginWithCode(
+  context: Context,
+  device: Device,
+  input: Input,
+  onRecovery?: OnRecovery,
+): Promise<LoginAnswer> {
+  const request = { ...device, device_name: input.device_name, otp: input.otp, onRecovery };
   return counted(context, async () => {
     // A failure is returned and not thrown, so that its count and its audit entry are committed.
     const outcome = await context.store.write(async (tx): Promise<LoginAnswer | LoginFailure | Unknown> => {

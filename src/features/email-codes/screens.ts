@@ -2,6 +2,7 @@ import type { Context } from "../../core/context.js";
 import type { LoginAnswer, LoginRequest } from "../../core/logins/finish.js";
 import { languageAtSignUp } from "../../core/users/language.js";
 import { NarthexError } from "../../platform/errors.js";
+import type { MailedWay } from "../../platform/mail/templates.js";
 import { isMailable, knownEmail } from "../../platform/shapes/email.js";
 import * as field from "../../platform/shapes/fields.js";
 import { type Content, html } from "../../platform/texts/html.js";
@@ -15,6 +16,7 @@ import {
   type Screens,
   type View,
 } from "../../web/pages/declare.js";
+import { endedList } from "../../web/pages/keep.js";
 import { logIn } from "../../web/pages/log-in.js";
 import { LOGIN_PATH, SIGN_UP_PATH } from "../../web/pages/paths.js";
 import type { Visit } from "../../web/pages/visit.js";
@@ -90,6 +92,16 @@ function showCodeStep(visit: Visit): Outcome {
   };
 }
 
+/** The user is logged in, and learns before they go on what their code has ended. */
+function showEnded(visit: Visit, ended: readonly MailedWay[]): View {
+  const { t, texts } = visit;
+  return {
+    title: t("page.email-verified.title"),
+    lead: t("code.recovered"),
+    content: [endedList(texts, ended), linkButton(visit.returnTo, t("ui.continue"), "primary")],
+  };
+}
+
 interface Typed {
   readonly email: string;
   readonly code: string;
@@ -108,15 +120,16 @@ export function screens(context: Context): Screens {
     },
   });
 
-  const attempt = (typed: Typed, request: LoginRequest): Promise<LoginAnswer> =>
-    loginWithCode(context, request, { ...typed, otp: request.otp });
-
   const enterCode = publicForm({
     fields: { email: knownEmail, code: codeField, name: field.optional(field.name) },
     limit: "login",
     async submit(visit, typed) {
       try {
-        return await logIn(visit, (request) => attempt(typed, request), { name: "email-code", data: typed });
+        const ended: MailedWay[] = [];
+        const attempt = (request: LoginRequest): Promise<LoginAnswer> =>
+          loginWithCode(context, request, typed, (ways) => ended.push(...ways));
+        const onward = await logIn(visit, attempt, { name: "email-code", data: typed });
+        return ended.length > 0 ? showEnded(visit, ended) : onward;
       } catch (error) {
         const isWrong = error instanceof NarthexError && error.code === "INVALID_CREDENTIALS";
         throw isWrong ? new Problem(visit.t("code.wrong"), "code", 401) : error;
@@ -130,6 +143,8 @@ export function screens(context: Context): Screens {
       publicPage({ path: EMAIL_PATH, show: showEmailStep, forms: { "email-code": send } }),
       publicPage({ path: CODE_PATH, show: showCodeStep, forms: { code: enterCode, "email-code": send } }),
     ],
-    resumes: { "email-code": (_visit, typed: Typed, request) => attempt(typed, request) },
+    resumes: {
+      "email-code": (_visit, typed: Typed, request) => loginWithCode(context, request, { ...typed, otp: request.otp }),
+    },
   };
 }

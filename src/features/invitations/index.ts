@@ -2,7 +2,6 @@ import { sql } from "kysely";
 import { draftInvitation } from "../../core/invitations/mail.js";
 import { withdrawInvitations } from "../../core/invitations/send.js";
 import { detailsOf, unexpired } from "../../core/invitations/stored.js";
-import { queueNotice } from "../../core/users/notices.js";
 import { deleteInBatches } from "../../platform/storage/prune.js";
 import { formatTime } from "../../platform/time.js";
 import type { Feature } from "../../web/feature.js";
@@ -17,7 +16,7 @@ export const invitations: Feature = {
   mails: { invitation: draftInvitation },
   async recovered(context, tx, user, actor) {
     const ended = await withdrawInvitations(context, tx, actor, sql`sender_id = ${user.id}`, "recovery");
-    if (ended > 0) await queueNotice(context, tx, user, "invitations-ended");
+    return ended > 0 ? { kind: "invitations", provider: null, added: context.clock() } : undefined;
   },
   async beforeRemoval(context, tx, user, actor) {
     // One that they never used, because they got their account another way, would let them back in.

@@ -53,9 +53,9 @@ export type NoticeKind =
   | "way-added"
   | "way-removed";
 
-/** A key or an app, an identity at a provider, or else a passkey. */
+/** A key or an app, all the invitations that a user had sent, an identity at a provider, or else a passkey. */
 export interface MailedWay {
-  readonly kind?: "key" | "app";
+  readonly kind?: "key" | "app" | "invitations";
   readonly provider: string | null;
   readonly added: number;
 }
@@ -66,6 +66,7 @@ export interface NoticeParams {
 
 export function describeWay(texts: Texts, { kind, provider, added }: MailedWay): string {
   const date = { date: added };
+  if (kind === "invitations") return texts.text("way.invitations");
   if (kind) return texts.text(`way.${kind}`, { date });
   if (provider === null) return texts.text("way.passkey", { date });
   const name = provider === "github" ? "GitHub" : provider.replace(/^./, (first) => first.toUpperCase());

@@ -18,6 +18,7 @@ export const ar: Translation<typeof invitations> = {
   "mail.invitations-ended.subject": "سُحبت دعواتك",
   "mail.invitations-ended.body":
     "غُيّرت كلمة مرور حسابك أو أُزيلت. ربما استخدم شخص آخر الحساب قبل ذلك، لذلك لم تعد الدعوات التي أُرسلت منه صالحة.\n\nأعد إرسال ما تريده منها.",
+  "way.invitations": "الدعوات المعلّقة التي أرسلتها",
   "invitation.title": "لديك دعوة",
   "invitation.to-app": "هذه الدعوة موجّهة إلى {address} لإنشاء حساب في {app}.",
   "invitation.to-org": "هذه الدعوة موجّهة إلى {address} للانضمام إلى «{org}» بالدور {role}.",
@@ -50,5 +51,6 @@ export const ar: Translation<typeof invitations> = {
   "code.name": "اسمك (اختياري)",
   "code.again": "إعادة الإرسال",
   "code.sent-again": "نرسل الرمز مرة واحدة في الدقيقة على الأكثر. تفقّد مجلد الرسائل غير المرغوب فيها أيضًا.",
+  "code.recovered": "ربما سجّله شخص آخر قبلك، لذلك لم تعد للحساب كلمة مرور، وسُجّل الخروج من الأجهزة الأخرى.",
   "code.wrong": "هذا الرمز غير صحيح أو انتهت صلاحيته.",
 };

@@ -18,6 +18,7 @@ export const de: Translation<typeof invitations> = {
   "mail.invitations-ended.subject": "Ihre Einladungen wurden zurückgezogen",
   "mail.invitations-ended.body":
     "Das Passwort Ihres Kontos wurde geändert oder entfernt. Jemand anderes könnte das Konto zuvor benutzt haben. Deshalb gelten die Einladungen, die es verschickt hat, nicht mehr.\n\nSenden Sie diejenigen erneut, die weiter gelten sollen.",
+  "way.invitations": "Die offenen Einladungen, die Sie verschickt hatten",
   "invitation.title": "Sie sind eingeladen",
   "invitation.to-app": "Mit dieser Einladung kann {address} ein Konto bei {app} anlegen.",
   "invitation.to-org": "Mit dieser Einladung kann {address} „{org}“ mit der Rolle {role} beitreten.",
@@ -54,5 +55,7 @@ export const de: Translation<typeof invitations> = {
   "code.name": "Ihr Name (optional)",
   "code.again": "Erneut senden",
   "code.sent-again": "Wir senden den Code höchstens einmal pro Minute. Sehen Sie auch im Spam-Ordner nach.",
+  "code.recovered":
+    "Jemand anderes könnte sie vor Ihnen registriert haben. Deshalb hat das Konto jetzt kein Passwort, und andere Geräte wurden abgemeldet.",
   "code.wrong": "Dieser Code ist falsch oder abgelaufen.",
 };

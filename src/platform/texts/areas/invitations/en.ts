@@ -17,6 +17,7 @@ export const invitations = {
   "mail.invitations-ended.subject": "Your invitations were withdrawn",
   "mail.invitations-ended.body":
     "The password of your account was changed or removed. Somebody else may have used the account before that, so the invitations that it had sent no longer work.\n\nSend those again that you still want.",
+  "way.invitations": "The open invitations that you had sent",
   "invitation.title": "You are invited",
   "invitation.to-app": "This invitation is for {address}, to create an account at {app}.",
   "invitation.to-org": "This invitation is for {address}, to join “{org}” with the role {role}.",
@@ -50,5 +51,7 @@ export const invitations = {
   "code.name": "Your name (optional)",
   "code.again": "Send it again",
   "code.sent-again": "We send the code at most once a minute. Look in your spam folder too.",
+  "code.recovered":
+    "Somebody else could have registered it before you. So the account has no password now, and other devices were logged out.",
   "code.wrong": "This code is not correct, or has expired.",
 } as const;

@@ -18,6 +18,7 @@ export const es: Translation<typeof invitations> = {
   "mail.invitations-ended.subject": "Se han retirado sus invitaciones",
   "mail.invitations-ended.body":
     "La contraseña de su cuenta se ha cambiado o eliminado. Otra persona pudo usar la cuenta antes, así que las invitaciones que había enviado ya no son válidas.\n\nVuelva a enviar las que aún desee.",
+  "way.invitations": "Las invitaciones pendientes que usted había enviado",
   "invitation.title": "Ha recibido una invitación",
   "invitation.to-app": "Esta invitación permite a {address} crear una cuenta en {app}.",
   "invitation.to-org": "Esta invitación permite a {address} unirse a «{org}» con el rol {role}.",
@@ -52,5 +53,7 @@ export const es: Translation<typeof invitations> = {
   "code.name": "Su nombre (opcional)",
   "code.again": "Enviarlo de nuevo",
   "code.sent-again": "Enviamos el código como máximo una vez por minuto. Mire también en la carpeta de spam.",
+  "code.recovered":
+    "Otra persona pudo registrarlo antes que usted. Por eso la cuenta ya no tiene contraseña y se ha cerrado la sesión en los demás dispositivos.",
   "code.wrong": "Este código no es correcto o ha caducado.",
 };

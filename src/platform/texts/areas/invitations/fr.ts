@@ -18,6 +18,7 @@ export const fr: Translation<typeof invitations> = {
   "mail.invitations-ended.subject": "Vos invitations ont été retirées",
   "mail.invitations-ended.body":
     "Le mot de passe de votre compte a été modifié ou supprimé. Quelqu’un d’autre a pu utiliser le compte auparavant, donc les invitations qu’il avait envoyées ne sont plus valables.\n\nRenvoyez celles que vous souhaitez maintenir.",
+  "way.invitations": "Les invitations en attente que vous aviez envoyées",
   "invitation.title": "Vous avez reçu une invitation",
   "invitation.to-app": "Cette invitation permet à {address} de créer un compte sur {app}.",
   "invitation.to-org": "Cette invitation permet à {address} de rejoindre « {org} » avec le rôle {role}.",
@@ -54,5 +55,7 @@ export const fr: Translation<typeof invitations> = {
   "code.again": "Le renvoyer",
   "code.sent-again":
     "Nous envoyons le code au plus une fois par minute. Regardez aussi dans vos courriers indésirables.",
+  "code.recovered":
+    "Quelqu’un d’autre a pu l’enregistrer avant vous. Le compte n’a donc plus de mot de passe, et les autres appareils ont été déconnectés.",
   "code.wrong": "Ce code est incorrect ou a expiré.",
 };

@@ -18,6 +18,7 @@ export const ja: Translation<typeof invitations> = {
   "mail.invitations-ended.subject": "招待が取り消されました",
   "mail.invitations-ended.body":
     "アカウントのパスワードが変更または削除されました。それ以前に他の人がアカウントを使った可能性があるため、送信済みの招待は無効になりました。\n\n必要な招待はもう一度送信してください。",
+  "way.invitations": "送信済みで未使用の招待",
   "invitation.title": "招待が届いています",
   "invitation.to-app": "{address} 宛ての、{app} のアカウントを作成するための招待です。",
   "invitation.to-org": "{address} 宛ての、「{org}」に {role} のロールで参加するための招待です。",
@@ -52,5 +53,7 @@ export const ja: Translation<typeof invitations> = {
   "code.name": "名前（任意）",
   "code.again": "再送信",
   "code.sent-again": "コードの送信は1分に1回までです。迷惑メールフォルダーもご確認ください。",
+  "code.recovered":
+    "他の人が先に登録した可能性があるため、アカウントのパスワードを削除し、他のデバイスからログアウトしました。",
   "code.wrong": "このコードは正しくないか、期限が切れています。",
 };

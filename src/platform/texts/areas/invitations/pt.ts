@@ -18,6 +18,7 @@ export const pt: Translation<typeof invitations> = {
   "mail.invitations-ended.subject": "Seus convites foram retirados",
   "mail.invitations-ended.body":
     "A senha da sua conta foi alterada ou removida. Outra pessoa pode ter usado a conta antes disso, por isso os convites que ela havia enviado não valem mais.\n\nEnvie de novo os que você ainda quiser.",
+  "way.invitations": "Os convites pendentes que você havia enviado",
   "invitation.title": "Você recebeu um convite",
   "invitation.to-app": "Este convite permite que {address} crie uma conta em {app}.",
   "invitation.to-org": "Este convite permite que {address} entre em “{org}” com a função {role}.",
@@ -51,5 +52,7 @@ export const pt: Translation<typeof invitations> = {
   "code.name": "Seu nome (opcional)",
   "code.again": "Enviar de novo",
   "code.sent-again": "Enviamos o código no máximo uma vez por minuto. Veja também a pasta de spam.",
+  "code.recovered":
+    "Outra pessoa pode tê-lo cadastrado antes de você. Por isso a conta agora não tem senha, e os outros dispositivos foram desconectados.",
   "code.wrong": "Este código está incorreto ou expirou.",
 };
