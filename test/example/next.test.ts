@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { TOTP } from "otpauth";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { freePort } from "../../scripts/services.js";
+import { httpBrowser } from "../pages/support.js";
 import { installation } from "../support/command.js";
 import { httpClient, PASSWORD } from "../support/http.js";
 import { mailsIn } from "../support/mail.js";
@@ -45,23 +46,19 @@ async function startInProduction() {
 
 /** What a person does on a page. */
 function visitor(page) {
-  const shown = (locator) => locator.filter({ visible: true });
-  const sees = (text) => shown(page.getByText(text)).first().waitFor();
+  const sees = (text) => page.getByText(text).filter({ visible: true }).first().waitFor();
+  const loads = (control) => Promise.all([page.waitForEvent("load"), control.click()]);
+  const follow = (name) => loads(page.getByRole("link", { name, exact: true }).first());
   async function submit(name, fields = {}) {
-    const button = page.getByRole("button", { name, exact: true });
-    await button.click({ trial: true });
-    for (const [label, value] of Object.entries(fields)) {
-      await shown(page.locator("form", { has: button }).getByLabel(label, { exact: true })).fill(value);
-    }
-    await button.click();
+    const button = page.getByRole("button", { name, exact: true }).last();
+    for (const [label, value] of Object.entries(fields)) await page.getByLabel(label, { exact: true }).fill(value);
+    await loads(button);
   }
   return {
     page,
     sees,
+    follow,
     submit,
-    unfold: (text) => page.locator("summary", { hasText: text }).click(),
-    follow: (name) => page.getByRole("link", { name, exact: true }).first().click(),
-    logOut: () => submit("Log out").then(() => sees("New here?")),
     async atProvider(button, email) {
       await submit(button);
       await submit("Continue", { Email: email });
@@ -69,13 +66,20 @@ function visitor(page) {
   };
 }
 
+/** A device for passkeys. It has no autofill, with which it would log in as soon as the login page shows. */
 async function addAuthenticator(page) {
+  await page.addInitScript("PublicKeyCredential.isConditionalMediationAvailable = async () => false");
   const devtools = await page.context().newCDPSession(page);
   await devtools.send("WebAuthn.enable");
   const verifying = { hasResidentKey: true, hasUserVerification: true, isUserVerified: true };
   await devtools.send("WebAuthn.addVirtualAuthenticator", {
     options: { protocol: "ctap2", transport: "internal", ...verifying },
   });
+}
+
+async function saveTea(page, tea) {
+  await page.getByLabel("Favourite tea").fill(tea);
+  await page.getByRole("button", { name: "Save" }).click();
 }
 
 describe.runIf(has.nextjs && canBrowse)("examples/next", () => {
@@ -87,118 +91,101 @@ describe.runIf(has.nextjs && canBrowse)("examples/next", () => {
     const get = (path, token = undefined) => direct.get(direct.url + path, { ...proxied, token });
     expect((await direct.get("/me")).code).toBe("HTTPS_REQUIRED");
     expect([(await get("/mail")).status, (await get("/api/profile")).status]).toEqual([404, 401]);
-    for (const path of ["/", "/security", "/security/link", "/devices", "/staff"]) {
-      expect((await get(path)).headers.get("location"), path).toBe("/login");
-    }
+    expect((await get("/staff")).headers.get("location")).toBe("/account/login?return_to=%2Fstaff");
 
-    // Sign-up and verification
-    const ann = visitor(await open(`${origin}/signup`));
+    // A logged-out browser signs up, and returns to the page that it asked for.
+    const asked = `${origin}/?from=a%26b&cup=1&cup=2`;
+    const ann = visitor(await open(asked));
     const faults = [];
     ann.page.on("pageerror", (error) => faults.push(error.message));
     await addAuthenticator(ann.page);
-    await ann.submit("Sign up", { Name: "Ann", ...ANN, Password: "password123" });
-    await ann.sees(/common/);
-    await ann.submit("Sign up", ANN);
-    await ann.sees("Confirm your email");
+    expect(new URL(ann.page.url()).pathname).toBe("/account/login");
+    await ann.follow("Sign up");
+    await ann.submit("Create account", { Name: "Ann", ...ANN, Password: "password123" });
+    await ann.sees("too easy to guess");
+    await ann.submit("Create account", ANN);
+    await ann.sees("Hello, Ann");
+    expect(ann.page.url()).toBe(asked);
+
+    // Mail, a server action, and the account's own page
     const mails = () => mailsIn(join(folder, "data/mail"));
     await expect.poll(mails, PATIENTLY).toHaveLength(1);
     await ann.page.goto((await mails())[0].link);
-    await Promise.all([ann.page.waitForEvent("load"), ann.page.getByRole("button").click()]);
+    await ann.submit("Verify email");
     await ann.page.goto(origin);
-    await ann.submit("Save", { "Favourite tea": "Sencha" });
-    await ann.sees("Saved.");
-    expect(await ann.page.getByText("Confirm your email").count()).toBe(0);
-    await ann.unfold("Change your name");
-    await ann.submit("Rename", { Name: "Ann Lee", ...PROOF });
-    await ann.sees("Hello, Ann Lee");
+    await saveTea(ann.page, "Sencha");
+    await ann.sees("We will keep some Sencha for you.");
+    await ann.follow("Account");
+    await ann.submit("Save", { Name: "Ann Lee", ...PROOF });
+    await ann.sees("Your changes are saved.");
 
     // A provider makes a new account, and opens no old one until it is linked.
-    const other = visitor(await open(origin));
-    await other.atProvider("Use single sign-on", ANN.Email);
-    await other.sees("That email has an account here");
-    await other.follow("Back to the login");
-    await other.atProvider("Use single sign-on", "sam@example.com");
+    const other = visitor(await open(`${origin}/?by=provider`));
+    await other.atProvider("Continue with SSO", ANN.Email);
+    await other.sees("An account has this email already.");
+    await other.atProvider("Continue with SSO", "sam@example.com");
     await other.sees("Hello, sam");
+    expect(other.page.url()).toBe(`${origin}/?by=provider`);
 
-    // Staff, and the table of profiles
-    const owner = installation({ NARTHEX_GRANTABLE_ABILITIES: "staff" }, folder);
-    await ann.follow("Staff");
-    await ann.sees("For staff only");
-    await owner.ok(["user", "grant", ANN.Email, "staff"]);
-    const members = () => ann.page.reload().then(() => ann.page.getByRole("listitem").allTextContents());
-    const annsRow = "Ann Lee (you)ann@example.comSencha";
-    expect(await members()).toEqual(["samsam@example.com, not confirmed", annsRow]);
-    expect(await (await other.page.goto(`${origin}/staff`)).text()).not.toContain(ANN.Email);
-    await other.page.goto(origin);
-    await other.unfold("Delete your account");
-    await other.submit("Delete for good");
-    await other.sees("New here?");
+    // A grant, and the two-factor that it takes
+    const refused = await ann.page.goto(`${origin}/staff`);
+    expect([refused.status(), refused.url()]).toEqual([403, `${origin}/account/forbidden`]);
+    await installation({ NARTHEX_GRANTABLE_ABILITIES: "staff" }, folder).ok(["user", "grant", ANN.Email, "staff"]);
+    await ann.page.goto(`${origin}/staff?week=2`);
+    await ann.follow("Set up two-factor");
+    await ann.submit("Continue", PROOF);
+    const secret = () => ann.page.locator(".secret code").first().textContent();
+    const totp = new TOTP({ secret: (await secret()).replaceAll(" ", "") });
+    await ann.submit("Turn on two-factor", { "Code from the app": totp.generate() });
+    const recoveryCodes = (await secret()).split("\n");
+    await Promise.all([ann.page.waitForURL(`${origin}/staff?week=2`), ann.page.getByText("I have saved them").click()]);
+
+    // Events keep the table of profiles in step.
+    const members = () => ann.page.reload().then(() => ann.page.getByRole("listitem").allInnerTexts());
+    const annsRow = "Ann Lee ann@example.com Sencha";
+    await expect.poll(members, PATIENTLY).toEqual(["sam sam@example.com (not verified)", annsRow]);
+    expect((await other.page.goto(`${origin}/staff`)).status()).toBe(403);
+    await other.page.goto(`${origin}/account/delete`);
+    await other.submit("Delete my account");
     await expect.poll(members, PATIENTLY).toEqual([annsRow]);
 
-    // Devices and API tokens
+    // A key opens the app's API, and none of its pages.
+    await ann.page.goto(`${origin}/account/keys`);
+    await ann.page.getByLabel("See your profile and your favourite tea").check();
+    await ann.submit("Create key", { Name: "Backup" });
+    const key = await secret();
+    expect((await get("/api/profile", key)).json.tea).toBe("Sencha");
+    expect((await get("/", key)).headers.get("location")).toBe("/account/forbidden");
+
+    // A passkey and a linked provider
+    await ann.page.goto(`${origin}/account/security`);
+    await ann.follow("Add a passkey");
+    await ann.submit("Add a passkey", { Name: "Laptop", ...PROOF, "Two-factor code": recoveryCodes.pop() });
+    await ann.sees("Your passkey is added.");
+    await ann.atProvider("Link SSO", "ann@example.org");
+    await ann.submit("Link SSO", { ...PROOF, "Two-factor code": recoveryCodes.pop() });
+    await ann.sees("SSO is linked.");
+
+    // Each way in. The guard of an API route leads a browser to the login too.
+    await other.page.goto(`${origin}/api/profile?as=a%26b`);
     await other.submit("Log in", ANN);
-    await other.sees("Hello, Ann Lee");
-    await ann.follow("Devices");
-    await ann.submit("Revoke");
-    await expect.poll(() => ann.page.getByRole("listitem").count(), PATIENTLY).toBe(1);
-    await other.page.reload();
-    await other.sees("New here?");
-    await ann.unfold("Make a token");
-    await ann.submit("Make it", { Name: "Backup" });
-    const [, token] = /Bearer (.*)'/.exec(await ann.page.locator("pre").textContent());
-    const { json, headers } = await get("/api/profile", token);
-    expect([json.tea, headers.get("x-ratelimit-limit")]).toEqual(["Sencha", "120"]);
-    expect((await direct.put(`${direct.url}/api/profile`, { tea: "Mint" }, { ...proxied, token })).status).toBe(403);
-    expect((await get("/security", token)).status).toBe(307);
-    await ann.submit("Revoke");
-    await expect.poll(async () => (await get("/api/profile", token)).status, PATIENTLY).toBe(401);
+    await other.submit("Continue", { "Two-factor code": recoveryCodes.pop() });
+    await other.sees('"tea":"Sencha"');
+    expect(other.page.url()).toBe(`${origin}/api/profile?as=a%26b`);
 
-    // A passkey, a linked provider and two-factor
-    await ann.follow("Security");
-    await ann.unfold("Add a passkey");
-    await ann.submit("Add", { Name: "Laptop", ...PROOF });
-    await ann.sees("Laptop");
-    await ann.atProvider("Link an account", "ann@example.org");
-    await ann.submit("Link it", PROOF);
-    await ann.sees("ann@example.org");
-    await ann.unfold("Set it up");
-    await ann.submit("Continue", PROOF);
-    const totp = new TOTP({ secret: await ann.page.locator("code").textContent() });
-    await ann.page.getByLabel("Keep Laptop").check();
-    await ann.submit("Turn on", { "Two-factor code": totp.generate() });
-    await ann.sees("Two-factor is on");
-    const recoveryCodes = (await ann.page.locator("pre").textContent()).split("\n");
-    await ann.submit("I have saved them");
-    await ann.sees("Turn it off");
-
-    // Each way in
-    await ann.logOut();
-    await ann.submit("Use a passkey");
-    await ann.sees("Hello, Ann Lee");
-    await ann.logOut();
-    await ann.submit("Log in", ANN);
-    await ann.submit("Log in", { "Two-factor code": recoveryCodes.pop() });
-    await ann.sees("Hello, Ann Lee");
-    await ann.logOut();
-    await ann.atProvider("Use single sign-on", "ann@example.org");
-    await ann.submit("Log in", { "Two-factor code": recoveryCodes.pop() });
+    await ann.page.goto(origin);
+    await ann.follow("Log out");
+    await ann.submit("Log out");
+    await ann.submit("Log in with a passkey");
     await ann.sees("Hello, Ann Lee");
 
-    // Taking each away again
-    await ann.follow("Security");
-    await ann.unfold("Turn it off");
-    await ann.submit("Turn off", { "Two-factor code": recoveryCodes.pop() });
-    await ann.sees("Enter your current password.");
-    await ann.submit("Turn off", PROOF);
-    await ann.sees("Set it up");
-    for (const name of ["Laptop", "ann@example.org"]) {
-      await ann.unfold(name);
-      await ann.submit("Remove", PROOF);
-      await ann.page.getByText(name).waitFor({ state: "detached" });
-    }
-    await ann.logOut();
-    await ann.submit("Use a passkey");
-    await ann.sees("It may have been removed.");
+    // A server action of a session that was ended elsewhere changes nothing, and leads to the login.
+    await other.page.goto(`${origin}/account/devices`);
+    await other.submit("Log out all others");
+    await saveTea(ann.page, "Mint");
+    await ann.atProvider("Continue with SSO", "ann@example.org");
+    await ann.submit("Continue", { "Two-factor code": recoveryCodes.pop() });
+    await ann.sees("We will keep some Sencha for you.");
 
     expect(faults).toEqual([]);
     expect(server.output).not.toContain("NARTHEX_NO_WRITER_THREAD");
@@ -224,9 +211,9 @@ describe.runIf(has.nextjs && canBrowse)("examples/next", () => {
     await serve(["dev/start.mjs"]);
     const app = httpClient(`http://localhost:${PORT}`);
     const { token } = await app.register();
-    const query = new URLSearchParams({ redirect_uri: `${app.url}/login/return`, code_challenge: "A".repeat(43) });
-    const { headers } = await app.get(`/auth/providers/sso?${query}`);
-    expect(headers.get("location")).toContain(`http://127.0.0.1:${PROVIDER_PORT}/auth?`);
+    const browser = httpBrowser(app.url, { follow: (url) => url.origin === app.url });
+    const { location } = await (await browser.open("/account/login")).submit("Continue with SSO");
+    expect(location).toContain(`http://127.0.0.1:${PROVIDER_PORT}/auth?`);
     const inbox = async () => (await app.get(`${app.url}/mail`)).text;
     await expect.poll(inbox, PATIENTLY).toContain(`href="${app.url}/account/verify-email?token=`);
 

@@ -1,34 +1,21 @@
-import Link from "next/link";
 import type { ReactNode } from "react";
-import { Logout } from "@/components/logout";
-import { authenticate } from "@/lib/session";
 import "./style.css";
 
 export const metadata = { title: "Teahouse", icons: "data:," };
 
-export default async function Layout({ children }: { children: ReactNode }) {
-  const { ok } = await authenticate();
+export default function Layout({ children }: { children: ReactNode }) {
   return (
     <html lang="en">
       <body>
-        <header>
-          <Link href="/">Teahouse</Link>
-          {ok && (
-            <nav>
-              <Link href="/">Profile</Link>
-              <Link href="/security">Security</Link>
-              <Link href="/devices">Devices</Link>
-              <Link href="/staff">Staff</Link>
-              <Logout />
-            </nav>
-          )}
-        </header>
+        {/* Link to /account with <a> and not <Link>, since React does not render those pages. */}
+        <nav>
+          <a href="/">Teahouse</a>
+          <a href="/staff">Staff</a>
+          {process.env.NODE_ENV === "development" && <a href="/mail">Mail</a>}
+          <a href="/account">Account</a>
+          <a href="/account/logout">Log out</a>
+        </nav>
         <main>{children}</main>
-        {process.env.NODE_ENV === "development" && (
-          <footer>
-            No mail leaves this machine. <a href="/mail">Read it here</a>
-          </footer>
-        )}
       </body>
     </html>
   );

@@ -1,30 +1,27 @@
-import { findProfile } from "@/lib/profiles";
+import { refresh } from "next/cache";
+import { findProfile, setTea } from "@/lib/profiles";
 import { requireUser } from "@/lib/session";
-import { DeleteAccount, Rename, Resend, Tea } from "./forms";
 
-export default async function ProfilePage() {
-  const user = await requireUser();
+async function saveTea(form: FormData) {
+  "use server";
+  const user = await requireUser(["user"], "POST");
+  setTea(user.id, String(form.get("tea") ?? "").slice(0, 80));
+  refresh();
+}
+
+export default async function HomePage() {
+  const user = await requireUser(["user"]);
+  const tea = findProfile(user.id)?.tea;
   return (
-    <>
+    <section>
       <h1>Hello, {user.name}</h1>
-      {!user.email_verified && (
-        <section className="notice">
-          <h2>Confirm your email</h2>
-          <p>We have sent a link to {user.email}. Passkeys and two-factor need a confirmed address.</p>
-          <Resend />
-        </section>
-      )}
-      <section>
-        <h2>Your tea</h2>
-        <p>This is in the app's own table, beside a copy of your name that events keep in step.</p>
-        <Tea tea={findProfile(user.id)?.tea} />
-      </section>
-      <section>
-        <h2>Your account</h2>
-        <p>{user.email}</p>
-        <Rename name={user.name} />
-        <DeleteAccount />
-      </section>
-    </>
+      <p>{tea ? `We will keep some ${tea} for you.` : "What do you like to drink?"}</p>
+      <form action={saveTea}>
+        <label>
+          Favourite tea <input name="tea" defaultValue={tea} maxLength={80} />
+        </label>
+        <button type="submit">Save</button>
+      </form>
+    </section>
   );
 }

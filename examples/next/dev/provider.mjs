@@ -9,7 +9,7 @@ import Provider from "oidc-provider";
 const PAGE = `<!doctype html><html lang="en"><title>Stand-in provider</title><link rel="icon" href="data:,">
 <meta name="viewport" content="width=device-width">
 <style>${readFileSync(new URL("../app/style.css", import.meta.url))} :root { --accent: #5b4bb7 }</style>
-<main><section class="narrow">
+<main><section>
   <h1>Stand-in provider</h1>
   <p>For development. Be whoever you like.</p>
   <form method="post">

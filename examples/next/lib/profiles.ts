@@ -38,7 +38,5 @@ export function newestProfiles() {
 }
 
 export function setTea(id: number, tea: string) {
-  return database()
-    .prepare<[string, number], Profile>("update profiles set tea = ? where id = ? returning *")
-    .get(tea, id);
+  database().prepare("update profiles set tea = ? where id = ?").run(tea, id);
 }

@@ -1,2 +1,0 @@
-// The pages that mailed links open.
-export { GET, POST } from "@/app/api/v1/[...path]/route";
