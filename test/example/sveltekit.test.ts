@@ -51,10 +51,13 @@ async function startApp(folder) {
 describe.runIf(has.sveltekit && canBrowse)("SvelteKit", () => {
   const { open } = useSites();
 
-  test("a user signs up, verifies their email and resets their password", { timeout: 180_000 }, async () => {
+  test("a user signs up on the ready pages, verifies their email and resets their password", {
+    timeout: 180_000,
+  }, async () => {
     const folder = await buildApp();
     const { origin, elsewhere, requests } = await startApp(folder);
-    const page = await open(origin);
+    const asked = `${origin}/orders/7?tab=a%26b`;
+    const page = await open(asked);
     const call = (path, body, token) =>
       page.evaluate(
         async ([path, init]) => (await fetch(path, init)).json(),
@@ -75,15 +78,19 @@ describe.runIf(has.sveltekit && canBrowse)("SvelteKit", () => {
       return page.locator("body").innerText();
     }
 
+    await page.getByRole("link", { name: "Sign up" }).click();
     await page.getByLabel("Name").fill("Ann");
     await page.getByLabel("Email").fill(EMAIL);
-    await page.getByLabel("Password").fill(PASSWORD);
-    await page.getByRole("button", { name: "Sign up" }).click();
-    await page.getByText("Signed up").waitFor();
+    await page.getByLabel("Password", { exact: true }).fill(PASSWORD);
+    expect(await press("Create account")).toContain('"verified":false');
+    expect(page.url()).toBe(asked);
+    expect((await page.goto(`${origin}/account`)).status()).toBe(200);
 
     const verification = await linkTo("verify-email");
     await page.goto(verification.link);
     expect(await press("Verify email")).toContain("Your email is verified");
+    await page.getByRole("link", { name: "Continue" }).click();
+    await page.waitForURL(asked);
 
     await page.goto(origin);
     await call("/api/v1/auth/forgot-password", { email: EMAIL });
@@ -111,10 +118,10 @@ describe.runIf(has.sveltekit && canBrowse)("SvelteKit", () => {
     expect(await call("/orders/7", undefined, token)).toEqual({ owner: "Ann", verified: true, order: "7" });
     expect((await call("/orders/7", undefined, "1|wrong")).errors.code).toBe("UNAUTHENTICATED");
 
+    // Only Narthex's own paths are told a link's secret as a referrer.
     const told = requests.filter(({ headers }) => headers.referer?.includes("token="));
-    expect(told.map(({ method, headers, url }) => `${method} https://${headers.host}${url}`)).toEqual([
-      `POST ${origin}/account/verify-email`,
-      `POST ${origin}/account/reset-password`,
-    ]);
+    expect(new Set(told.map(({ headers, url }) => `https://${headers.host}${url.split("?")[0]}`))).toEqual(
+      new Set(["verify-email", "reset-password", "script"].map((name) => `${origin}/account/${name}`)),
+    );
   });
 });
