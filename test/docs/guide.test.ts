@@ -31,41 +31,42 @@ describe.runIf(has.curl && has.chromium)("the guide", () => {
   test("each step gives what it shows", async () => {
     const [folder, port] = [scratchFolder(), await freePort()];
     const guide = samplesOf("guide", { 3000: port });
-    const [install, ...commands] = guide.of("sh");
+    const [install, grant, ...commands] = guide.of("sh");
     const answers = guide.of("json");
     const run = terminal(folder);
-    async function step() {
+    function expectNextAnswer(text) {
       const shown = JSON.parse(answers.shift(), (_, value) => (value === "…" ? expect.any(String) : value));
-      expect(JSON.parse(await run(commands.shift()))).toEqual(shown);
+      expect(JSON.parse(text)).toEqual(shown);
     }
 
     expect(install).toContain("npm install express ../narthex/narthex-*.tgz\n");
     linkPackages(folder, ["express", "narthex"]);
     const output = startProgram(folder, [process.execPath, guide.write(folder, "server.mjs")]);
     await expect.poll(output, PATIENTLY).toContain("Open http://localhost");
-    await step();
-    await step();
+
+    const [page, origin] = [await openPage(), `http://localhost:${port}`];
+    await page.goto(`${origin}/orders`);
+    await page.getByRole("link", { name: "Sign up" }).click();
+    await page.getByLabel("Name").fill("Ann");
+    await page.getByLabel("Email").fill("ann@example.com");
+    await page.getByLabel("Password", { exact: true }).fill("choose-a-long-one");
+    await page.getByRole("button", { name: "Create account" }).click();
+    await page.waitForURL(`${origin}/orders`);
+    expectNextAnswer(await page.locator("pre").textContent());
 
     await expect.poll(output, PATIENTLY).toContain("?token=");
-    const page = await openPage();
     await page.goto(/http\S+\?token=\S+/.exec(output())[0]);
-    await Promise.all([page.waitForEvent("load"), page.getByRole("button").click()]);
+    await page.getByRole("button", { name: "Verify email" }).click();
+    await page.getByText("Your email is verified").waitFor();
+    await page.goto(`${origin}/account`);
+    expect(await page.getByLabel("Name").inputValue()).toBe("Ann");
 
-    guide.write(folder, "index.html");
-    const shows = (text) => page.getByRole("status").getByText(text).waitFor();
-    await page.goto(`http://localhost:${port}`);
-    await shows("Log in to see your orders.");
-    await page.getByLabel("Email").fill("ann@example.com");
-    await page.getByLabel("Password").fill("choose-a-long-one");
-    await page.getByRole("button", { name: "Log in" }).click();
-    await shows("Ann has ordered: A teapot");
-    await page.reload();
-    await page.getByRole("button", { name: "Log out" }).click();
-    await shows("Log in to see your orders.");
+    expect((await page.goto(`${origin}/sales`)).status()).toBe(403);
+    await run(grant);
+    expectNextAnswer(await (await page.goto(`${origin}/sales`)).text());
 
-    await step();
-    await step();
-    expect([commands, answers]).toEqual([[], []]);
+    for (const command of commands) expectNextAnswer(await run(command));
+    expect(answers).toEqual([]);
   });
 });
 
