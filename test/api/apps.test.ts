@@ -1,5 +1,6 @@
 import { sql } from "kysely";
 import { expect, test } from "vitest";
+import { listKeepable } from "../../src/core/keep.js";
 import { pruneAll } from "../../src/core/pruning.js";
 import { MOST_ACCESS_TOKENS } from "../../src/features/oauth/access-tokens.js";
 import { deleteClient } from "../../src/features/oauth/clients.js";
@@ -80,6 +81,25 @@ test("a connection ends with its user's word, any of its tokens, a logout everyw
   expect(await rowCounts(app)).toEqual(NOTHING);
   const ends = (await app.get("/admin/audit?event=app.disconnected", owner)).data;
   expect(ends.map(({ details }) => details.connection_id).reverse()).toEqual(listed.map(({ id }) => id));
+});
+
+test("an app that is kept in a recovery shows where it last got in without consent, and keeps only that way in", async () => {
+  const { app, ann, browser } = await start();
+  const client = await ownClient(app, { public: false });
+  const elsewhere = await browserBeside(app, ann.token, { headers: { "user-agent": "Thief" } });
+  const shown = async () => (await listKeepable(app.context, ann.id)).find(({ list }) => list === "apps");
+  await connectApp(app, browser, { client });
+  app.advance(HOUR);
+  const stolen = await connectApp(app, elsewhere, { client });
+  expect(await shown()).toMatchObject({ from: { userAgent: "Thief" }, mailed: { added: app.now() } });
+
+  const own = await connectApp(app, browser, { client });
+  const { id, from } = await shown();
+  expect(from.userAgent).toContain("Firefox");
+  const change = { current_password: PASSWORD, password: "another horse battery", keep: { apps: [id] } };
+  expect((await app.put("/me/password", change, ann)).status).toBe(200);
+  expect((await refresh(app, stolen)).json.error).toBe("invalid_grant");
+  expect(await app.statuses(stolen.token, (await refresh(app, own)).json.access_token)).toEqual([401, 200]);
 });
 
 test("on two instances, a code works once, refreshes agree, and neither outruns a deletion or a recovery", async () => {

@@ -8,7 +8,7 @@ import type { Db } from "../../platform/storage/store.js";
 import { MINUTE } from "../../platform/time.js";
 import { actorOf, type Held, requireMembership, type TokenRequest } from "./access-tokens.js";
 import { clientsNamed } from "./client.js";
-import { type Approval, connect, disconnect, findConnection } from "./connections.js";
+import { type Approval, connect, disconnect, join } from "./connections.js";
 import { invalidGrant, type OAuthError } from "./errors.js";
 import { optionalParam, requiredParam } from "./params.js";
 import { issueFirstTokens, refreshRows, type TokenAnswer } from "./refresh.js";
@@ -77,7 +77,7 @@ export async function redeem<Payload extends Pick<Code, "approval" | "connection
   if (!(await clientsNamed(tx, client.client_id).forNoKeyUpdate().executeTakeFirst())) return undefined;
   await requireMembership(context, tx, user.id, approval.orgId);
   const connection = await (connectionId
-    ? findConnection(tx, connectionId)
+    ? join(context, tx, connectionId, approval)
     : connect(context, tx, user, client, approval));
   return connection && { user, connection };
 }

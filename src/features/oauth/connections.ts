@@ -3,7 +3,7 @@ import { type Actor, audit } from "../../core/audit.js";
 import type { Context } from "../../core/context.js";
 import { parseAbilities } from "../../core/tokens/abilities.js";
 import type { DelegateKind } from "../../core/tokens/delegation.js";
-import { endDelegate, type Revocation } from "../../core/tokens/revoke.js";
+import { deleteTokens, endDelegate, type Revocation } from "../../core/tokens/revoke.js";
 import { lockUser } from "../../core/users/user.js";
 import { queueMail } from "../../platform/mail/queue.js";
 import { hasApps } from "../../platform/settings/groups/access.js";
@@ -74,6 +74,14 @@ export const APPS: DelegateKind = {
     await tx.deleteFrom("narthex_app_connections").where("id", "=", id).execute();
     const details = { connection_id: id, client_id: ended.client_id, name: ended.name, reason };
     await audit(context, tx, actor, { event: "app.disconnected", userId: ended.user_id, details });
+  },
+  /** A thief's login may have joined it. The user was shown only the last login that did, so only its tokens go on. */
+  async kept(context, tx, id, revocation) {
+    const newest = sql<number>`(select max(id) from narthex_app_refresh_tokens where connection_id = ${id})`;
+    const earlier = tx.deleteFrom("narthex_app_refresh_tokens").where("connection_id", "=", id).where("id", "<", newest);
+    if ((await earlier.returning("id").execute()).length === 0) return;
+    // An access token does not say which login it came from. The app gets a new one by refreshing.
+    await deleteTokens(context, tx, sql`tokens.connection_id = ${id}`, revocation);
   },
 };
 
@@ -168,4 +176,18 @@ export async function connect(
   await audit(context, tx, actor, { event: "app.connected", userId: user.id, details });
   await queueNotice(context, tx, user);
   return connection;
+}
+
+/**
+ * Lets a locked user's login whose consent was skipped join a connection, which from then on shows this login's time
+ * and place. Undefined if it has ended meanwhile.
+ */
+export function join(
+  { clock }: Context,
+  tx: Db,
+  id: number,
+  { address, userAgent }: Approval,
+): Promise<ConnectionRow | undefined> {
+  const joined = { created_at: clock(), address, user_agent: userAgent };
+  return tx.updateTable("narthex_app_connections").set(joined).where("id", "=", id).returningAll().executeTakeFirst();
 }

@@ -176,6 +176,7 @@ export async function skipConsent(
   context: Context,
   caller: Caller,
   request: Authorization,
+  userAgent: string | undefined,
 ): Promise<string | undefined> {
   if (!isTrusted(request) || request.wantsConsent) return undefined;
   if ((await covering(context, context.store.read, caller.userId, request)).length === 0) return undefined;
@@ -190,7 +191,7 @@ export async function skipConsent(
     if (givable(context, giver, abilities, role).length < abilities.length) return undefined;
     // Its tokens would otherwise meet other conditions than this login does.
     if (connection.two_factor_round !== giver.token.two_factor_round) return undefined;
-    const approval = { abilities, resource, orgId: connection.org_id, ...approvalBy(caller, giver, undefined) };
+    const approval = { abilities, resource, orgId: connection.org_id, ...approvalBy(caller, giver, userAgent) };
     return issueCode(context, tx, caller.userId, { ...codeFor(request, approval), connectionId: connection.id });
   });
 }

@@ -30,7 +30,7 @@ interface AppConnections {
   org_id: number | null;
   resource: string | null;
   abilities: string;
-  /** These three are of the login that approved it. */
+  /** These four are of the login that approved it, or that last joined it when consent was skipped. */
   two_factor_round: number | null;
   address: string | null;
   user_agent: string | null;

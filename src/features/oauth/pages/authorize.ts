@@ -85,7 +85,8 @@ export function authorizePage(context: Context): Screen {
     limit: null,
     show: (visit) =>
       handle(visit, async (session, request) => {
-        const code = visit.request.method === "GET" ? await skipConsent(context, session.caller, request) : undefined;
+        const { method, headers } = visit.request;
+        const code = method === "GET" && (await skipConsent(context, session.caller, request, headers["user-agent"]));
         return code ? back(request, code) : ask(visit, session, request);
       }),
     forms: {
