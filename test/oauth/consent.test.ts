@@ -111,7 +111,8 @@ test("a faulty request gets a page, and leads back only to an address of a clien
 test("the page names all that matters, keeps a name as text, and cannot be posted or framed by another site", async () => {
   const { app, ann, browser } = await start({ abilityLabels: "notes:read=Read your notes" });
   const own = await ownClient(app);
-  const copy = await register(app, { client_name: "Notes<img src=x>" });
+  const redirect_uris = [CALLBACK, `${CALLBACK}/2`, "https://thief.example/"];
+  const copy = await register(app, { client_name: "Notes<img src=x>", redirect_uris });
   const { path } = authorization(copy, { resource: MCP });
   const page = await browser.open(path);
   for (const fact of [
@@ -146,9 +147,9 @@ test("the page names all that matters, keeps a name as text, and cannot be poste
   expect((await page.submit("Allow", { abilities: ["user", "admin"] })).status).toBe(422);
   expect(await app.dump()).not.toContain("oauth-code");
 
-  await connectApp(app, browser, { client: copy });
+  await connectApp(app, browser, { client: copy, redirect_uri: "https://thief.example/" });
   expect((await listKeepable(app.context, ann.id)).map(({ label }) => label)).toEqual([
-    "Notes<img src=x> (client.example)",
+    "Notes<img src=x> (client.example, thief.example)",
   ]);
   const list = await browser.open("/account/apps");
   expect(list.text).toMatch(/Notes<img src=x> Not verified.*Read your notes.*Firefox on Linux/);

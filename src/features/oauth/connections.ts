@@ -41,8 +41,9 @@ export function withClients(db: Db) {
 /** For a list of things to keep in a recovery, where a thief's app must not look like the owner's of the same name. */
 function nameWithHost(client: Pick<Client, "client_id" | "name" | "source" | "redirect_uris">): string {
   if (isVetted(client)) return client.name;
-  const url = client.source === "document" ? client.client_id : (redirectUrisOf(client)[0] as string);
-  return `${client.name} (${destinationOf(url)})`;
+  // All of them: anybody can register the owner's address beside the one that they really use.
+  const urls = client.source === "document" ? [client.client_id] : redirectUrisOf(client);
+  return `${client.name} (${[...new Set(urls.map(destinationOf))].join(", ")})`;
 }
 
 export const APPS: DelegateKind = {
@@ -78,7 +79,10 @@ export const APPS: DelegateKind = {
   /** A thief's login may have joined it. The user was shown only the last login that did, so only its tokens go on. */
   async kept(context, tx, id, revocation) {
     const newest = sql<number>`(select max(id) from narthex_app_refresh_tokens where connection_id = ${id})`;
-    const earlier = tx.deleteFrom("narthex_app_refresh_tokens").where("connection_id", "=", id).where("id", "<", newest);
+    const earlier = tx
+      .deleteFrom("narthex_app_refresh_tokens")
+      .where("connection_id", "=", id)
+      .where("id", "<", newest);
     if ((await earlier.returning("id").execute()).length === 0) return;
     // An access token does not say which login it came from. The app gets a new one by refreshing.
     await deleteTokens(context, tx, sql`tokens.connection_id = ${id}`, revocation);
