@@ -7,6 +7,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { clientsOf } from "../../src/library/clients.js";
 import { MINUTE } from "../../src/platform/time.js";
 import { privateCa } from "../operations/network.js";
+import { httpBrowser } from "../pages/support.js";
 import { startApp } from "../support/app.js";
 import { installation } from "../support/command.js";
 import { times } from "../support/http.js";
@@ -198,5 +199,30 @@ describe.runIf(has.openssl)("a client metadata document", () => {
     expect((await refresh(app, editor)).status).toBe(200);
     expect((await refresh(await app.sibling({ oauthClientHosts: "" }), editor)).json.error).toBe("invalid_client");
     expect(asked).toEqual(["/client.json", "/client.json"]);
+  });
+
+  test("is fetched only so often for strangers, who cannot keep a user at their address from approving", async () => {
+    const { asked, port } = await startPublisher((path, response) => {
+      const document = { client_id: clientAt(path).client_id, client_name: "Editor", redirect_uris: [CALLBACK] };
+      response.writeHead(path === "/missing" ? 404 : 200, { "cache-control": "no-store" });
+      response.end(JSON.stringify(document));
+    });
+    const clientAt = (path) => ({ client_id: `https://localhost:${port}${path}`, redirect_uris: [CALLBACK] });
+    const app = await startApp({ ...OAUTH, oauthClientHosts: `localhost:${port}`, ratePublic: "2", rateMe: "6" });
+    const browser = await browserBeside(app, (await app.register()).token);
+    const stranger = httpBrowser(app, { follow: () => false });
+    const statuses = async (by, count) => {
+      const all = [];
+      while (all.length < count) all.push((await by.open(authorization(clientAt("/missing")).path)).status);
+      return all;
+    };
+
+    expect([await statuses(stranger, 3), asked.splice(0).length]).toEqual([[400, 400, 302], 2]);
+    const editor = clientAt("/client.json");
+    expect((await stranger.open(authorization(editor).path)).location).toMatch(/^\/account\/login\?return_to=/);
+    await connectApp(app, browser, { client: editor });
+    app.advance(MINUTE);
+    asked.length = 0;
+    expect([(await statuses(browser, 7)).at(-1), asked.length]).toEqual([429, 6]);
   });
 });

@@ -100,8 +100,10 @@ function clientIn(text: string, clientId: string): Client {
 
 export type DocumentReader = (clientId: string) => Promise<Client>;
 
-/** Requests for one document share one fetch. A failure is not kept. */
-export function documentReader(context: Context): DocumentReader {
+/** Requests for one document share one fetch. A failure is not kept. `beforeFetch` throws to refuse a fetch. */
+export function documentReader(
+  context: Context,
+): (clientId: string, beforeFetch: () => Promise<void>) => Promise<Client> {
   const kept = new Map<string, { client: Client; until: number }>();
   const underWay = new Map<string, Promise<Client>>();
 
@@ -114,11 +116,12 @@ export function documentReader(context: Context): DocumentReader {
     return client;
   }
 
-  return async (clientId) => {
+  return async (clientId, beforeFetch) => {
     requireListedHost(context.settings, clientId);
     requirePlainUrl(clientId);
     const known = kept.get(clientId);
     if (known && context.clock() < known.until) return known.client;
+    await beforeFetch();
     const reading = underWay.get(clientId) ?? read(clientId).finally(() => underWay.delete(clientId));
     underWay.set(clientId, reading);
     return reading;

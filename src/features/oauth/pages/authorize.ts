@@ -1,11 +1,11 @@
 import type { Context } from "../../../core/context.js";
 import { NO_TOKEN } from "../../../core/gate/check.js";
 import { errorOf } from "../../../platform/errors.js";
+import { networkOf } from "../../../platform/limits/address.js";
 import { rateLimitError } from "../../../platform/limits/limiter.js";
 import { issuerOf } from "../../../platform/settings/groups/oauth.js";
 import { html } from "../../../platform/texts/html.js";
 import { type Outcome, publicForm, publicPage, redirect, type Screen, type View } from "../../../web/pages/declare.js";
-import { count } from "../../../web/pages/serve.js";
 import type { Session, Visit } from "../../../web/pages/visit.js";
 import { codeBlock, disclosure } from "../../../web/pages/widgets.js";
 import {
@@ -44,6 +44,13 @@ async function requireSession({ context, session }: Visit): Promise<Session> {
   return session;
 }
 
+/** A user has a count of their own. So strangers who use up that of an address only make its users log in first. */
+async function countFetch(visit: Visit): Promise<void> {
+  const { context, request, session } = visit;
+  if (!session && (await context.limiter.take("public", networkOf(request.ctx.address))).allowed) return;
+  await requireSession(visit);
+}
+
 function ask(visit: Visit, session: Session, request: Authorization): Promise<View> {
   const { t } = visit;
   const { redirectUri } = request;
@@ -63,11 +70,9 @@ export function authorizePage(context: Context): Screen {
   ): Promise<Outcome> {
     const params = visit.request.query as Params;
     visit.leadsElsewhere = true;
-    // It may cost a request to another server.
-    if (visit.query("client_id")?.startsWith("https://")) await count(visit, "public");
     let asker: Asker | undefined;
     try {
-      asker = await readAsker(context, readDocument, params);
+      asker = await readAsker(context, (id) => readDocument(id, () => countFetch(visit)), params);
       const request = readAuthorization(context.settings, asker, params);
       return await act(await requireSession(visit), request);
     } catch (error) {
