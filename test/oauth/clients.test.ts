@@ -150,6 +150,7 @@ describe.runIf(has.openssl)("a client metadata document", () => {
   test("is fetched from a listed host alone, within bounds, and must describe itself", async () => {
     const faults = {
       "/other-id": { client_id: "https://elsewhere.example/client.json" },
+      "/nameless": { client_name: undefined },
       "/secret": { client_secret: "shared" },
       "/signed": { token_endpoint_auth_method: "private_key_jwt" },
       "/script": { redirect_uris: [CALLBACK, "javascript:alert(1)"] },

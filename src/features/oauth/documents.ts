@@ -94,6 +94,8 @@ function requirePublicClient(document: Params): void {
 function clientIn(text: string, clientId: string): Client {
   const document = parseObject(text);
   if (document.client_id !== clientId) throw unusable("must have its own URL as client_id");
+  // MCP requires it of a document, though not of a registration.
+  if (!document.client_name) throw unusable("must have a client_name");
   requirePublicClient(document);
   return { ...readMetadata(document), client_id: clientId, source: "document", secret_hash: null };
 }
