@@ -204,4 +204,15 @@ test("a flood of registrations or device codes pushes out only its like, and hon
   await connectApp(app, browser, { client: newcomer });
   const { user_code } = (await oauthPost(app, "device", tool, {})).json;
   expect((await browser.open(`/account/activate?user_code=${user_code}`)).status).toBe(200);
+
+  // Whoever can sign up can also approve their own flood.
+  const flooded = { approved_at: sql`${sql.lit(app.now())} + id` };
+  await app.context.store.write(async (tx) => {
+    await sql`${numbers(50)} insert into narthex_app_clients (client_id, source, name, redirect_uris, has_device_grant, created_at)
+      select 'more' || n, 'registration', 'Flood', '[]', 0, 0 from flood`.execute(tx);
+    await tx.updateTable("narthex_app_clients").set(flooded).where("name", "=", "Flood").execute();
+  });
+  await pruneAll(app.context, new AbortController().signal);
+  expect(await countRows(app.db.selectFrom("narthex_app_clients").where("name", "=", "Flood"))).toBe(MOST_UNAPPROVED);
+  expect((await refresh(app, approved)).status).toBe(200);
 });
