@@ -8,16 +8,21 @@ const LOOPBACK = /^http:\/\/(127\.0\.0\.1|\[::1\]|localhost)(?::\d{1,5})?([/?].*
 
 /** A browser runs these, opens them itself, or takes another URL from inside them. None leads to one app. */
 const BROWSER_SCHEME =
-  /^(.*script|mocha|data|blob|file|filesystem|about|view-source|jar|intent|https?|wss?|s?ftps?|mailto|res|resource|mhtml|devtools|chrome|edge|microsoft-edge|(x-safari-|googlechrome).*|web\+.*):$/;
+  /^(.*script|mocha|data|blob|file|filesystem|about|view-source|jar|intent|https?|wss?|s?ftps?|mailto|res|resource|mhtml|devtools|chrome|edge|microsoft-edge|firefox|brave|opera|.*-https?|(x-safari-|googlechrome).*|web\+.*):$/;
+
+/** An address that had one of these would get it twice, and a client might read the one that a stranger chose. */
+const ANSWER_PARAMS = ["code", "state", "iss", "error", "error_description"];
 
 /** What is wrong with a return address that a client wants to have, as the end of a sentence. */
 export function faultOfRedirectUri(uri: string): string | undefined {
   if (uri.length > LONGEST) return `has more than ${LONGEST} characters`;
   if (/[^!-~]|\\/.test(uri) || !URL.canParse(uri)) return "is no absolute URL in ASCII";
   if (uri.includes("#")) return "has a fragment";
-  const { protocol, username, password, hostname } = new URL(uri);
+  const { protocol, username, password, hostname, searchParams } = new URL(uri);
   if (username || password) return "has a user name";
   if (hostname.includes("*")) return "has a wildcard, and addresses match exactly";
+  const taken = ANSWER_PARAMS.find((name) => searchParams.has(name));
+  if (taken) return `has the parameter ${taken}, which the answer adds`;
   if (uri.startsWith("https://") || LOOPBACK.test(uri) || !BROWSER_SCHEME.test(protocol)) return undefined;
   return "must start with https://, http://127.0.0.1, http://[::1], http://localhost or the app's own scheme";
 }
