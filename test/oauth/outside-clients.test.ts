@@ -9,8 +9,9 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { freePort } from "../../scripts/services.js";
 import { HOUR } from "../../src/platform/time.js";
 import { linkPackages, samplesOf } from "../docs/samples.js";
-import { expectAccessible, PHONE, useChromium } from "../pages/support.js";
+import { expectAccessible, PHONE, sessionFor, useChromium } from "../pages/support.js";
 import { startApp } from "../support/app.js";
+import { launchBrowser } from "../support/chromium.js";
 import { BARE_ENV } from "../support/command.js";
 import { PASSWORD } from "../support/http.js";
 import { has } from "../support/needs.js";
@@ -115,7 +116,7 @@ test("the manual's web app connects", async () => {
 });
 
 describe.runIf(has.chromium)("in Chromium", () => {
-  const { open } = useChromium();
+  const { open } = useChromium(launchBrowser);
   const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
 
   test("openid-client registers itself, and its user logs in, unticks an ability and allows it", async () => {
@@ -162,6 +163,44 @@ describe.runIf(has.chromium)("in Chromium", () => {
         visit(() => press(page, "Deny")),
       ),
     ).rejects.toMatchObject({ error: "access_denied" });
+  });
+
+  test("no other origin can frame or post a consent, and the user's own click connects a device", async () => {
+    const site = createServer((_, response) => response.setHeader("content-type", "text/html").end("Elsewhere"));
+    await once(site.listen(0, "127.0.0.1"), "listening");
+    onTestFinished(() => site.close().closeAllConnections());
+    // The second is of Narthex's own site, so the browser sends it the cookie. It is even listed for sessions.
+    const origins = ["127.0.0.1", "localhost"].map((host) => `http://${host}:${site.address().port}`);
+    const { app, ann, issuer } = await start({ sessionOrigins: origins[1] });
+    const client = await ownClient(app, { device: true, redirect_uris: [`${origins[0]}/cb`] });
+    const config = await oauth.discovery(issuer, client.client_id, undefined, oauth.None(), PLAIN_OAUTH);
+    const device = await oauth.initiateDeviceAuthorization(config, {});
+    const consents = [issuer.origin + authorization(client).path, device.verification_uri_complete];
+    // A context of its own, since `open` fails a test in which a page's policy stops something.
+    const context = await (await open(app, origins[0])).context().browser().newContext();
+    onTestFinished(() => context.close());
+    await context.addCookies([{ ...(await sessionFor(app, ann.token)), url: issuer.origin }]);
+    const page = await context.newPage();
+
+    for (const url of consents) {
+      await page.goto(url);
+      const form = await page.locator("main form").evaluate((own) => own.outerHTML);
+      for (const origin of origins) {
+        await page.goto(origin);
+        await page.setContent(`<iframe src="${url}"></iframe>${form}`);
+        expect(page.frames()[1].url(), origin).toMatch(/^chrome-error:/);
+        await page.locator("form").evaluate((copy, action) => copy.setAttribute("action", action), url);
+        const [answer] = await Promise.all([page.waitForResponse(url), page.waitForURL(url), press(page, "Allow")]);
+        expect(answer.status(), origin).toBe(403);
+      }
+    }
+    expect(await app.dump()).not.toMatch(/oauth-code|oauth-device-approved/);
+
+    await page.goto(device.verification_uri_complete);
+    await press(page, "Allow");
+    await page.getByRole("heading", { name: "Your device is connected" }).waitFor();
+    const tokens = await oauth.pollDeviceAuthorizationGrant(config, { ...device, interval: 0.01 });
+    expect(await app.statuses(tokens.access_token)).toEqual([200]);
   });
 
   test("every page passes axe on a phone", async () => {
