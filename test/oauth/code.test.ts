@@ -169,7 +169,10 @@ test("a refresh replaces the token, can only narrow, forgives a race and punishe
   expect((await refresh(app, { client, ...third })).json.error).toBe("invalid_grant");
 
   const idle = await connectApp(app, browser);
-  app.advance(90 * DAY);
+  app.advance(DAY);
+  const stricter = await app.sibling({ oauthRefreshExpiration: "1d" });
+  expect((await refresh(stricter, idle)).json.error_description, "a shortened setting").toMatch(/unused for too long/);
+  app.advance(89 * DAY);
   expect((await refresh(app, idle)).json.error_description).toMatch(/unused for too long/);
 });
 

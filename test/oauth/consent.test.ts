@@ -218,6 +218,21 @@ test("a login gives no ability whose condition it does not meet", async () => {
   expect((await refresh(app, strong)).json.scope).toBe("profile");
 });
 
+test("consent is not skipped for a login that could not give what the connection has", async () => {
+  const { app, ann, browser: weak } = await start();
+  const server = await ownClient(app, { public: false });
+  const isSkipped = async (by) => (await by.open(authorization(server).path)).location !== null;
+  await turnOnTwoFactor(app, ann);
+  const strong = await browserBeside(app, ann.token);
+  await connectApp(app, strong, { client: server });
+  expect([await isSkipped(strong), await isSkipped(weak)], "a login from before two-factor").toEqual([true, false]);
+
+  const restricted = { restricted_at: app.now(), abilities: JSON.stringify(["user"]) };
+  await app.context.store.write((tx) => tx.updateTable("tokens").set(restricted).where("kind", "!=", "app").execute());
+  const page = await strong.open(authorization(server).path);
+  expect([page.status, page.text], "a restricted login").toEqual([200, expect.not.stringContaining("notes:read")]);
+});
+
 test("an app gets one organisation, and there only what the user's role still has", async () => {
   const { app, ann, browser } = await start({
     ...ORG_SETTINGS,
