@@ -29,6 +29,8 @@ test("an app registers itself with a plain name and safe return addresses, and g
     "file:///etc/passwd",
     "view-source:https://a.example",
     "intent://a",
+    "localhost:4000/callback",
+    "app.example.com:8443",
     "microsoft-edge-https://a.example/cb",
     "firefox://open-url?url=https://a.example/cb",
     `${CALLBACK}?iss=https://other.example`,

@@ -21,6 +21,8 @@ export function faultOfRedirectUri(uri: string): string | undefined {
   const { protocol, username, password, hostname, searchParams } = new URL(uri);
   if (username || password) return "has a user name";
   if (hostname.includes("*")) return "has a wildcard, and addresses match exactly";
+  // A URL parser takes the host of localhost:4000/callback for a scheme.
+  if (/^[^:]+:\d+([/?]|$)/.test(uri)) return "lacks https:// or http:// before its host";
   const taken = ANSWER_PARAMS.find((name) => searchParams.has(name));
   if (taken) return `has the parameter ${taken}, which the answer adds`;
   if (uri.startsWith("https://") || LOOPBACK.test(uri) || !BROWSER_SCHEME.test(protocol)) return undefined;
