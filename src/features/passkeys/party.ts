@@ -6,8 +6,9 @@ export function partyOf({ passkeyDomain, passkeyOrigins, appName }: Settings): R
   return { id, name: appName ?? id, origins: passkeyOrigins ?? [] };
 }
 
-/** For a ready page, whose origin need not be listed again. Undefined where browsers allow no passkey of this domain. */
+/** For a ready page. The public URL's origin need not be listed, if it is on the passkeys' domain. Any other must be. */
 export function partyAt(settings: Settings, origin: string): RelyingParty | undefined {
   const party = partyOf(settings);
-  return `.${new URL(origin).hostname}`.endsWith(`.${party.id}`) ? { ...party, origins: [origin] } : undefined;
+  const isOwn = origin === settings.sessionOrigins?.[0] && `.${new URL(origin).hostname}`.endsWith(`.${party.id}`);
+  return isOwn || party.origins.includes(origin) ? { ...party, origins: [origin] } : undefined;
 }
