@@ -10,6 +10,7 @@ import {
 } from "../../core/logins/finish.js";
 import { codeOf, NarthexError } from "../../platform/errors.js";
 import { networkOf } from "../../platform/limits/address.js";
+import type { Count } from "../../platform/limits/limiter.js";
 import * as field from "../../platform/shapes/fields.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import { html } from "../../platform/texts/html.js";
@@ -63,18 +64,22 @@ async function submit(visit: Visit, { otp, account }: { otp: string; account: nu
   const request = { ...device, otp };
   const own = resume && site.resumes[resume.name];
   if (resume && !own) return startAgain(visit);
-  // The first step was counted as a login, so here only a wrong code is. What refuses further ones is the account's own pause.
-  return context.limiter.guess([{ name: "login", key: networkOf(device.address), exempt: true }], async (wrong) => {
+  // The first step was counted as a login, and may have been the address's last. So here only failures count, and they
+  // are refused by a count of their own.
+  const network = networkOf(device.address);
+  const counts: Count[] = [
+    { name: "login", key: `otp:${network}` },
+    { name: "login", key: network, exempt: true },
+  ];
+  return context.limiter.guess(counts, async (wrong) => {
     try {
       const answer = own
         ? own(visit, resume.data as never, request)
         : counted(context, () => finish(visit, half, request));
       return await enter(visit, await answer);
     } catch (error) {
-      if (isWrongCode(error)) {
-        wrong();
-        throw new Problem(visit.t("problem.code"), "otp", 401);
-      }
+      wrong();
+      if (isWrongCode(error)) throw new Problem(visit.t("problem.code"), "otp", 401);
       if (error instanceof Problem) return redirect(visit.step(LOGIN_PATH), error.message, "danger");
       if (codeOf(error) !== "INVALID_CREDENTIALS") throw error;
       await HALF_LOGINS.forget(visit);
