@@ -1,9 +1,9 @@
-import { clearingCookie } from "../../core/gate/credential.js";
+import { clearingCookie, sessionCookies } from "../../core/gate/credential.js";
 import { sha256 } from "../../platform/secrets.js";
 import { type Content, html } from "../../platform/texts/html.js";
 import { SECOND } from "../../platform/time.js";
 import { form } from "../../web/pages/controls.js";
-import { type Outcome, publicForm, publicPage, redirect, type Screens } from "../../web/pages/declare.js";
+import { type Outcome, Problem, publicForm, publicPage, redirect, type Screens } from "../../web/pages/declare.js";
 import { endLogin, HALF_LOGINS } from "../../web/pages/log-in.js";
 import { FORGOT_PATH, LOGIN_PATH, LOGOUT_PATH, SIGN_UP_PATH } from "../../web/pages/paths.js";
 import type { Visit } from "../../web/pages/visit.js";
@@ -96,6 +96,9 @@ const logoutPage = publicPage({
     logout: publicForm({
       async submit(visit) {
         const { session, request, context, carried } = visit;
+        const { values } = sessionCookies(context.settings, request.headers.cookie, request.ctx.secure);
+        // The gate takes neither of two cookies that differ, so a session would live on.
+        if (new Set(values).size > 1) throw new Problem(visit.t("problem.other"), undefined, 403);
         if (session) await endLogin(visit, session.caller);
         await HALF_LOGINS.forget(visit);
         const cookie = clearingCookie(context.settings, { cookie: request.headers.cookie }, request.ctx.secure);
