@@ -1,4 +1,6 @@
 import type { FastifyRequest } from "fastify";
+import type { Context } from "../../core/context.js";
+import { sessionCookies } from "../../core/gate/credential.js";
 import { sha256 } from "../../platform/secrets.js";
 import { MINUTE, SECOND } from "../../platform/time.js";
 import type { Outcome } from "./declare.js";
@@ -9,6 +11,8 @@ export interface Result {
   readonly cookies: readonly string[];
 }
 
+type Recent = Map<string, { result: Promise<Result>; until: number }>;
+
 const MOST = 500;
 const DOUBLE_TAP = 10 * SECOND;
 const RELOAD = 5 * MINUTE;
@@ -18,30 +22,46 @@ const RELOAD = 5 * MINUTE;
  * gets the first one's result. That may hold a secret, and so stays in this process's memory.
  */
 export class Repeats {
-  readonly #recent = new Map<string, { result: Promise<Result>; until: number }>();
+  readonly #taps: Recent = new Map();
+  /** What users were shown. Strangers can send forms too, and must not push these out. */
+  readonly #views: Recent = new Map();
 
-  constructor(private readonly clock: () => number) {}
+  constructor(private readonly context: Pick<Context, "settings" | "clock">) {}
+
+  /** A session names its browser. The address and the app's own cookies may change before a reload. */
+  #keyOf({ url, ctx, headers, body }: FastifyRequest): string {
+    const { values } = sessionCookies(this.context.settings, headers.cookie, ctx.secure);
+    const browser = values.length > 0 ? { values } : [ctx.address, headers.cookie];
+    return sha256(JSON.stringify([url, browser, body]));
+  }
+
+  #prune(): void {
+    const now = this.context.clock();
+    for (const recent of [this.#taps, this.#views]) {
+      for (const [key, { until }] of recent) if (until <= now || recent.size > MOST) recent.delete(key);
+    }
+  }
 
   /** A form that is refused is forgotten. */
-  async once({ url, ctx, headers, body }: FastifyRequest, run: () => Promise<Result>): Promise<Result> {
-    for (const [key, { until }] of this.#recent) {
-      if (until <= this.clock() || this.#recent.size > MOST) this.#recent.delete(key);
-    }
-    const key = sha256(JSON.stringify([url, ctx.address, headers.cookie, body]));
-    const earlier = this.#recent.get(key);
+  async once(request: FastifyRequest, run: () => Promise<Result>): Promise<Result> {
+    this.#prune();
+    const { auth } = request.ctx;
+    const key = this.#keyOf(request);
+    const earlier = this.#views.get(key) ?? this.#taps.get(key);
     // A view is shown again only while its session lasts.
-    if (earlier && (ctx.auth || "location" in (await earlier.result).outcome)) return earlier.result;
+    if (earlier && (auth || "location" in (await earlier.result).outcome)) return earlier.result;
 
-    const entry = { result: run(), until: Infinity };
-    this.#recent.set(key, entry);
+    const result = run();
+    this.#taps.set(key, { result, until: Infinity });
+    let outcome: Outcome;
     try {
-      const result = await entry.result;
-      if ("body" in result.outcome) this.#recent.delete(key);
-      entry.until = this.clock() + (ctx.auth && "content" in result.outcome ? RELOAD : DOUBLE_TAP);
-      return result;
-    } catch (error) {
-      this.#recent.delete(key);
-      throw error;
+      ({ outcome } = await result);
+    } finally {
+      this.#taps.delete(key);
     }
+    const now = this.context.clock();
+    if (auth && "content" in outcome) this.#views.set(key, { result, until: now + RELOAD });
+    else if (!("body" in outcome)) this.#taps.set(key, { result, until: now + DOUBLE_TAP });
+    return result;
   }
 }

@@ -174,7 +174,7 @@ export async function createSite(
     scriptVersion: sha256(source).slice(0, 12),
   };
   const screens = new Map(parts.flatMap(({ pages }) => pages ?? []).map((screen) => [screen.path, screen]));
-  const repeats = new Repeats(context.clock);
+  const repeats = new Repeats(context);
 
   return async (request, reply) => {
     const path = String(request.ctx.route);
