@@ -126,3 +126,14 @@ test("a provider that is down is named on the login, and an unlisted page gets n
   const redirect_uri = "https://example.org/account/provider";
   expect((await app.get(provider.startUrl(app, { redirect_uri }))).status).toBe(422);
 });
+
+test("a link that waits to be confirmed is not offered to the next user of the browser", async () => {
+  const { app } = await start();
+  const browser = await loggedIn(app, (await app.verified()).token);
+  const waiting = await trip(browser, SECURITY, "Link Acme", "pat@example.org");
+  const bo = await loggedIn(app, (await app.verified("bo@example.com")).token);
+  browser.cookies.set("narthex", bo.cookies.get("narthex"));
+  expect((await browser.open(waiting.path)).path).toBe(SECURITY);
+  await browser.post(waiting.path, { shown: waiting.value("shown"), current_password: PASSWORD });
+  expect(await identitiesOf(app)).toEqual([]);
+});

@@ -1,6 +1,7 @@
 import type { Context } from "../../core/context.js";
 import { listKeepable } from "../../core/keep.js";
 import { findTwoFactor } from "../../core/logins/second-factor/codes.js";
+import { openSecret } from "../../core/logins/second-factor/key.js";
 import type { NewCodes } from "../../core/logins/second-factor/recovery-codes.js";
 import { heldCodes, releaseCodes, replaceRecoveryCodes } from "../../core/logins/second-factor/recovery-codes.js";
 import { wayKinds } from "../../core/logins/ways-in.js";
@@ -40,6 +41,15 @@ const ENROLMENT = new Memory<Totp>("enrolment");
 
 const current_password = field.optional(knownPassword);
 const otp = field.text({ max: 255 });
+
+/** The secret that this browser was given, unless it is another user's or has been replaced since. */
+async function begunHere(visit: UserVisit): Promise<Totp | undefined> {
+  const { context, user } = visit;
+  const begun = await ENROLMENT.recall(visit);
+  if (begun?.userId !== user.id) return undefined;
+  const row = await findTwoFactor(context.store.read, user.id);
+  return row && openSecret(context, user.id, row.secret) === begun.data.secret ? begun.data : undefined;
+}
 
 /** Where the steps end: at the page that asked for two-factor, or else among the settings. */
 function onward(visit: UserVisit): string {
@@ -113,8 +123,8 @@ function setUpPage(context: Context): Screen {
       if (!user.email_verified) {
         return redirect(visit.url("/account/required", { needs: "verified_email", return_to: visit.here }));
       }
-      const begun = await ENROLMENT.recall(visit);
-      if (begun?.userId === user.id) return scanView(visit, begun.data);
+      const begun = await begunHere(visit);
+      if (begun) return scanView(visit, begun);
       const start = logInFirst(visit) ?? form(visit, "enrol", (f) => [f.currentPassword(), f.submit(t("ui.continue"))]);
       return step(visit, t("account.two-factor-set-up"), t("account.two-factor-lead"), start);
     },
@@ -124,7 +134,7 @@ function setUpPage(context: Context): Screen {
         async submit(visit, values) {
           const { user, caller, session } = visit;
           // Another tab may have got further, and its QR code has been scanned.
-          const isBegun = session.hasTwoFactor || (await ENROLMENT.recall(visit))?.userId === user.id;
+          const isBegun = session.hasTwoFactor || (await begunHere(visit)) !== undefined;
           if (!isBegun)
             await ENROLMENT.keep(visit, user.id, await enrolTwoFactor(context, caller, values.current_password));
           return redirect(visit.here);
