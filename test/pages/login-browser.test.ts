@@ -58,6 +58,7 @@ describe.runIf(canBrowse)("the login pages in Chromium", () => {
     await page.getByRole("link", { name: "Add a passkey" }).click();
     await add("wrong");
     await page.getByText("This password is not correct.").waitFor();
+    await page.locator("[name=current_password]:focus").waitFor();
     await expectAccessible(page);
     const made = await passkeys();
     await add(PASSWORD);

@@ -24,6 +24,7 @@ import {
   beforeChange,
   cancelButton,
   removalPage,
+  toSecurity,
   verifyFirst,
   type WayPages,
   wayRow,
@@ -145,7 +146,12 @@ function addPage(context: Context): Screen {
       );
       const unsupported = html`<div class="stack" data-no-passkeys>${notice(t("passkey.unsupported"), "warn")}${actions(cancelButton(visit))}</div>`;
       return (
-        beforeChange(visit) ?? { title: t("passkey.add"), lead: t("passkey.lead"), content: [unsupported, content] }
+        beforeChange(visit) ?? {
+          title: t("passkey.add"),
+          lead: t("passkey.lead"),
+          back: toSecurity(visit),
+          content: [unsupported, content],
+        }
       );
     },
     forms: {

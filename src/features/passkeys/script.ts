@@ -36,6 +36,8 @@ async function autofill() {
 
 if (form && window.PublicKeyCredential) {
   form.hidden = false;
+  // A browser passes over the autofocus of a field that is hidden.
+  form.querySelector("[autofocus]")?.focus();
   document.querySelector("[data-no-passkeys]")?.remove();
   const problem = form.querySelector("[data-failed]");
   form.addEventListener("submit", (event) => {

@@ -24,6 +24,7 @@ import { endedList, keepChoices, keepInputs, keptBy } from "../../web/pages/keep
 import { Memory } from "../../web/pages/memory.js";
 import type { Visit } from "../../web/pages/visit.js";
 import { recallReturn } from "../../web/pages/way-back.js";
+import { toSecurity } from "../../web/pages/ways-in.js";
 import { actions, linkButton, notice, section } from "../../web/pages/widgets.js";
 import { changePassword, requestReset, resetOnPage } from "./change.js";
 
@@ -80,12 +81,12 @@ function changePage(context: Context): Screen {
     guard: USER_AGAINST_THIEVES,
     async show(visit) {
       const { t, texts, user } = visit;
-      const back = { href: visit.url(SECURITY), label: t("account.security") };
+      const back = toSecurity(visit);
       if (!visit.session.hasPassword) return redirect(back.href);
       const last = visit.query("done") ? await ENDED.recall(visit) : undefined;
       if (last?.userId === user.id && !visit.failure) {
         const onward = linkButton(back.href, t("ui.continue"), "primary");
-        const content = html`<section>${endedList(texts, last.data)}${onward}</section>`;
+        const content = html`<section>${notice(endedList(texts, last.data), "warn")}${onward}</section>`;
         return { title: t("page.password-changed.title"), lead: t("account.password-changed"), back, content };
       }
       const offered = await listKeepable(context, user.id);
@@ -151,7 +152,10 @@ function resetDoneView(visit: Visit, { ended = [], isFirst }: LinkOutcome): View
   return {
     title: t(isFirst ? "account.first-password-done" : "page.password-changed.title"),
     lead: t("account.reset-done"),
-    content: [endedList(visit.texts, ended), linkButton(logIn, t("ui.log-in"), "primary")],
+    content: [
+      ended.length > 0 && notice(endedList(visit.texts, ended), "warn"),
+      linkButton(logIn, t("ui.log-in"), "primary"),
+    ],
   };
 }
 

@@ -21,6 +21,7 @@ import {
   beforeChange,
   cancelButton,
   removalPage,
+  toSecurity,
   verifyFirst,
   type WayPages,
   wayRow,
@@ -126,6 +127,7 @@ function linkPage(context: Context): Screen {
         beforeChange(visit) ?? {
           title,
           lead: visit.rich("provider.link-lead", { name, address: visit.user.email }),
+          back: toSecurity(visit),
           content: form(visit, "link", (f) => [f.confirmOwner(), actions(f.submit(title), cancelButton(visit))], {
             hidden: { shown: code.hash },
           }),

@@ -26,6 +26,7 @@ import {
 import { endedList, keepChoices, keepInputs, keptBy } from "../../web/pages/keep.js";
 import { Memory } from "../../web/pages/memory.js";
 import type { UserVisit } from "../../web/pages/visit.js";
+import { cancelButton, toSecurity } from "../../web/pages/ways-in.js";
 import { actions, badge, linkButton, notice, rows, secret, section } from "../../web/pages/widgets.js";
 import { confirmTwoFactor, disableTwoFactor, enrolTwoFactor } from "./enrol.js";
 import { qrCode } from "./qr.js";
@@ -59,8 +60,7 @@ function onward(visit: UserVisit): string {
 /** A user who is on their way to another page gets these steps alone, without the account around them. */
 function step(visit: UserVisit, title: string, lead: Content, ...content: Content[]): View {
   if (visit.carried.return_to) return { title, lead, content, layout: "card" };
-  const back = { href: visit.url(SECURITY), label: visit.t("account.security") };
-  return { title, lead, back, content: html`<section>${content}</section>` };
+  return { title, lead, back: toSecurity(visit), content: html`<section>${content}</section>` };
 }
 
 function twoFactorBlock(context: Context): Block {
@@ -184,7 +184,10 @@ function codesPage(context: Context): Screen {
       if (!visit.session.hasTwoFactor) return redirect(visit.url(SECURITY));
       const held = await heldCodes(context, visit.caller);
       if (held) return codesView(visit, held);
-      const replace = form(visit, "replace", (f) => [f.confirmOwner(), f.submit(t("account.codes-new"))]);
+      const replace = form(visit, "replace", (f) => [
+        f.confirmOwner(),
+        actions(f.submit(t("account.codes-new")), cancelButton(visit)),
+      ]);
       return step(visit, t("account.codes"), t("account.codes-replace"), logInFirst(visit) ?? replace);
     },
     forms: {
@@ -228,7 +231,10 @@ function offPage(context: Context): Screen {
         t("account.two-factor-off-lead"),
         context.settings.requireTwoFactor.length > 0 && notice(t("account.two-factor-off-warning"), "warn"),
         logInFirst(visit) ??
-          form(visit, "off", (f) => [f.confirmOwner(), f.submit(t("account.two-factor-off"), "danger")]),
+          form(visit, "off", (f) => [
+            f.confirmOwner(),
+            actions(f.submit(t("account.two-factor-off"), "danger"), cancelButton(visit)),
+          ]),
       );
     },
     forms: {

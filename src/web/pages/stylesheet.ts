@@ -67,7 +67,7 @@ button, .button { display: inline-flex; gap: 0.5rem; align-items: center; justif
 :is(button, .button).quiet { border-color: transparent; background: none; color: var(--accent); box-shadow: none; }
 :is(button, .button):is(.secondary, .quiet):hover { background: var(--sunken); }
 :is(button, .button).danger:hover { border-color: var(--danger); background: var(--danger-soft); }
-:is(button, .button).small, .top > .button { min-height: 2rem; padding-inline: 0.75rem; font-size: 0.8125rem; }
+:is(button, .button).small, .top :is(button, .button) { min-height: 2rem; padding-inline: 0.75rem; font-size: 0.8125rem; }
 :is(button, .button) svg { flex: none; width: 1.125rem; height: 1.125rem; }
 .busy button { cursor: progress; }
 .actions { display: flex; flex-wrap: wrap; gap: 0.5rem; align-items: center; }
@@ -97,7 +97,7 @@ summary { width: fit-content; color: var(--accent); font-size: 0.875rem; font-we
 details > div { margin-top: 1rem; }
 @media (pointer: coarse) {
   textarea { font-size: 1rem; }
-  input, select, button, .button, :is(button, .button).small, .top > .button { min-height: 2.75rem; }
+  input, select, button, .button, :is(button, .button).small, .top :is(button, .button) { min-height: 2.75rem; }
 }
 `;
 

@@ -6,7 +6,7 @@ import type { PlainKey } from "../../platform/texts/catalogue.js";
 import { type Content, html } from "../../platform/texts/html.js";
 import { USER_AGAINST_THIEVES } from "../guards.js";
 import { form } from "./controls.js";
-import { type Outcome, redirect, type Screen, userForm, userPage } from "./declare.js";
+import { type Outcome, redirect, type Screen, userForm, userPage, type View } from "./declare.js";
 import { SECURITY_PATH } from "./paths.js";
 import { logInAgain } from "./serve.js";
 import type { UserVisit } from "./visit.js";
@@ -29,7 +29,11 @@ export function beforeChange(visit: UserVisit): Outcome | undefined {
 }
 
 export function cancelButton(visit: UserVisit): Content {
-  return linkButton(visit.url(SECURITY_PATH), visit.t("ui.cancel"));
+  return linkButton(visit.url(SECURITY_PATH), visit.t("ui.cancel"), "quiet");
+}
+
+export function toSecurity(visit: UserVisit): NonNullable<View["back"]> {
+  return { href: visit.url(SECURITY_PATH), label: visit.t("account.security") };
 }
 
 /** A text whose `{date}` is a day. */
@@ -76,6 +80,7 @@ export function removalPage<W extends Way>(context: Context, pages: WayPages<W>)
         beforeChange(visit) ?? {
           title: visit.t(pages.removalTitle),
           lead: visit.rich("ways.remove-lead", { name: nameOf(way) }),
+          back: toSecurity(visit),
           content: form(visit, "remove", (f) => [
             f.confirmOwner(),
             actions(f.submit(visit.t("ui.remove"), "danger"), cancelButton(visit)),
