@@ -2,7 +2,6 @@ import { once } from "node:events";
 import express from "express";
 import { TOTP } from "otpauth";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { freePort } from "../../scripts/services.js";
 import { accountRoutes, requireAbilities } from "../../src/adapters/express.js";
 import { openStore } from "../../src/platform/storage/open.js";
 import { HOUR } from "../../src/platform/time.js";
@@ -16,8 +15,11 @@ import { expectAccessible, PHONE, useChromium } from "./support.js";
 
 /** An app with one page for each condition. Ann has all three abilities, and meets no condition yet. */
 async function startShop() {
-  const port = await freePort();
-  const origin = `http://127.0.0.1:${port}`;
+  const app = express();
+  // It listens first, so that no other test can take its port.
+  const server = app.listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const origin = `http://127.0.0.1:${server.address().port}`;
   const abilities = ["members", "staff", "payouts"];
   const { narthex, options, user } = await openLibrary({
     publicUrl: origin,
@@ -29,12 +31,10 @@ async function startShop() {
     rateLogin: 100,
   });
   await narthex.users.grant(user.id, abilities, { unverified: true });
-  const app = express().use(accountRoutes(narthex));
+  app.use(accountRoutes(narthex));
   for (const ability of abilities) {
     app.get(`/${ability}`, requireAbilities(narthex, ability), (req, res) => res.send(`<h1>${req.originalUrl}</h1>`));
   }
-  const server = app.listen(port, "127.0.0.1");
-  await once(server, "listening");
   onTestFinished(() => server.close().closeAllConnections());
 
   return {

@@ -196,6 +196,7 @@ export const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true, is
 
 /** Fails if axe finds anything at all, or if the page is wider than its window. */
 export async function expectAccessible(page) {
+  await page.waitForLoadState();
   await page.evaluate(`globalThis.axe || ${axe.source.trim().replace(/;$/, "")}`);
   const { violations } = await page.evaluate("axe.run({ preload: false })");
   const found = violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html).join(" ")}`);
