@@ -238,6 +238,16 @@ describe("logging out", () => {
     expect((await annsTab.submit("Log out")).path).toBe("/account/login");
   });
 
+  test("works for a session that has used up a rate of its own", async () => {
+    const app = await startApp({ pages: "true" });
+    const browser = await loggedIn(app, (await app.register()).token);
+    await app.context.store.write((tx) => tx.updateTable("tokens").set({ rate_limit: 1, counter_id: 1 }).execute());
+    const page = await browser.open("/account/logout");
+    await browser.me();
+    await page.submit("Log out");
+    expect(await sessionsOf(app)).toEqual([]);
+  });
+
   test("says so when it fails", async () => {
     const app = await startApp({ pages: "true" });
     const browser = await loggedIn(app, (await app.register()).token);

@@ -138,7 +138,11 @@ async function answer(site: Site, screen: Screen, reply: FastifyReply, repeats: 
   let outcome: Outcome;
   try {
     if (isForm && !isOwnForm(context.settings, request)) throw new Problem(visit.t("problem.forged"), undefined, 403);
-    const { session, refusal } = await admitSession(context, request, screen.guard ?? { ...USER, limit: null });
+    const { session, refusal } = await admitSession(
+      context,
+      request,
+      screen.guard ?? { ...USER, limit: null, isFree: true },
+    );
     if (screen.guard && refusal) {
       if (isForm && refusal.code === "UNAUTHENTICATED") keepDraft(visit, typedInto(request));
       throw errorOf(refusal);
