@@ -86,3 +86,15 @@ test("the next user of a browser does not see the QR code of the one before", as
   browser.cookies.set("narthex", bo.cookies.get("narthex"));
   expect(await browser.open(SET_UP)).toMatchObject({ status: 200, path: SET_UP, secrets: [] });
 });
+
+test("a form that waits for a login leaves no password in the browser, and nothing after a logout", async () => {
+  const app = await startApp({ pages: "true" });
+  const browser = await loggedIn(app, (await app.register()).token);
+  const profile = await browser.open("/account");
+  await browser.post("/api/v1/auth/logout", {});
+  await profile.submit("Save", { name: "Anne", current_password: "hunter2" });
+  expect(browser.cookies.get("narthex_draft")).toContain("Anne");
+  expect([...browser.cookies.values()].join()).not.toContain("hunter2");
+  await browser.post("/account/logout", {});
+  expect([...browser.cookies.keys()]).toEqual([]);
+});

@@ -13,6 +13,7 @@ import { JSON_TYPE } from "../../web/envelope.js";
 import { logInFirst } from "../../web/pages/confirm.js";
 import { buttonForm, form } from "../../web/pages/controls.js";
 import { redirect, type Screen, type Screens, userForm, userPage } from "../../web/pages/declare.js";
+import { dropDraft } from "../../web/pages/drafts.js";
 import type { UserVisit } from "../../web/pages/visit.js";
 import { actions, linkButton, notice, section } from "../../web/pages/widgets.js";
 import { cancelEmailChange } from "./email.js";
@@ -196,6 +197,7 @@ function deletePage(context: Context): Screen {
         errors: { CONFLICT: "account.delete-refused" },
         async submit(visit, { current_password }) {
           await deleteAccount(context, visit.caller, current_password);
+          dropDraft(visit);
           const { authorization, ...headers } = visit.request.headers;
           const cleared = clearingCookie(context.settings, headers, visit.request.ctx.secure);
           if (cleared) visit.cookies.headers.push(cleared);

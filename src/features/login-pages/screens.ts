@@ -4,6 +4,7 @@ import { type Content, html } from "../../platform/texts/html.js";
 import { SECOND } from "../../platform/time.js";
 import { form } from "../../web/pages/controls.js";
 import { type Outcome, Problem, publicForm, publicPage, redirect, type Screens } from "../../web/pages/declare.js";
+import { dropDraft } from "../../web/pages/drafts.js";
 import { endLogin, HALF_LOGINS } from "../../web/pages/log-in.js";
 import { FORGOT_PATH, LOGIN_PATH, LOGOUT_PATH, SIGN_UP_PATH } from "../../web/pages/paths.js";
 import type { Visit } from "../../web/pages/visit.js";
@@ -101,6 +102,7 @@ const logoutPage = publicPage({
         if (new Set(values).size > 1) throw new Problem(visit.t("problem.other"), undefined, 403);
         if (session) await endLogin(visit, session.caller);
         await HALF_LOGINS.forget(visit);
+        dropDraft(visit);
         const cookie = clearingCookie(context.settings, { cookie: request.headers.cookie }, request.ctx.secure);
         if (cookie) visit.cookies.headers.push(cookie);
         return carried.return_to

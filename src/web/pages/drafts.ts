@@ -28,3 +28,8 @@ export function takeDraft({ cookies, path, session }: Visit): Failure | undefine
   ]);
   return { typed: Object.fromEntries(entries), problems: new Map() };
 }
+
+/** For a user who leaves for good: what they typed must not stay in the browser. */
+export function dropDraft({ cookies }: Visit): void {
+  cookies.clear(NAME);
+}
