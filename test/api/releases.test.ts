@@ -1,18 +1,23 @@
 import { copyFileSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import Database from "better-sqlite3";
+import { sql } from "kysely";
 import { TOTP } from "otpauth";
 import { expect, test } from "vitest";
 import { pruneTokens } from "../../src/core/tokens/prune.js";
 import { revokeToken } from "../../src/core/tokens/revoke.js";
 import { findUserByEmail } from "../../src/core/users/user.js";
 import { challengeOf } from "../../src/features/providers/protocol.js";
+import { usersOf } from "../../src/library/users.js";
 import { sha256 } from "../../src/platform/secrets.js";
 import { HOUR } from "../../src/platform/time.js";
 import { visitor } from "../console/support.js";
 import { SERVER, START, startApp } from "../support/app.js";
 import { softwareAuthenticator } from "../support/authenticator.js";
+import { accept } from "../support/invitations.js";
 import { dialect } from "../support/needs.js";
+import { refresh } from "../support/oauth.js";
+import { check } from "../support/orgs.js";
 import { startProvider } from "../support/provider.js";
 import { queryPostgres, scratchFolder, scratchPostgres } from "../support/scratch.js";
 
@@ -38,10 +43,27 @@ async function restoreWith(release, script) {
   return url;
 }
 
-async function open(release, hooks = {}) {
-  const stored = JSON.parse(readFileSync(join(FOLDER, `${release}.json`), "utf8"));
-  const settings = { ...stored.settings, databaseUrl: await restore(release), secretKey: stored.secretKey };
-  return { stored, app: await startApp({ ...settings, hooks }, START + HOUR) };
+const storedBy = (release) => JSON.parse(readFileSync(join(FOLDER, `${release}.json`), "utf8"));
+
+async function open(release, changes = {}) {
+  const stored = storedBy(release);
+  const databaseUrl = changes.databaseUrl ?? (await restore(release));
+  const settings = { ...stored.settings, databaseUrl, secretKey: stored.secretKey, ...changes };
+  return { stored, app: await startApp(settings, START + HOUR) };
+}
+
+/** The names of the tables, indexes, sequences, triggers and functions. */
+async function namesIn(url) {
+  if (dialect === "postgres") {
+    const text = `select relname as name from pg_class where relnamespace = 'public'::regnamespace
+      union select proname from pg_proc where pronamespace = 'public'::regnamespace
+      union select tgname from pg_trigger where not tgisinternal`;
+    return (await queryPostgres(url, text)).map(({ name }) => name);
+  }
+  const db = new Database(url);
+  const names = db.prepare("select name from sqlite_schema where name not like 'sqlite%'").pluck().all();
+  db.close();
+  return names;
 }
 
 test("an upgrade finds the rotations and ancestors of 0.1.0's tokens, and frees an address from its look-alike", async () => {
@@ -75,7 +97,7 @@ test("an upgrade finds the rotations and ancestors of 0.1.0's tokens, and frees 
 });
 
 test("links and codes that 0.2.0 handed out still work after the upgrade, once", async () => {
-  const stored = JSON.parse(readFileSync(join(FOLDER, "0.2.0.json"), "utf8"));
+  const stored = storedBy("0.2.0");
   const { user, subject } = stored.features;
   const [until, code_verifier] = [START + HOUR + 1000, "v".repeat(43)];
   const databaseUrl = await restoreWith(
@@ -134,7 +156,7 @@ test.each(RELEASES.filter((release) => release !== "0.1.0"))(
   async (release) => {
     const provider = await startProvider("acme", { as: "https://id.example.com" });
     const delivered = [];
-    const { stored, app } = await open(release, { onEvent: ({ event }) => void delivered.push(event) });
+    const { stored, app } = await open(release, { hooks: { onEvent: ({ event }) => void delivered.push(event) } });
     const { user, cookie, passkey, subject, service, waitingEvents } = stored.features;
     await expect.poll(() => delivered, { timeout: 20_000 }).toEqual(waitingEvents);
 
@@ -153,3 +175,97 @@ test.each(RELEASES.filter((release) => release !== "0.1.0"))(
     expect(asked.json).toMatchObject({ active: true, scope: "user staff" });
   },
 );
+
+test.each(RELEASES.filter((release) => storedBy(release).access))(
+  "the keys, limits, apps, organisations, invitations and mailed code of %s still work",
+  async (release) => {
+    const { stored, app } = await open(release);
+    const { withTwoFactor, withoutTwoFactor, address, key, limited, org, agent, ...rest } = stored.access;
+    for (const [path, data] of Object.entries(rest.answers)) {
+      expect((await app.get(path, { token: withTwoFactor })).data, path).toMatchObject(data);
+    }
+    const asked = (token, options = {}) => check(app, { token }, options);
+
+    const refunds = { abilities: ["refunds"], address };
+    for (const token of [withTwoFactor, key.token, key.inGrace]) expect((await asked(token, refunds)).ok).toBe(true);
+    expect(await asked(withoutTwoFactor, refunds)).toMatchObject({ status: 403, needs: "two_factor" });
+
+    // The key has one of its three requests left, and the token both of its two.
+    const status = async (token, from) => (await app.get("/me", { token, from })).status;
+    const statuses = [];
+    for (const token of [key.token, key.token, limited, limited, limited]) statuses.push(await status(token, address));
+    expect(statuses).toEqual([200, 429, 200, 200, 429]);
+    expect([await status(key.token, "192.0.2.1"), await status(limited, "192.0.2.1")]).toEqual([403, 403]);
+
+    const inOrg = { abilities: ["projects:read"], org: org.id };
+    const atResource = { ...inOrg, resource: stored.settings.oauthResources };
+    const member = { ok: true, org: { id: org.id, role: "member" } };
+    expect(await asked(withoutTwoFactor, inOrg)).toMatchObject(member);
+    expect(await asked(org.key, inOrg)).toMatchObject({ ok: true, user: { service: true } });
+    expect(await asked(agent.token, atResource)).toMatchObject(member);
+    expect((await asked(agent.token, inOrg)).status).toBe(401);
+    expect(await asked((await refresh(app, agent)).json.access_token, atResource)).toMatchObject(member);
+
+    const { client, token, refresh_token, spent } = rest.app;
+    expect((await refresh(app, { client: { ...client, client_secret: "wrong" }, refresh_token })).status).toBe(401);
+    const renewed = (await refresh(app, { client, refresh_token })).json.access_token;
+    expect(await app.statuses(token, renewed)).toEqual([200, 200]);
+    expect((await refresh(app, { client, refresh_token: spent })).json.error).toBe("invalid_grant");
+    expect(await app.statuses(token, renewed)).toEqual([401, 401]);
+
+    const session = { headers: { cookie: stored.features.cookie, origin: stored.settings.sessionOrigins } };
+    const joined = await app.post("/me/orgs/join", { token: org.invitation }, session);
+    expect(joined.data, joined.text).toMatchObject(member.org);
+    const invited = await accept(app, rest.invitation);
+    expect((await asked(invited.data.token, { abilities: ["staff"] })).ok).toBe(true);
+    expect((await app.post("/auth/email-code/login", rest.emailCode)).status).toBe(200);
+  },
+);
+
+test.each(["0.1.0", "0.2.0"])("an app's own tables beside those of %s outlast the upgrade", async (release) => {
+  const tables = ["orgs", "org_members", "invitations", "api_keys", "search_words", "one_time_secrets"];
+  const { tokens } = storedBy(release);
+  const [live, banned] = [tokens[200], tokens[403]].map((token) => Number.parseInt(token, 10));
+  const script = (table) => `create table ${table} (
+      user_id bigint references users (id) on delete cascade, token_id bigint references tokens (id) on delete cascade);
+    create index ${table}_user on ${table} (user_id);
+    insert into ${table} select user_id, id from tokens where id in (${live}, ${banned})`;
+  const { app } = await open(release, { databaseUrl: await restoreWith(release, tables.map(script).join(";")) });
+  const rowsOf = async (table) => (await sql`select * from ${sql.table(table)} order by 2`.execute(app.db)).rows;
+
+  const rows = await rowsOf("orgs");
+  expect(rows.map(({ token_id }) => token_id)).toEqual([live, banned]);
+  await usersOf(app.context).delete(rows[1].user_id);
+  for (const table of tables) expect(await rowsOf(table), table).toEqual([rows[0]]);
+});
+
+test("all that was added after 0.2.0 has a name that starts with narthex_, which no app's own can clash with", async () => {
+  const databaseUrl = await restore("0.2.0");
+  const released = await namesIn(databaseUrl);
+  await open("0.2.0", { databaseUrl });
+
+  const added = (await namesIn(databaseUrl)).filter((name) => !released.includes(name));
+  expect(added).toContain("narthex_orgs");
+  expect(added.filter((name) => !name.startsWith("narthex_"))).toEqual([]);
+});
+
+test("tokens of earlier releases meet a condition only if their row proves it", async () => {
+  const row = (id, origin) =>
+    `(${id}, 1, ${origin}, ${START + HOUR}, 'old', '${sha256(`secret${id}`)}', '["user","orders","refunds","pay"]', 0, ${START + HOUR})`;
+  // User 1 has a verified email and two-factor. A token of 0.1.0 has no origin, even if the server made it.
+  const databaseUrl = await restoreWith(
+    "0.2.0",
+    `insert into tokens (id, user_id, origin, logged_in_at, name, hash, abilities, is_admin, created_at)
+      values ${[row(901, "'login'"), row(902, "'api'"), row(903, null), row(904, "'server'")]}`,
+  );
+  const conditions = { requireVerifiedEmail: "orders", requireTwoFactor: "refunds", requireFreshLogin: "pay" };
+  const { app } = await open("0.2.0", { databaseUrl, userAbilities: "orders,refunds,pay", ...conditions });
+
+  const abilitiesOf = async (id) => (await check(app, { token: `secret${id}` })).token.abilities.join();
+  expect(await Promise.all([901, 902, 903, 904].map(abilitiesOf))).toEqual([
+    "user,orders",
+    "user,orders",
+    "user,orders",
+    "user,orders,refunds,pay",
+  ]);
+});
