@@ -102,6 +102,21 @@ test("an invited newcomer gets into the organisation in one go, by any method, a
   }
 });
 
+test("an invitation that the pages carry counts for no other email", async () => {
+  const open = await startApp(ON);
+  const token = await invite(open, BO);
+  const closed = await open.sibling({ registration: "closed" });
+  async function signUp(app) {
+    const browser = httpBrowser(app);
+    const page = await browser.open(`/account/sign-up?invitation=${token}`);
+    await page.submit("sign-up", { name: "Eve", email: "eve@example.com", password: PASSWORD });
+    return browser.me();
+  }
+  expect(await signUp(closed)).toBeUndefined();
+  expect(await signUp(open)).toMatchObject({ email: "eve@example.com", email_verified: false });
+  expect((await open.post("/auth/invitation/check", { token })).data.can_sign_up).toBe(true);
+});
+
 test("somebody with an account logs in to accept, and another user cannot", async () => {
   const app = await startApp(ON);
   const { ann, org, inviteToOrg } = await invitingOrg(app);

@@ -203,6 +203,13 @@ test("a ban ends a member's invitations for good, and those who manage keys are 
   expect((await app.post("/me/orgs/join", { token }, cy)).status).toBe(422);
 });
 
+test("an invitation stops working once the settings no longer let its sender give the role", async () => {
+  const { app, max, cy, org } = await team();
+  const { secret: token } = await invite(app, max, org, cy);
+  const changed = await app.sibling({ "orgRoles.member": "projects:read,billing" });
+  expect((await changed.post("/me/orgs/join", { token }, cy)).status).toBe(422);
+});
+
 test("beforeJoin sees who joins, and its refusal leaves the invitation", async () => {
   const asked = [];
   let isFull = false;
