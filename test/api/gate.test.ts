@@ -12,6 +12,7 @@ import { FEATURES } from "../../src/wiring/features.js";
 import { servedByServer } from "../../src/wiring/server/assemble.js";
 import { SERVER, startApp } from "../support/app.js";
 import { idOf } from "../support/http.js";
+import { freshToken } from "../support/orgs.js";
 
 const ABILITIES = ["user", "comments:write", "tickets:write", "newsletter:manage", "admin"];
 
@@ -58,7 +59,9 @@ test("every route refuses no token and the wrong token, and lets the right one i
       expect([refused.status, refused.code], label).toEqual([403, "FORBIDDEN"]);
       expect(refused.json.message).toContain(ability);
     }
-    const allowed = await call(await app.issue(id, [ability ?? "tickets:write"]));
+    const takesLogin = /^\/me\/(export|keys|orgs)\b/.test(path);
+    const right = takesLogin ? await freshToken(app, { id }) : await app.issue(id, [ability ?? "tickets:write"]);
+    const allowed = await call(right);
     // These two ask for more than a token: a listed origin, and a verified email.
     const further = { "POST /auth/session": [403], "POST /me/passkeys/options": [409] }[label];
     expect(further ?? [200, 404, 422], label).toContain(allowed.status);

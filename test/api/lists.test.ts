@@ -9,8 +9,9 @@ const cursorOf = (text) => Buffer.from(text).toString("base64url");
 
 /** Ann is user 1 and the admin user 2. Every list has at least three rows. */
 async function filled(settings = {}) {
-  const app = await startApp(settings);
+  const app = await startApp({ orgRoles: "owner", ...settings });
   const ann = await app.register();
+  const login = ann.token;
   ann.token = await app.issue(ann.id, ["user", "comments:write", "tickets:write"]);
   const admin = await app.admin();
   const times = { created_at: START, updated_at: START };
@@ -45,16 +46,38 @@ async function filled(settings = {}) {
     seven((at) => ({ ...written(at), subject: "S", status: at === 1 ? "closed" : "open" })),
   );
   for (let made = 0; made < 4; made++) await app.issue(ann.id, ["user"]);
+  await insert(
+    app,
+    "narthex_orgs",
+    seven(() => ({ name: "Acme", created_at: START })),
+  );
+  const member = (org_id, user_id) => ({ org_id, user_id, role: "owner", created_at: START });
+  await insert(app, "narthex_org_members", [
+    ...seven((at) => member(at + 1, ann.id)),
+    ...seven((at) => member(1, at + 3)),
+  ]);
+  const invited = (at, org) => ({
+    email: `cy${at}@example.com`,
+    email_key: `cy${at}@example.com`,
+    ...org,
+    created_at: START,
+    expires_at: START + DAY,
+  });
+  await insert(app, "narthex_invitations", [
+    ...seven((at) => invited(at, { org_id: null, role: null, sender_id: null })),
+    ...seven((at) => invited(at, { org_id: 1, role: "owner", sender_id: ann.id })),
+  ]);
+  const tokenFor = (path) => (path.startsWith("/me/orgs") ? login : (path.startsWith("/me") ? ann : admin).token);
   const get = (path, query) =>
     app.get(`${path}${path.includes("?") ? "&" : "?"}${query}`, {
-      token: (path.startsWith("/me") ? ann : admin).token,
+      token: tokenFor(path),
     });
   return { app, ann, admin, get };
 }
 
 const LISTS = Object.entries(defaultDocument().paths)
   .filter(([, { get }]) => get?.parameters.some(({ name }) => name === "per_page"))
-  .map(([path]) => path.replace("/api/v1", "").replace("{slug}", "p0"));
+  .map(([path]) => path.replace("/api/v1", "").replace("{slug}", "p0").replace("{id}", "1"));
 
 const FILTERED = [
   "/admin/users?q=bo",
@@ -66,8 +89,11 @@ const FILTERED = [
 ];
 
 test("every list gives the same rows by cursor as by number, and counts only by number", async () => {
-  const { get } = await filled();
-  expect(LISTS).toHaveLength(12);
+  const { app, get } = await filled();
+  expect(LISTS).toHaveLength(19);
+  // Or the uses of the tokens could be written between two pages.
+  for (const path of LISTS) await get(path, "cursor=");
+  await app.context.usage.flush(Infinity);
   for (const path of [...LISTS, ...FILTERED]) {
     const whole = (await get(path, "per_page=100")).json;
     expect(whole.data.length, path).toBeGreaterThan(2);

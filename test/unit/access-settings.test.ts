@@ -44,7 +44,7 @@ test("variables and options give the same settings", () => {
     keyAbilities: ["profile", "projects:read"],
     abilityLabels: { "orders:read": "See orders; old ones too, where 1=1", staff: "Équipe" },
     oauthClientHosts: ["tools.example.com:8443"],
-    oauthResources: ["https://mcp.example.com/mcp;v=1"],
+    oauthResources: ["https://mcp.example.com/mcp/v1"],
     oauthRefreshExpiration: "30d",
     orgRoles: { owner: ["billing"], "team-lead": ["projects:read", "org:members"], guest: [] },
     providers: { apple: NATIVE, google: { ...WEB, ...NATIVE }, acme: ACME },
