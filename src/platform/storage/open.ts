@@ -59,7 +59,7 @@ export async function openStore(databaseUrl: string, options: StoreOptions = {},
       if (isUpgrade) log?.info({}, "Migrating the database, after which earlier releases cannot open it");
       // The log is written between turns, and SQLite migrates within one.
       await nextTurn();
-      const migrating = await connect(databaseUrl, { schema, noTimeLimits: true });
+      const migrating = await connect(databaseUrl, { schema, noTimeLimits: true, migrates: true });
       await migrating
         .write((tx) => migrate(tx, store.dialect, schema).then(() => startPruningTime(tx, options)))
         .finally(() => migrating.close());

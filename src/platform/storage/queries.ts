@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Compilable, CompiledQuery, SelectModifierNode } from "kysely";
+import type { Compilable, CompiledQuery, DatabaseMetadataOptions, SelectModifierNode, TableMetadata } from "kysely";
 import {
   type DatabaseConnection,
   DummyDriver,
@@ -11,6 +11,7 @@ import {
   SqliteAdapter,
   SqliteIntrospector,
   SqliteQueryCompiler,
+  sql,
 } from "kysely";
 import { codeOf, type NarthexError, unavailable } from "../errors.js";
 import type { Db, Dialect } from "./store.js";
@@ -44,6 +45,22 @@ class FunctionDriver extends DummyDriver {
   }
 }
 
+/**
+ * The migrator, which alone asks for Kysely's internal tables, needs only names. Reading columns would compile a host's
+ * views and virtual tables, which may need functions or extensions that only the host has.
+ */
+class SqliteNames extends SqliteIntrospector {
+  constructor(private readonly db: Db) {
+    super(db);
+  }
+
+  override async getTables(options?: DatabaseMetadataOptions): Promise<TableMetadata[]> {
+    if (!options?.withInternalKyselyTables) return super.getTables(options);
+    const { rows } = await sql<{ name: string }>`select name from sqlite_schema where type = 'table'`.execute(this.db);
+    return rows.map(({ name }) => ({ name, isView: false, columns: [] }));
+  }
+}
+
 class StandIn {
   constructor(readonly name: string) {}
 }
@@ -55,7 +72,7 @@ export function queryBuilder(dialect: Dialect, run: Run): Db {
     dialect: {
       createAdapter: () => (sqlite ? new SqliteAdapter() : new PostgresAdapter()),
       createDriver: () => new FunctionDriver(run),
-      createIntrospector: (db) => (sqlite ? new SqliteIntrospector(db) : new PostgresIntrospector(db)),
+      createIntrospector: (db) => (sqlite ? new SqliteNames(db) : new PostgresIntrospector(db)),
       createQueryCompiler: () => (sqlite ? new LocklessSqliteCompiler() : new PostgresQueryCompiler()),
     },
   });

@@ -88,6 +88,9 @@ export async function openSqlite(path: string, options: StoreOptions): Promise<S
   const { noTimeLimits: isCommand, hosted, writerThread = !hosted, mustNotWait } = options;
   const { local, reader } = await connect(resolve(path));
   const file = realpathSync(path);
+  // To rename a column, SQLite compiles every view and trigger, and a host's may call functions that only the host has.
+  // With this it passes over those that it cannot compile.
+  if (options.migrates) local.unsafeMode().pragma("writable_schema = on");
 
   const [writeHere, readHere] = [executeHere(local), executeHere(reader)];
   // A host that wrote to the same file amid a transaction would wait for a lock that only its own thread can give up.

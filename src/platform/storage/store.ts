@@ -57,4 +57,6 @@ export interface StoreOptions {
   readonly schema?: string | null;
   /** Lifts the time limits that keep a server responsive, for work such as an import. */
   readonly noTimeLimits?: boolean;
+  /** For the store that runs the migrations, and nothing else. */
+  readonly migrates?: boolean;
 }
