@@ -3,7 +3,7 @@ import type { NewMember } from "../core/orgs/join.js";
 import { roleField } from "../core/orgs/roles.js";
 import { deleteOrg } from "../features/orgs/delete.js";
 import { createOrg, orgName, renameOrg } from "../features/orgs/found.js";
-import { allOrgsOf, findOrgDetails, getOrg, listMembers, listOrgs } from "../features/orgs/list.js";
+import { allOrgsOf, findOrgDetails, getOrg, listMembers, listOrgs, requireOrgExists } from "../features/orgs/list.js";
 import { addMember, removeMember, setRole } from "../features/orgs/members.js";
 import { memberFilter, search } from "../features/orgs/routes.js";
 import { SetupError } from "../platform/errors.js";
@@ -30,7 +30,7 @@ function actionsOf(context: Context): Orgs {
 
   async function members(id: number, options: unknown): Promise<Page<OrgMember>> {
     const asked = readOptions("orgs.members", { ...memberFilter, ...pageOptions }, options);
-    return listMembers(context, (await getOrg(context, readId(id))).id, asked, pageOf(asked));
+    return listMembers(context, await requireOrgExists(context, readId(id)), asked, pageOf(asked));
   }
 
   return {

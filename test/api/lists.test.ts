@@ -120,7 +120,10 @@ test("lists count and skip on the connection for long reads, and count nothing f
   const statements = (spy) => spy.mock.calls.map(([query]) => query.sql).join("\n");
 
   for (const path of [...LISTS, ...FILTERED]) await get(path, "cursor=");
-  expect(spies.map(statements).join()).not.toMatch(/count\(|offset/);
+  // That is a column of each organisation on the page, and no count of the list.
+  const memberCount =
+    /\(select count\(\*\) from narthex_org_members where org_id = narthex_orgs.id\) as "member_count"/g;
+  expect(spies.map(statements).join().replace(memberCount, "")).not.toMatch(/count\(|offset/);
   for (const path of [...LISTS, ...FILTERED]) await get(path, "page=1");
   expect(statements(spies.at(-1))).toMatch(/count\(/);
   expect(spies.slice(0, -1).map(statements).join()).not.toMatch(/count\(|offset/);

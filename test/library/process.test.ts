@@ -34,18 +34,19 @@ function useAndClose(options) {
 
 test("importing starts nothing, and offers only what is documented", async () => {
   const folder = scratchFolder();
-  const entries = ["index", "adapters/express", "adapters/fastify", "adapters/hono", "client/index"];
+  const entries = ["index", "adapters/express", "adapters/fastify", "adapters/hono", "adapters/mcp", "client/index"];
   const { stdout } = await run(
     entries.map((entry) => `console.log(Object.keys(await import(${built(entry)})).join());`).join(""),
     folder,
   );
-  const adapter = "accountRoutes,requireAbilities";
+  const adapter = "accountRoutes,requireAbilities,requireOrg";
   expect(stdout.trim().split("\n")).toEqual([
     "NarthexError,createNarthex",
     adapter,
     adapter,
     adapter,
-    "ApiError,ProviderError,addPasskey,createClient,finishProviderLink,finishProviderLogin,loginWithPasskey,startProviderLogin",
+    "requireMcp,withMcp",
+    "ApiError,ProviderError,addPasskey,createClient,finishProviderLink,finishProviderLogin,loginWithPasskey,startNativeLogin,startProviderLogin",
   ]);
   expect(readdirSync(folder)).toEqual([]);
 });

@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { ERROR_STATUS } from "../../src/platform/errors.js";
 import { DEFAULT_LIMITS, startApp } from "../support/app.js";
 import { departure } from "../support/openapi.js";
+import { freshToken } from "../support/orgs.js";
 
 function operationsOf({ paths }) {
   return Object.entries(paths).flatMap(([path, methods]) =>
@@ -44,7 +45,10 @@ test("each operation needs the ability, and has the limit, that it states", asyn
       expect((await call(await app.issue(id, others))).code, operationId).toBe("FORBIDDEN");
     }
     if (operation.tags[0] === "oauth") continue;
-    const allowed = await call(await app.issue(id, needed?.length ? needed : ["user"]));
+    const takesLogin = operationId === "exportData";
+    const allowed = await call(
+      await (takesLogin ? freshToken(app, { id }) : app.issue(id, needed?.length ? needed : ["user"])),
+    );
     expect([200, 404, 422], operationId).toContain(allowed.status);
     expect(Number(allowed.headers.get("x-ratelimit-limit")), operationId).toBe(
       operation["x-rate-limit"]?.requests ?? 0,

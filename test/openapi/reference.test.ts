@@ -32,7 +32,12 @@ test("every example body is accepted, unless it needs a secret that only a mail 
     const answer = await app.request(method.toUpperCase(), app.url + path.replace("{id}", "99"), { body, token });
     if (answer.status === 422) refused[operation.operationId] = Object.keys(answer.fields);
   }
-  expect(refused).toEqual({ resetPassword: ["token"], verifyEmail: ["token"] });
+  expect(refused).toEqual({
+    acceptInvitation: ["token"],
+    checkInvitation: ["token"],
+    resetPassword: ["token"],
+    verifyEmail: ["token"],
+  });
 });
 
 describe.runIf(has.chromium)("/docs", () => {

@@ -4,7 +4,15 @@ import type { NewMember } from "../../core/orgs/join.js";
 import { firstRole, roleField } from "../../core/orgs/roles.js";
 import { deleteOrg } from "../../features/orgs/delete.js";
 import { createOrg, orgName, renameOrg } from "../../features/orgs/found.js";
-import { allOrgsOf, getOrg, listMembers, listOrgs, type Org, type OwnOrg } from "../../features/orgs/list.js";
+import {
+  allOrgsOf,
+  getOrg,
+  listMembers,
+  listOrgs,
+  type Org,
+  type OwnOrg,
+  requireOrgExists,
+} from "../../features/orgs/list.js";
 import { addMember, removeMember, setRole } from "../../features/orgs/members.js";
 import { NarthexError, SetupError } from "../../platform/errors.js";
 import { hasOrgs } from "../../platform/settings/groups/orgs.js";
@@ -84,7 +92,7 @@ function list({ search, email, json }: Json & { search?: string; email?: string 
 
 function members(id: number, { role, json }: Json & { role?: string }): Promise<void> {
   return withOrgs(async (context) => {
-    await getOrg(context, id);
+    await requireOrgExists(context, id);
     await printList(
       each((page) => listMembers(context, id, { role }, page)),
       json,

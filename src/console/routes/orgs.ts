@@ -2,7 +2,7 @@ import type { Context } from "../../core/context.js";
 import { firstRole, roleField } from "../../core/orgs/roles.js";
 import { deleteOrg } from "../../features/orgs/delete.js";
 import { createOrg, orgName, renameOrg } from "../../features/orgs/found.js";
-import { getOrg, listMembers, listOrgs, listOrgsOf } from "../../features/orgs/list.js";
+import { getOrg, listMembers, listOrgs, listOrgsOf, requireOrgExists } from "../../features/orgs/list.js";
 import { putMember, removeMember, setRole } from "../../features/orgs/members.js";
 import { invalidField, NarthexError } from "../../platform/errors.js";
 import { hasOrgs } from "../../platform/settings/groups/orgs.js";
@@ -61,7 +61,7 @@ export const orgRoutes = {
   "GET /orgs/:id/members": ownerRoute({
     query: { ...listFields, q: searchText, role: searchText },
     async action({ context, id, query }): Promise<Page<ListedMember>> {
-      await getOrg(context, id());
+      await requireOrgExists(context, id());
       const found = await listMembers(context, id(), query, pageOf(query));
       return { ...found, items: found.items.map((member) => ({ ...member, id: member.user_id })) };
     },

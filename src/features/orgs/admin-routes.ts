@@ -7,7 +7,16 @@ import { ADMIN } from "../../web/guards.js";
 import { ok, type Route, route } from "../../web/route.js";
 import { deleteOrg } from "./delete.js";
 import { createOrg, orgName, renameOrg } from "./found.js";
-import { getOrg, listMembers, listOrgs, listOrgsOf, memberShape, orgShape, ownOrgShape } from "./list.js";
+import {
+  getOrg,
+  listMembers,
+  listOrgs,
+  listOrgsOf,
+  memberShape,
+  orgShape,
+  ownOrgShape,
+  requireOrgExists,
+} from "./list.js";
 import { putMember, removeMember } from "./members.js";
 import { idIn, memberFilter, search } from "./routes.js";
 
@@ -79,7 +88,7 @@ export function adminRoutes(context: Context): Route[] {
       query: memberFilter,
       items: memberShape,
       async action({ params, query, page }) {
-        await getOrg(context, params.id);
+        await requireOrgExists(context, params.id);
         return ok("Members retrieved", await listMembers(context, params.id, query, page));
       },
     }),

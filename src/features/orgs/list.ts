@@ -1,6 +1,6 @@
 import { type SqlBool, sql } from "kysely";
 import type { Context } from "../../core/context.js";
-import { noSuchOrg } from "../../core/orgs/hold.js";
+import { findOrg, noSuchOrg } from "../../core/orgs/hold.js";
 import { membershipRows } from "../../core/orgs/members.js";
 import { emailStartsWith } from "../../core/users/list.js";
 import { notFound } from "../../platform/errors.js";
@@ -58,6 +58,12 @@ export async function getOrg(context: Parts, id: number): Promise<Org> {
   const org = await findOrgDetails(context, id);
   if (!org) throw noSuchOrg();
   return org;
+}
+
+/** Throws unless it exists. Unlike `getOrg`, it counts no members. */
+export async function requireOrgExists({ store }: Parts, id: number): Promise<number> {
+  if (!(await findOrg(store.read, id))) throw noSuchOrg();
+  return id;
 }
 
 /** Newest first. `q` finds by any part of the name, in any case. */
