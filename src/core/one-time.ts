@@ -114,7 +114,10 @@ export class OneTimeSecrets<Payload extends object = Record<never, never>> {
   }
 
   live({ clock }: Parts, db: Db) {
-    return db.selectFrom("narthex_one_time_secrets").where("purpose", "=", this.purpose).where("expires_at", ">", clock());
+    return db
+      .selectFrom("narthex_one_time_secrets")
+      .where("purpose", "=", this.purpose)
+      .where("expires_at", ">", clock());
   }
 
   #deleting(tx: Db) {

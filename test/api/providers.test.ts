@@ -589,7 +589,9 @@ test("the records that strangers make are bounded, and pruned", async () => {
     }
   });
   await leave();
-  await app.context.store.write((tx) => tx.deleteFrom("narthex_one_time_secrets").where("hash", "=", "newest").execute());
+  await app.context.store.write((tx) =>
+    tx.deleteFrom("narthex_one_time_secrets").where("hash", "=", "newest").execute(),
+  );
   expect(await counts()).toEqual([1, 1]);
   for (const [minutes, left] of [
     [4, [1, 1]],

@@ -69,7 +69,10 @@ describe.runIf(has.postgres)("narthex copy", () => {
     await narthex.ok(["user", "list"], { env: { NARTHEX_DATABASE_URL: to } });
     await queryPostgres(to, "insert into event_receivers (name, patterns, attended_at) values ('webhook', ',*,', 0)");
     await queryPostgres(to, "insert into passkey_challenge_key values (1, 'made for the first visitor')");
-    await queryPostgres(to, "insert into narthex_one_time_secrets values ('provider-attempt', 'h', null, '{}', 1, 0, 0)");
+    await queryPostgres(
+      to,
+      "insert into narthex_one_time_secrets values ('provider-attempt', 'h', null, '{}', 1, 0, 0)",
+    );
     await narthex.ok(["copy", "--to", to]);
     const again = await narthex.run(["copy", "--to", to]);
     expect(again).toMatchObject({ status: 1, stderr: expect.stringMatching(/not empty \(the table \w+ has rows/) });

@@ -24,7 +24,11 @@ export function nameKey(dialect: Dialect, kind: Kind): RawBuilder<string> {
 const WORDS_AT_ONCE = 400;
 
 function pendingNames(db: Db) {
-  return db.selectFrom("narthex_search_names").select(["id", "kind", "name"]).where("pending", "is not", null).orderBy("id");
+  return db
+    .selectFrom("narthex_search_names")
+    .select(["id", "kind", "name"])
+    .where("pending", "is not", null)
+    .orderBy("id");
 }
 
 async function indexSome(tx: Db, dialect: Dialect): Promise<void> {
@@ -70,7 +74,9 @@ export async function forgetUnusedNames(store: Store, stopped: AbortSignal): Pro
   for (let after = 0; !stopped.aborted; ) {
     const { rows } = await sql<{ last: number | null; unused: string | null }>`
       select max(id) as last, string_agg(id::text, ',') filter (where ${isUnused}) as unused
-      from (select * from narthex_search_names where id > ${after} order by id limit 1000) narthex_search_names`.execute(store.scan);
+      from (select * from narthex_search_names where id > ${after} order by id limit 1000) narthex_search_names`.execute(
+      store.scan,
+    );
     const { last = null, unused = null } = rows[0] ?? {};
     if (last === null) return;
     after = last;
@@ -79,7 +85,8 @@ export async function forgetUnusedNames(store: Store, stopped: AbortSignal): Pro
       const asked = tx.selectFrom("narthex_search_names").select("id").where("id", "in", unused.split(",").map(Number));
       // As the triggers do, it asks again once it has the lock.
       const held = (await asked.forUpdate().skipLocked().execute()).map((row) => row.id);
-      if (held.length > 0) await tx.deleteFrom("narthex_search_names").where("id", "in", held).where(isUnused).execute();
+      if (held.length > 0)
+        await tx.deleteFrom("narthex_search_names").where("id", "in", held).where(isUnused).execute();
     });
   }
 }

@@ -61,7 +61,8 @@ async function write(
       };
       await audit(parts, tx, actor, { event: `${kind}.imported`, userId: null, details });
       // Or the first token checks would be planned for empty tables.
-      if (dialect === "postgres") await sql`analyze users, tokens, token_usage, narthex_search_names, narthex_search_words`.execute(tx);
+      if (dialect === "postgres")
+        await sql`analyze users, tokens, token_usage, narthex_search_names, narthex_search_words`.execute(tx);
       return { ...report, written: true };
     });
   } finally {
