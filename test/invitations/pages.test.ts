@@ -7,7 +7,7 @@ import { PASSWORD } from "../support/http.js";
 import { invite, invitingOrg } from "../support/invitations.js";
 import { makeKey } from "../support/keys.js";
 import { has } from "../support/needs.js";
-import { ORG_SETTINGS } from "../support/orgs.js";
+import { ORG_SETTINGS, orgsOn } from "../support/orgs.js";
 import { startProvider } from "../support/provider.js";
 import { turnOnTwoFactor } from "../support/two-factor.js";
 
@@ -100,6 +100,17 @@ test("an invited newcomer gets into the organisation in one go, by any method, a
     const refused = await page.submit("sign-up", { name: "Cy", email: "cy@example.com", password: PASSWORD });
     expect([refused.status, refused.notices]).toEqual([403, ["New accounts are by invitation only."]]);
   }
+});
+
+test("a link that was just used leads to the organisation only while its user is a member", async () => {
+  const app = await startApp(ON);
+  const { org, inviteToOrg } = await invitingOrg(app);
+  const [link, browser] = [linkOf(await inviteToOrg(BO)), httpBrowser(app)];
+  await (await browser.open(link)).submit("Create account", { name: "Bo" });
+  expect((await browser.open(link)).path).toBe(`/account/orgs/${org.id}`);
+  await orgsOn(app).removeMember(org.id, (await browser.me()).id);
+  const reopened = await browser.open(link);
+  expect([reopened.title, reopened.notices]).toEqual(["This invitation no longer works", []]);
 });
 
 test("an invitation that the pages carry counts for no other email", async () => {

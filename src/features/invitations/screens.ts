@@ -1,6 +1,7 @@
 import type { Context } from "../../core/context.js";
 import { checkInvitation, JUST_ACCEPTED, joinByInvitation } from "../../core/invitations/use.js";
 import { isDeadLink } from "../../core/links.js";
+import { findMembership } from "../../core/orgs/members.js";
 import { newPassword } from "../../platform/passwords/passwords.js";
 import { webProviders } from "../../platform/settings/groups/providers.js";
 import { emailKey } from "../../platform/shapes/email.js";
@@ -31,7 +32,11 @@ function arrival(visit: Visit, orgId: number | null): Outcome {
 async function showDead(visit: Visit): Promise<Outcome> {
   const { context, session, t } = visit;
   const used = await JUST_ACCEPTED.find(context, context.store.read, tokenOf(visit));
-  if (used && used.userId === session?.user.id) return arrival(visit, used.payload.orgId);
+  if (used && used.userId === session?.user.id) {
+    const { orgId } = used.payload;
+    // They may have left since.
+    if (orgId === null || (await findMembership(context.store.read, orgId, used.userId))) return arrival(visit, orgId);
+  }
   const [path, label] = session ? (["/account", "ui.account"] as const) : ([LOGIN_PATH, "ui.log-in"] as const);
   const content = linkButton(visit.url(path), t(label));
   return { title: t("invitation.dead-title"), lead: t("invitation.dead"), content, status: 422 };
