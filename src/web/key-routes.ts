@@ -12,6 +12,7 @@ import {
   newKeyFields,
 } from "../core/keys/shapes.js";
 import type { Caller } from "../core/tokens/caller.js";
+import { holdersRateChangeFields, holdersRateFields } from "../core/tokens/limits.js";
 import { notFound } from "../platform/errors.js";
 import * as field from "../platform/shapes/fields.js";
 import * as shape from "../platform/shapes/shape.js";
@@ -66,7 +67,7 @@ export function keyRoutes(context: Context, place: KeyPlace): Route[] {
       name: `create${noun}`,
       summary: ofOrg ? "Make an API key for an organisation" : "Make an API key, which outlives your logins",
       guard: USER,
-      body: { ...newKeyFields(context, ofOrg), ...confirmationFields },
+      body: { ...newKeyFields(context, ofOrg), ...holdersRateFields, ...confirmationFields },
       status: 201,
       data: issuedKeyShape,
       errors: ["CONFLICT"],
@@ -91,7 +92,7 @@ export function keyRoutes(context: Context, place: KeyPlace): Route[] {
       name: `update${noun}`,
       summary: `Change the name, rate or addresses of one of ${whose} API keys`,
       guard: USER,
-      body: { ...keyChangeFields, ...confirmationFields },
+      body: { ...keyChangeFields, ...holdersRateChangeFields, ...confirmationFields },
       data: keyShape,
       errors: ["CONFLICT"],
       async action(call) {

@@ -28,6 +28,7 @@ test("a user makes, tries, changes, rotates and revokes a key, with no script", 
       { name: "", abilities: [] },
       { name: "Fill this in.", abilities: "Choose at least one." },
     ],
+    [{ rate_limit: 0 }, { rate_limit: "Enter a whole number from 1 to 120." }],
     [{ rate_limit: 121 }, { rate_limit: "Enter a whole number from 1 to 120." }],
     [
       { allowed_addresses: "10.0.0.1\r\noffice" },

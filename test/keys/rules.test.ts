@@ -147,6 +147,20 @@ test("a user can tighten the limits that the owner has set, and never loosen the
   expect(await patch({ rate_limit: 120, allowed_addresses: ["10.0.0.3"] })).toEqual([120, "10.0.0.3"]);
 });
 
+test("a rate that is refused is told the range that this key may have", async () => {
+  const app = await startApp(KEYS_ON);
+  const ann = await app.register();
+  const { id } = await makeKey(app, ann);
+  await changeAnyKey(app.context, SERVER, id, { rate_limit: 500 });
+  for (const rate_limit of [0, -1, 1.5, 501, 2e9]) {
+    const made = await app.post("/me/keys", { name: "Books", abilities: ["profile"], rate_limit }, ann);
+    const changed = await app.patch(`/me/keys/${id}`, { rate_limit }, ann);
+    expect([made.status, changed.status]).toEqual([422, 422]);
+    expect(JSON.stringify(made.json)).toContain("from 1 to 120.");
+    expect(JSON.stringify(changed.json)).toContain("from 1 to 500.");
+  }
+});
+
 test("a key says who last rotated it, and its notices wait together and never hold its name", async () => {
   const app = await startApp(KEYS_ON);
   const ann = await app.register();

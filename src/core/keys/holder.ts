@@ -9,7 +9,7 @@ import { type Caller, holdCaller } from "../tokens/caller.js";
 import { findTokenRow } from "../tokens/find.js";
 import { type Giver, refusalToGive, requireGivable } from "../tokens/hand-on.js";
 import { madeFrom } from "../tokens/issue.js";
-import type { Limits } from "../tokens/limits.js";
+import { type Limits, MOST_RATE } from "../tokens/limits.js";
 import { endDelegate } from "../tokens/revoke.js";
 import { KEYS } from "./delegate.js";
 import { type KeyChanges, keyAbilitiesFor, type NewKey } from "./shapes.js";
@@ -67,8 +67,8 @@ export function mostRate({ rateKey }: Settings, key?: Pick<StoredKey, "owner_rat
 /** Throws for limits that are looser than the owner allows. Gives them with the owner's rate in place of null. */
 function withinBounds<T extends Limits>(settings: Settings, asked: T, key?: StoredKey): T {
   const { rate_limit, allowed_addresses } = asked;
-  const max = mostRate(settings, key);
-  if (rate_limit && rate_limit > max) {
+  const max = Math.min(mostRate(settings, key), MOST_RATE);
+  if (typeof rate_limit === "number" && !(Number.isInteger(rate_limit) && rate_limit >= 1 && rate_limit <= max)) {
     const message = `The rate_limit field must be a whole number from 1 to ${max}.`;
     throw invalidField("rate_limit", message, { code: "out_of_range", min: 1, max });
   }

@@ -59,6 +59,19 @@ export const limitChangeFields = {
   allowed_addresses: clearable<string[], string[]>(allowedAddresses, []),
 };
 
+/** A key's holder has a lower maximum, which depends on the key. So this passes any number, and the action checks it. */
+const holdersRate: field.Field<number> = {
+  schema: rate.schema,
+  read(value, source) {
+    const number = source.textual && typeof value === "string" && /^-?\d+$/.test(value) ? Number(value) : value;
+    return typeof number === "number" ? number : field.integer({ min: 1 }).read(value, source);
+  },
+};
+
+/** In place of the owner's `rate_limit`, for the actions of core/keys/holder.ts and no others. */
+export const holdersRateFields = { rate_limit: field.optional(holdersRate) };
+export const holdersRateChangeFields = { rate_limit: clearable(holdersRate, null) };
+
 /** What is left out stays as it is. Null, or an empty list, lifts a limit. */
 export interface Limits {
   readonly rate_limit?: number | null | undefined;

@@ -1,6 +1,6 @@
 import type { KeyChanges } from "../../../core/keys/shapes.js";
 import type { ApiKey } from "../../../core/keys/types.js";
-import { allowedAddresses, limitFields, MOST_ADDRESSES } from "../../../core/tokens/limits.js";
+import { allowedAddresses, holdersRateFields, MOST_ADDRESSES } from "../../../core/tokens/limits.js";
 import * as field from "../../../platform/shapes/fields.js";
 import type { Content } from "../../../platform/texts/html.js";
 import { DAY, HOUR } from "../../../platform/time.js";
@@ -46,7 +46,7 @@ export function graceInput(visit: Visit, f: Controls): Content {
 }
 
 export const typedLimitFields = {
-  rate_limit: limitFields.rate_limit,
+  ...holdersRateFields,
   allowed_addresses: field.optional(field.text({ min: 0, max: 10_000 })),
 };
 
