@@ -23,6 +23,14 @@ export function loadSettings(): Settings {
   return settings;
 }
 
+/** For a command whose feature is off in its own settings, which for an owner of the library says nothing of their app. */
+export function settingsNeeded(fault: string, lines: readonly string[]): SetupError {
+  return new SetupError(
+    `${fault} for this command, which reads variables and .env, and not the options of createNarthex.\n` +
+      `Put lines like these in .env, with the values that your server or app has, and run it again:\n  ${lines.join("\n  ")}`,
+  );
+}
+
 /** A file that is no database may be a secret that holds the URL of one. */
 function adviseOnFile(error: unknown): never {
   if (!messageOf(error).endsWith("file is not a database.")) throw error;

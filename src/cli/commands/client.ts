@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import {
+  anyClientFields,
   createClient,
   deleteClient,
   listClients,
@@ -7,10 +8,12 @@ import {
   rotateClientSecret,
 } from "../../features/oauth/clients.js";
 import type { ClientSource } from "../../features/oauth/tables.js";
+import { hasApps } from "../../platform/settings/groups/access.js";
 import { readFields } from "../../platform/shapes/fields.js";
+import { describeDatabase } from "../../platform/storage/open.js";
 import { eachBatch } from "../../platform/storage/page.js";
 import { listArgument } from "../arguments.js";
-import { CLI, withContext } from "../open.js";
+import { CLI, loadSettings, withContext } from "../open.js";
 import { plural, print, printList, tell } from "../output.js";
 
 interface CreateOptions {
@@ -29,11 +32,23 @@ async function show(client: { client_id: string; client_secret?: string }, json:
   tell("Keep the secret now. It is not shown again.");
 }
 
+/** OAuth may be on in a library's options, which no command sees. So a database that exists is enough. */
 function create(name: string, { redirectUri, json, ...options }: CreateOptions): Promise<void> {
-  return withContext(async (context) => {
-    const asked = readFields(newClientFields(context), { name, redirect_uris: redirectUri, ...options });
-    await show(await createClient(context, CLI, asked), json);
-  });
+  const settings = loadSettings();
+  const isOn = hasApps(settings);
+  return withContext(
+    async (context) => {
+      const fields = isOn ? newClientFields(context) : anyClientFields;
+      const asked = readFields(fields, { name, redirect_uris: redirectUri, ...options });
+      await show(await createClient(context, CLI, asked), json);
+      if (isOn) return;
+      tell(
+        `The client is in ${describeDatabase(settings.databaseUrl)}. It works where OAuth is on, and only for the ` +
+          "scopes in the option oauthAbilities or in NARTHEX_OAUTH_ABILITIES, which is not set here.",
+      );
+    },
+    { settings, existing: !isOn },
+  );
 }
 
 function list({ source, json }: { source?: ClientSource; json?: boolean }): Promise<void> {

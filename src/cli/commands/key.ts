@@ -11,11 +11,12 @@ import {
 import { newKeyFields } from "../../core/keys/shapes.js";
 import type { ApiKey, IssuedApiKey } from "../../core/keys/types.js";
 import { LONGEST_GRACE } from "../../core/tokens/rotate.js";
+import { hasKeys } from "../../platform/settings/groups/access.js";
 import * as field from "../../platform/shapes/fields.js";
 import { eachBatch } from "../../platform/storage/page.js";
 import { durationArgument, idArgument, listArgument } from "../arguments.js";
 import { type LimitOptions, limitsOf, requireChange, withLimitChanges, withLimitOptions } from "../limit-options.js";
-import { CLI, withContext } from "../open.js";
+import { CLI, settingsNeeded, withContext } from "../open.js";
 import { print, printable, printList, tell } from "../output.js";
 import { type Holder, holderId } from "./token.js";
 
@@ -31,6 +32,19 @@ async function showSecret({ id, token, expires_at }: IssuedApiKey): Promise<void
   tell(`Key ${id} is shown only this once. ${expires_at ? `It expires at ${expires_at}.` : "It has no end date."}`);
 }
 
+function keysAreOff(ofOrg: boolean): Error {
+  const personal = [
+    "NARTHEX_KEY_ABILITIES=orders:read",
+    "NARTHEX_USER_ABILITIES=orders:read  # or NARTHEX_LOGIN_ABILITIES or NARTHEX_GRANTABLE_ABILITIES, whichever declares it",
+  ];
+  const ofOrgs = [
+    "NARTHEX_KEY_ABILITIES=projects:read",
+    "NARTHEX_ORG_ROLES=owner,member",
+    "NARTHEX_ORG_ROLE_MEMBER=projects:read",
+  ];
+  return settingsNeeded("API keys are off", ofOrg ? ofOrgs : personal);
+}
+
 function create(
   options: Whose & LimitOptions & { name: string; abilities: string[]; expires?: number },
   command: Command,
@@ -39,6 +53,7 @@ function create(
   if ((email ?? service ?? org) === undefined)
     command.error("error: required option '--email <email>', '--service <name>' or '--org <id>' not specified");
   return withContext(async (context) => {
+    if (!hasKeys(context.settings)) throw keysAreOff(org !== undefined);
     const expires_at = expires === undefined ? null : new Date(context.clock() + expires);
     const asked = field.readFields(newKeyFields(context, org !== undefined), {
       ...options,

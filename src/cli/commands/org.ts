@@ -14,13 +14,13 @@ import {
   requireOrgExists,
 } from "../../features/orgs/list.js";
 import { addMember, removeMember, setRole } from "../../features/orgs/members.js";
-import { NarthexError, SetupError } from "../../platform/errors.js";
+import { NarthexError } from "../../platform/errors.js";
 import { hasOrgs } from "../../platform/settings/groups/orgs.js";
 import { readFields } from "../../platform/shapes/fields.js";
 import { eachBatch, type Page, type PageRequest } from "../../platform/storage/page.js";
 import type { UserRow } from "../../platform/storage/schema.js";
 import { idArgument } from "../arguments.js";
-import { CLI, loadSettings, userByEmail, withContext } from "../open.js";
+import { CLI, loadSettings, settingsNeeded, userByEmail, withContext } from "../open.js";
 import { type Columns, plural, print, printList, tell } from "../output.js";
 
 const OWNER = { owner: CLI };
@@ -36,7 +36,10 @@ interface Vouching {
 async function withOrgs(work: (context: Context) => Promise<void>): Promise<void> {
   const settings = loadSettings();
   if (!hasOrgs(settings)) {
-    throw new SetupError("Organisations are off. Set NARTHEX_ORG_ROLES as the server has it, such as owner,member.");
+    throw settingsNeeded("Organisations are off", [
+      "NARTHEX_ORG_ROLES=owner,member",
+      "NARTHEX_ORG_ROLE_MEMBER=projects:read  # one line for each role that has abilities",
+    ]);
   }
   await withContext(work, { settings });
 }

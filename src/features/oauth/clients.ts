@@ -70,6 +70,15 @@ function orEmpty(list: field.Field<string[]>): field.Field<string[] | undefined>
   });
 }
 
+/** For a caller that does not know the scopes on offer. A client is cut to those whenever it asks. */
+export const anyClientFields = {
+  name: clientName,
+  redirect_uris: orEmpty(redirectUris),
+  public: field.optional(field.flag),
+  device: field.optional(field.flag),
+  abilities: field.optional(field.list(field.name)),
+};
+
 /** Throws while OAuth is off, since no client could then be used. */
 export function newClientFields({ settings }: Context) {
   if (!hasApps(settings)) {
@@ -78,13 +87,7 @@ export function newClientFields({ settings }: Context) {
       "OAuth is off. Turn it on with NARTHEX_OAUTH_ABILITIES, or oauthAbilities in the library.",
     );
   }
-  return {
-    name: clientName,
-    redirect_uris: orEmpty(redirectUris),
-    public: field.optional(field.flag),
-    device: field.optional(field.flag),
-    abilities: field.optional(field.list(field.choice(...settings.oauthAbilities))),
-  };
+  return { ...anyClientFields, abilities: field.optional(field.list(field.choice(...settings.oauthAbilities))) };
 }
 
 export type NewClient = Pick<field.Values<ReturnType<typeof newClientFields>>, "name"> &
