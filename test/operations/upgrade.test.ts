@@ -1,6 +1,7 @@
 import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import Database from "better-sqlite3";
+import { sql } from "kysely";
 import { expect, onTestFinished, test } from "vitest";
 import { startApp } from "../support/app.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -33,4 +34,21 @@ test("an app's views and triggers in the same file stop no upgrade, even if only
   host.exec("insert into notes values ('hello')");
   const rows = host.prepare("select * from notes, loud_names").raw().all();
   expect(rows).toEqual([["HELLO", "ANN"]]);
+});
+
+test("an upgrade past an app's views leaves Narthex's own tables and triggers as it would without them", async () => {
+  async function upgraded(hostsOwn) {
+    const databaseUrl = join(scratchFolder(), "narthex.sqlite");
+    copyFileSync("test/fixtures/releases/0.2.0.sqlite", databaseUrl);
+    new Database(databaseUrl).exec(hostsOwn).close();
+    const { store } = (await startApp({ databaseUrl })).context;
+    const pragma = await store.write((tx) => sql`select * from pragma_writable_schema`.execute(tx));
+    expect(pragma.rows).toEqual([{ writable_schema: 0 }]);
+    const all = sql`select name, sql from sqlite_schema where name <> 'stale' order by name`;
+    return (await all.execute(store.read)).rows;
+  }
+  const schema = await upgraded("create view stale as select * from dropped_long_ago");
+  expect(schema).toEqual(await upgraded(""));
+  // The upgrade passes over a trigger that does not compile, and this one names a column that is renamed.
+  expect(schema.find(({ name }) => name === "audit_log_queue").sql).toContain("ordering_key");
 });
