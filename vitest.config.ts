@@ -31,7 +31,7 @@ const MODES: Record<string, string[]> = {
   // modules, cryptography and Intl.
   node: [
     "test/unit/*.test.ts",
-    "test/api/{login-methods,transport}.test.ts",
+    "test/api/transport.test.ts",
     "test/adapters/{mount,providers}.test.ts",
     "test/cli/serve.test.ts",
     "test/library/{driver,process,same-file}.test.ts",
@@ -40,8 +40,8 @@ const MODES: Record<string, string[]> = {
   ],
 };
 
-// The floods take as long as all the rest, so they run on the oldest and the newest Node alone.
-MODES.newest = [...(MODES.node as string[]), "test/operations/connections.test.ts"];
+// These take longer than all the rest, so they run on the oldest and the newest Node alone.
+MODES.newest = [...(MODES.node as string[]), "test/operations/connections.test.ts", "test/api/login-methods.test.ts"];
 
 export default defineConfig(({ mode }) => ({
   test: {

@@ -4,6 +4,9 @@ import { MINUTE } from "../../src/platform/time.js";
 import { servedByServer } from "../../src/wiring/server/assemble.js";
 import { startApp } from "../support/app.js";
 import { PASSWORD } from "../support/http.js";
+import { makeKey } from "../support/keys.js";
+import { connectApp } from "../support/oauth.js";
+import { freshToken } from "../support/orgs.js";
 import { addPasskeyTo, PASSKEYS } from "../support/passkeys.js";
 
 const ALL = ["user", "comments:write", "tickets:write", "newsletter:manage"];
@@ -33,8 +36,14 @@ test("another user's record is 404 on every route that takes an id", async () =>
   await app.context.store.write((tx) => tx.insertInto("identities").values(identity).execute());
   await ann("POST", "/me/comments", { post_id: 1, body: "Mine" });
   await ann("POST", "/me/tickets", { subject: "Mine", body: "Mine" });
-  const routes = servedByServer(app.context).routes.filter(({ path }) => /^\/me\/.*:id/.test(path));
-  expect(routes).toHaveLength(6);
+  // Keys take a login.
+  const [annIn, boIn] = [await freshToken(app, { id: 1 }), await freshToken(app, { id: 2 })];
+  await makeKey(app, { token: annIn });
+  await connectApp(app, { token: annIn });
+  const loggedIn = (token) => (method, path, body) => app.request(method, path, { token, body });
+  // Organisations have a walk of their own.
+  const routes = servedByServer(app.context).routes.filter(({ path }) => /^\/me\/(?!orgs).*:id/.test(path));
+  expect(routes).toHaveLength(11);
   for (const { method, path } of routes) {
     const call = (user) =>
       user(
@@ -42,8 +51,9 @@ test("another user's record is 404 on every route that takes an id", async () =>
         path.replace(":id", "1"),
         method === "GET" ? undefined : { body: "Text", user_id: 1, current_password: PASSWORD },
       );
-    expect((await call(bo)).code, path).toBe("NOT_FOUND");
-    expect((await call(ann)).json.success, path).toBe(true);
+    const [owner, other] = path.startsWith("/me/keys") ? [loggedIn(annIn), loggedIn(boIn)] : [ann, bo];
+    expect((await call(other)).code, path).toBe("NOT_FOUND");
+    expect((await call(owner)).json.success, path).toBe(true);
   }
 });
 
