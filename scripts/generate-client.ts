@@ -5,6 +5,9 @@ import type { Document, Operation, Response } from "../src/web/openapi/types.js"
 
 const NOTICE = "// Written by `npm run generate` from the OpenAPI document. Do not edit.\n";
 
+/** An app calls these with an OAuth library, which finds them by itself. */
+const FOR_OAUTH_LIBRARIES = /^\/(\.well-known|oauth(?!\/introspect))\//;
+
 function object(properties: Record<string, unknown>, required = Object.keys(properties)): JsonSchema {
   return { type: "object", properties, required };
 }
@@ -46,7 +49,7 @@ export async function generateClient({ openapi, info, paths, components }: Docum
   const entries = Object.entries(paths).flatMap(([path, operations]) =>
     Object.entries(operations)
       // What redirects is opened in a browser, and never called.
-      .filter(([, { responses }]) => !responses[302])
+      .filter(([, { responses }]) => !responses[302] && !FOR_OAUTH_LIBRARIES.test(path))
       .map(([method, operation]) => ({ operation, wire: wireOf(method, path, operation) })),
   );
   const operations = entries.map(({ operation }) => {

@@ -20,7 +20,7 @@ for (const name of ["caddy", "current caddy"]) {
   const { program } = PROXIES[name];
   describe.runIf(program)(name, () => {
     test.each([
-      ["Caddyfile", 5],
+      ["Caddyfile", 6],
       ["compose/Caddyfile", 1],
     ])("%s closes first, on each of its ways to Narthex", (file, count) => {
       const env = { DOMAIN: "auth.example.com", HOME: scratchFolder() };
