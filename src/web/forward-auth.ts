@@ -23,7 +23,8 @@ const REDIRECT = "sec-narthex-redirect";
 
 /** Also encodes the comma and the space, so that an imported ability such as "a,admin" cannot be read as two. */
 function headerValue(text: string): string {
-  return text.replace(/[^!-~]|[%,]/gu, encodeURIComponent);
+  // Most need nothing, and finding that out is quicker than replacing.
+  return /^[!-$&-+\--~]*$/.test(text) ? text : text.replace(/[^!-~]|[%,]/gu, encodeURIComponent);
 }
 
 function abilitiesOf(params: unknown): string[] {

@@ -10,7 +10,7 @@ import type { TokenKey } from "../store.js";
  * faster than the driver does one by one.
  */
 export function tokenFinder(reader: Database.Database, extra = false): (keys: TokenKey[]) => (CheckRow | undefined)[] {
-  const { columns, tables } = checkQuery("sqlite", extra ? "asked.value ->> 1" : undefined);
+  const { columns, tables } = checkQuery("sqlite", extra ? "nullif(cast(asked.key as integer), 0)" : undefined);
   // A host's own SQL may have stored a name as bytes. JSON cannot hold those, and the whole batch would fail.
   const texts = columns.replace(/\w\.(name|email|external_id)\b/g, "cast($& as text)");
 
@@ -19,12 +19,15 @@ export function tokenFinder(reader: Database.Database, extra = false): (keys: To
     let statement: Statement<[string], string> | undefined;
     return (keys, found) => {
       statement ??= reader
-        .prepare<[string], string>(`select json_group_array(json_array(${texts}, t.hash, asked.key))
-          from json_each(?) asked cross join ${tables} where t.${column} = asked.value${extra ? " ->> 0" : ""}`)
+        .prepare<[string], string>(`select json_group_array(json_array(${texts}, t.hash, asked.rowid))
+          from json_each(?) asked cross join ${tables} where t.${column} = asked.value`)
         .pluck();
       const named = keys.map((key) => (column === "id" ? key.id : key.id === undefined ? key.hash : null));
-      const asked = extra ? named.map((name, at) => [name, keys[at]?.org]) : named;
-      for (const values of JSON.parse(statement.get(JSON.stringify(asked)) as string) as unknown[][]) {
+      // Each member's name is its organisation. SQLite keeps members whose names repeat, and numbers them from 0.
+      const asked = extra
+        ? `{${named.map((name, at) => `"${keys[at]?.org ?? 0}":${JSON.stringify(name ?? null)}`).join()}}`
+        : JSON.stringify(named);
+      for (const values of JSON.parse(statement.get(asked) as string) as unknown[][]) {
         const at = values.pop() as number;
         if (values.pop() === keys[at]?.hash) found[at] = checkRowOf(values);
       }
