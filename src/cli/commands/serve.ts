@@ -3,7 +3,7 @@ import type { Context } from "../../core/context.js";
 import { createLog } from "../../platform/log.js";
 import { checkProduction } from "../../platform/settings/read.js";
 import { mailDirOf, variableName } from "../../platform/settings/schema.js";
-import { keepTicksFast } from "../../wiring/server/ticks.js";
+import { keepHeapSmall, keepTicksFast } from "../../wiring/server/v8.js";
 import { waitForDatabase } from "../../wiring/server/wait.js";
 import { loadSettings, NARTHEX, withCore } from "../open.js";
 import { print } from "../output.js";
@@ -47,6 +47,8 @@ async function serve(): Promise<void> {
 
   async function run(context: Context): Promise<void> {
     const server = await startServer(context);
+    // Not sooner: after a change of flags, V8 refuses the compiled code that Node ships for its own modules.
+    keepHeapSmall();
     try {
       const stopped = whenStopped();
       await greet(context, server.url);
