@@ -25,6 +25,8 @@ function brandWith(files, given = {}) {
   return brandOf(settingsOf({ textsDir, ...given }));
 }
 
+const SAME_AS_ENGLISH = { de: ["Name", "Passkeys"] };
+
 describe("the catalogue", () => {
   const placeholders = (entry) => (entry.other ?? entry).match(/\{\w+\}/g)?.sort() ?? [];
 
@@ -44,8 +46,8 @@ describe("the catalogue", () => {
     expect(Object.keys(entries)).toEqual(Object.keys(en));
     for (const [key, entry] of Object.entries(entries)) {
       expect(placeholders(entry), key).toEqual(placeholders(en[key]));
-      // One word, such as Name, may be the same in two languages.
-      const mayBeSame = /^mail\.(subject|ticket-reply\.subject)/.test(key) || /^\w+$/.test(en[key]);
+      const mayBeSame =
+        /^mail\.(subject|ticket-reply\.subject)/.test(key) || SAME_AS_ENGLISH[language]?.includes(en[key]);
       if (language !== "en" && !mayBeSame) expect(entry, key).not.toEqual(en[key]);
     }
     expect(parseTextsFile(`${language}.json`, json(entries))).toEqual(entries);
