@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { networkOf, peerOf, remoteBehind, remoteOf } from "../../src/platform/limits/address.js";
+import { canonicalAddress, networkOf, peerOf, remoteBehind, remoteOf } from "../../src/platform/limits/address.js";
 import { addressRange } from "../../src/platform/settings/values.js";
 
 const seeded = { seed: 20_260_526, numRuns: 500 };
@@ -87,4 +87,9 @@ test("IPv6 addresses count together exactly when they share a /64", () => {
 
 test("an unreadable entry ends the walk at the last proxy", () => {
   expect(through("10.0.0.1", "203.0.113.9, unknown, 10.0.0.2").address).toBe("10.0.0.2");
+});
+
+test("what a host or a service passes on is no address if it is longer than any", () => {
+  expect(canonicalAddress(" [::ffff:203.0.113.7%eth0]:443 ")).toBe("203.0.113.7");
+  expect(canonicalAddress(`203.0.113.7%${"x".repeat(1000)}`)).toBe("unknown");
 });

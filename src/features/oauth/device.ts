@@ -50,6 +50,8 @@ function userCodeOf(deviceCode: string): string {
 
 /** The letters of a code as somebody typed it. */
 export function typedCode(text: string): string {
+  // Normalising takes time by the square of the length.
+  if (text.length > 100) return "";
   return text
     .normalize("NFKC")
     .toUpperCase()

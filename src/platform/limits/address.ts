@@ -123,5 +123,6 @@ export function isListed(address: string, list: string): boolean {
 
 /** An address that a host or a service passes on, in the one spelling that the gate knows. */
 export function canonicalAddress(text: string): string {
+  if (text.length > 255) return UNKNOWN_ADDRESS;
   return isIPv4(text) ? text : (parseAddress(text.trim())?.toString() ?? UNKNOWN_ADDRESS);
 }
